@@ -1,0 +1,1 @@
+"""Linguistics without a database: tagsets, sentences, formats and steps."""

@@ -1,0 +1,90 @@
+"""A list of steps, and how a name or a file becomes a step."""
+
+from collections.abc import Iterable, Sequence
+from importlib.resources import files as package_files
+from os import PathLike
+from pathlib import Path
+from pkgutil import resolve_name
+
+from spejdb.engine.errors import InputError, Place, suggestion
+from spejdb.engine.sentence import Sentence
+from spejdb.engine.step import Settings, Step, StepFiles
+from spejdb.engine.tagset import Tagset
+
+# Named as text, so that a pipeline imports only the steps it has.
+_GRAMMAR = "spejd.step:SpejdStep"
+_BY_SUFFIX = {
+    ".sr": _GRAMMAR,
+    ".rul": "joskipi.step:JoskipiStep",
+    ".lex": "steps.user_lexicon:UserLexiconStep",
+    ".tagger": "tagger.step:TaggerStep",
+}
+_BUILT_IN = {
+    "guess": "steps.guess:GuessStep",
+    "spell": "steps.spell:SpellStep",
+    "entities": _GRAMMAR,
+    "polish": _GRAMMAR,
+    "source-choice": "steps.source_choice:SourceChoiceStep",
+}
+
+
+class Pipeline:
+    """Steps in the order in which they run. It pickles as the files it was built from."""
+
+    def __init__(self, sources: Sequence[StepFiles], tagset: Tagset, settings: Settings) -> None:
+        self.tagset = tagset
+        self.settings = settings
+        self.steps = [_build_step(files, tagset, settings) for files in sources]
+        self.rules = [rule for step in self.steps for rule in step.rules]
+
+    def __reduce__(self) -> tuple[type["Pipeline"], tuple[list[StepFiles], Tagset, Settings]]:
+        sources = [StepFiles(step.files.name, step.files.contents) for step in self.steps]
+        return Pipeline, (sources, self.tagset, self.settings)
+
+    def apply(self, sentence: Sentence, start: int = 0, stop: int | None = None) -> None:
+        """Run `rules[start:stop]` on the sentence, in place."""
+        stop = len(self.rules) if stop is None else stop
+        for step in self.steps:
+            count = len(step.rules)
+            if max(start, 0) < min(stop, count):
+                step.apply(sentence, max(start, 0), min(stop, count))
+            start -= count
+            stop -= count
+
+    def locate(self, position: int) -> tuple[Step, int]:
+        """Return the step that holds `rules[position]`, and the rule's index in it."""
+        for step in self.steps:
+            if position < len(step.rules):
+                return step, position
+            position -= len(step.rules)
+        raise IndexError(position)
+
+
+def load_pipeline(
+    steps: Iterable[str | PathLike[str]], tagset: Tagset, settings: Settings | None = None
+) -> Pipeline:
+    """Build a pipeline from rule files and names of built-in steps."""
+    return Pipeline([step_files(str(step)) for step in steps], tagset, settings or Settings())
+
+
+def step_files(name: str) -> StepFiles:
+    if _BUILT_IN.get(name) == _GRAMMAR:
+        grammar = package_files("spejdb.engine") / "data" / f"{name}.sr"
+        return StepFiles(name, {"": grammar.read_bytes()})
+    return StepFiles(name, {} if is_built_in(name) else None)
+
+
+def is_built_in(name: str) -> bool:
+    return name in _BUILT_IN
+
+
+def _build_step(files: StepFiles, tagset: Tagset, settings: Settings) -> Step:
+    target = _BUILT_IN.get(files.name) or _BY_SUFFIX.get(Path(files.name).suffix.lower())
+    if target is None:
+        raise InputError(
+            f"a step is a file ending in {', '.join(_BY_SUFFIX)}, or one of "
+            f"{', '.join(_BUILT_IN)}{suggestion(files.name, _BUILT_IN)}",
+            Place(files.name),
+        )
+    kind: type[Step] = resolve_name(f"spejdb.engine.{target}")
+    return kind(files, tagset, settings)

@@ -1,0 +1,341 @@
+"""A sentence, and the four effects through which every step changes it.
+
+Positions count segments from 0, and a span's end is exclusive. Tokens are numbered with the
+segments first, then the syntactic words in the order in which they were built.
+"""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from spejdb.engine.rule import Rule
+
+MAX_SEGMENTS = 5_000
+"""Segments in a sentence."""
+MAX_SEGMENT_LENGTH = 2_000
+"""Characters in a segment."""
+
+UNKNOWN_TAG = "ign"
+
+
+class Interpretation(NamedTuple):
+    base: str
+    tag: str
+
+
+Interpretations = tuple[Interpretation, ...]
+
+
+class Segment(NamedTuple):
+    """A segment as the source or the analyser gave it."""
+
+    orth: str
+    interpretations: Interpretations
+    """Without duplicates."""
+    space: bool = True
+    """Whether white space stands before it."""
+    chosen: Interpretations = ()
+    """Those of the interpretations that the source marked with `disamb`, in the same order."""
+    gold: Interpretations = ()
+    """A reanalysed file's own choice, kept for evaluation and hidden from steps and queries."""
+
+    @property
+    def reference(self) -> Interpretations:
+        """The interpretations that count as right, if the source says."""
+        return self.gold or self.chosen
+
+    @property
+    def unknown(self) -> bool:
+        return all(tag == UNKNOWN_TAG for _, tag in self.interpretations)
+
+
+class Token:
+    """A segment or a syntactic word, as the effects so far have left it."""
+
+    __slots__ = (
+        "chosen", "end", "interpretations", "live", "number", "orth", "parts", "rule", "start",
+    )  # fmt: skip
+
+    def __init__(
+        self,
+        number: int,
+        orth: str,
+        interpretations: Interpretations,
+        chosen: Interpretations,
+        start: int,
+        end: int,
+        parts: "Sequence[Node]" = (),
+        rule: Rule | None = None,
+    ) -> None:
+        self.number = number
+        self.orth = orth
+        # Every interpretation it ever had, with the added ones last; `live` keeps that order.
+        self.interpretations = interpretations
+        self.live = interpretations
+        self.chosen = chosen
+        self.start = start
+        self.end = end
+        self.parts = parts
+        self.rule = rule
+
+    @property
+    def disambiguated(self) -> Interpretations:
+        """The live interpretations, narrowed to the source's choice where that is still live."""
+        return tuple(each for each in self.chosen if each in self.live) or self.live
+
+
+@dataclass(slots=True, eq=False)
+class Group:
+    type: str
+    synh: Token
+    semh: Token
+    single_head: bool
+    start: int
+    end: int
+    parts: "Sequence[Node]"
+    rule: Rule
+
+
+Node = Token | Group
+
+
+class Delete(NamedTuple):
+    """Live interpretations of a token stop being live."""
+
+    rule: Rule
+    token: int
+    interpretations: Interpretations
+    confidence: float | None = None
+
+
+class Add(NamedTuple):
+    """Interpretations become live on a token: new ones, or ones deleted earlier."""
+
+    rule: Rule
+    token: int
+    interpretations: Interpretations
+
+
+class MakeWord(NamedTuple):
+    """The top-level nodes of a span become a syntactic word."""
+
+    rule: Rule
+    start: int
+    end: int
+    interpretations: Interpretations
+    chosen: Interpretations = ()
+
+
+class MakeGroup(NamedTuple):
+    """The top-level nodes of a span become a group, headed by the tokens with those numbers."""
+
+    rule: Rule
+    start: int
+    end: int
+    type: str
+    synh: int
+    semh: int
+    single_head: bool = True
+    """Whether one reference gave both heads."""
+
+
+Effect = Delete | Add | MakeWord | MakeGroup
+
+
+class Fate(NamedTuple):
+    """What became of one interpretation of a token."""
+
+    interpretation: Interpretation
+    added: Add | None
+    deleted: Delete | None
+    """Set only if the interpretation is not live."""
+
+
+class Alternative(NamedTuple):
+    """An edge of the analyser's graph off the chosen path; it spans characters of `Origin.text`."""
+
+    start: int
+    end: int
+    orth: str
+    interpretations: Interpretations
+
+
+@dataclass(slots=True)
+class Origin:
+    """Where a sentence stands in its source, and whatever else the source said about it."""
+
+    paragraph: int = 1
+    """Counted from 1 in each document."""
+    id: str | None = None
+    segment_ids: Sequence[str | None] = ()
+    """Empty, or one per segment."""
+    text: str | None = None
+    """For raw text. The texts of a document's sentences, joined, are its source exactly."""
+    offset: int = 0
+    """Of `text` in the document."""
+    starts: Sequence[int] = ()
+    """Of each segment in `text`."""
+    ends: Sequence[int] = ()
+    alternatives: Sequence[Alternative] = ()
+    markup: dict[str, Any] | None = None
+    """JSON that a format's reader leaves for its writer."""
+
+
+class Sentence:
+    """Segments, the tree above them, and the effects that made it.
+
+    Steps change it only through `delete`, `add`, `make_word` and `make_group`, which record
+    exactly what changed. Replaying `effects` on the segments therefore gives the same sentence.
+    """
+
+    __slots__ = ("effects", "groups", "matches", "origin", "segments", "tokens", "top")
+
+    def __init__(self, segments: Sequence[Segment], origin: Origin | None = None) -> None:
+        self.segments = segments
+        self.origin = origin or Origin()
+        self.tokens = [
+            Token(n, segment[0], segment[1], segment[3], n, n + 1)
+            for n, segment in enumerate(segments)
+        ]
+        self.top: list[Node] = list(self.tokens)
+        self.groups: list[Group] = []
+        self.effects: list[Effect] = []
+        # For each rule that matched: how often, and how often all its predicates held.
+        self.matches: dict[Rule, tuple[int, int]] = {}
+
+    @property
+    def words(self) -> list[Token]:
+        return self.tokens[len(self.segments) :]
+
+    def text(self, start: int = 0, end: int | None = None) -> str:
+        """Return the forms of a span, with a space wherever the source had white space."""
+        span = self.segments[start:end]
+        return "".join(
+            [f" {each.orth}" if each.space and n else each.orth for n, each in enumerate(span)]
+        )
+
+    def count_match(self, rule: Rule, completed: bool = True) -> None:
+        matches, completions = self.matches.get(rule, (0, 0))
+        self.matches[rule] = (matches + 1, completions + completed)
+
+    def delete(
+        self,
+        rule: Rule,
+        token: Token,
+        interpretations: Interpretations,
+        confidence: float | None = None,
+    ) -> bool:
+        """Delete those of the interpretations that are live, and say whether there were any."""
+        doomed = tuple([each for each in token.live if each in interpretations])
+        if doomed:
+            rounded = None if confidence is None else round(confidence, 4)
+            self.apply(Delete(rule, token.number, doomed, rounded))
+        return bool(doomed)
+
+    def add(self, rule: Rule, token: Token, interpretations: Iterable[Interpretation]) -> bool:
+        """Add those of the interpretations that are not live, and say whether there were any."""
+        wanted = dict.fromkeys(each for each in interpretations if each not in token.live)
+        revived = [each for each in token.interpretations if each in wanted]
+        if wanted:
+            self.apply(Add(rule, token.number, tuple(dict.fromkeys([*revived, *wanted]))))
+        return bool(wanted)
+
+    def make_word(
+        self,
+        rule: Rule,
+        start: int,
+        end: int,
+        interpretations: Iterable[Interpretation],
+        chosen: Interpretations = (),
+    ) -> Token:
+        distinct = tuple(dict.fromkeys(interpretations))
+        marked = tuple([each for each in distinct if each in chosen]) if chosen else ()
+        self.apply(MakeWord(rule, start, end, distinct, marked))
+        return self.tokens[-1]
+
+    def make_group(
+        self,
+        rule: Rule,
+        start: int,
+        end: int,
+        type: str,
+        synh: Token,
+        semh: Token,
+        single_head: bool = True,
+    ) -> Group:
+        self.apply(MakeGroup(rule, start, end, type, synh.number, semh.number, single_head))
+        return self.groups[-1]
+
+    def apply(self, effect: Effect) -> None:
+        """Carry out an effect that was recorded on a sentence in this same state."""
+        self.effects.append(effect)
+        if type(effect) is Delete:
+            token, doomed = self.tokens[effect.token], effect.interpretations
+            token.live = tuple([each for each in token.live if each not in doomed])
+        elif type(effect) is MakeGroup:
+            rule, start, end, kind, synh, semh, single_head = effect
+            covered = self._top_slice(start, end)
+            heads = self.tokens[synh], self.tokens[semh]
+            group = Group(kind, *heads, single_head, start, end, self.top[covered], rule)
+            self.groups.append(group)
+            self.top[covered] = [group]
+        elif type(effect) is MakeWord:
+            rule, start, end, interpretations, chosen = effect
+            covered = self._top_slice(start, end)
+            number, orth = len(self.tokens), self.text(start, end)
+            word = Token(number, orth, interpretations, chosen, start, end, self.top[covered], rule)
+            self.tokens.append(word)
+            self.top[covered] = [word]
+        elif type(effect) is Add:
+            token = self.tokens[effect.token]
+            live = {*token.live, *effect.interpretations}
+            token.interpretations = tuple(
+                dict.fromkeys(token.interpretations + effect.interpretations)
+            )
+            token.live = tuple([each for each in token.interpretations if each in live])
+
+    def replayed(self, effects: Iterable[Effect]) -> "Sentence":
+        """Return a new sentence with the same segments and only those effects."""
+        sentence = Sentence(self.segments, self.origin)
+        for effect in effects:
+            sentence.apply(effect)
+        return sentence
+
+    def fates(self, token: Token) -> list[Fate]:
+        added: dict[Interpretation, Add] = {}
+        deleted: dict[Interpretation, Delete] = {}
+        for effect in self.effects:
+            if type(effect) is Add and effect.token == token.number:
+                added.update(dict.fromkeys(effect.interpretations, effect))
+            elif type(effect) is Delete and effect.token == token.number:
+                deleted.update(dict.fromkeys(effect.interpretations, effect))
+        return [
+            Fate(each, added.get(each), None if each in token.live else deleted[each])
+            for each in token.interpretations
+        ]
+
+    def _top_slice(self, start: int, end: int) -> slice:
+        top = self.top
+        first = min(start, len(top) - 1)
+        while top[first].start > start:
+            first -= 1
+        last = first
+        while top[last].end < end:
+            last += 1
+        return slice(first, last + 1)
+
+
+@dataclass(slots=True)
+class Document:
+    """A named run of sentences, which a reader yields lazily and once."""
+
+    name: str
+    sentences: Iterable[Sentence]
+    metadata: dict[str, str] = field(default_factory=dict)
+    analyser: str | None = None
+    """The dictionary's version, if the interpretations come from the analyser."""
+    markup: dict[str, Any] | None = None
+    """JSON that a format's reader leaves for its writer."""
+    omitted: Counter[str] = field(default_factory=Counter)
+    """What the reader left out, by kind. Complete once the sentences have been read."""

@@ -1,0 +1,129 @@
+"""The one interface of every kind of step."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal, NamedTuple
+
+from spejdb.engine.decoding import decode, read_bytes
+from spejdb.engine.errors import InputError, Notice, Place
+from spejdb.engine.rule import Rule
+from spejdb.engine.sentence import Delete, Sentence
+from spejdb.engine.tagset import Tagset
+from spejdb.engine.values import Value
+
+Strategy = Literal["greedy", "possessive", "reluctant"]
+
+
+@dataclass(frozen=True, slots=True)
+class Settings:
+    """Options of a pipeline. A step puts those that it obeys into its rules' digests."""
+
+    strategy: Strategy = "greedy"
+    null_agreement: bool = False
+    threshold: float = 0.0
+    """A tagger deletes an interpretation only with at least this confidence."""
+
+
+class HasForm(NamedTuple):
+    value: Value
+
+
+class HasBase(NamedTuple):
+    value: Value
+
+
+class HasTag(NamedTuple):
+    accepts: Callable[[str], bool]
+
+
+class HasGroup(NamedTuple):
+    type: Value
+
+
+Need = HasForm | HasBase | HasTag | HasGroup
+Requirement = Sequence[Sequence[Need]]
+"""What a sentence must hold for a rule to match: at least one need of every clause.
+
+A need is met by any token or group at any depth, and by any interpretation, live or not. No
+clauses means any sentence.
+"""
+
+
+class Finding(NamedTuple):
+    """One line of the answer to why a rule did or did not fire."""
+
+    text: str
+    deletions: Sequence[Delete] = ()
+    """Earlier effects that removed what the rule needed."""
+
+
+class StepFiles:
+    """The files a step is built from, remembered so that it can be built again anywhere.
+
+    Given `contents`, it never touches the disk.
+    """
+
+    def __init__(self, name: str, contents: Mapping[str, bytes] | None = None) -> None:
+        self.name = name
+        self.contents = dict(contents or {})
+        self._sealed = contents is not None
+
+    def read(self, relative: str = "") -> bytes:
+        """Return the step's own file, or one that it names relative to itself."""
+        if relative not in self.contents:
+            if self._sealed:
+                raise InputError(f"{relative!r} is not among this step's files", Place(self.name))
+            self.contents[relative] = read_bytes(self.path(relative))
+        return self.contents[relative]
+
+    def text(self, relative: str = "") -> str:
+        return decode(self.read(relative), str(self.path(relative)))
+
+    def path(self, relative: str = "") -> Path:
+        return Path(self.name).parent / relative if relative else Path(self.name)
+
+
+class Step(ABC):
+    """Reads a sentence and records effects on it, each naming one of `rules`.
+
+    What a step does depends only on the forms, spaces, interpretations and tree it is given:
+    never on gold marks, on which rule did what, or on other sentences. Each time a rule matches,
+    the step calls `Sentence.count_match`, so a rule with an effect always has a match.
+    """
+
+    rules: Sequence[Rule]
+    notices: Sequence[Notice] = ()
+    divisible = True
+    """Whether running the rules in consecutive ranges equals running them all at once."""
+
+    def __init__(self, files: StepFiles, tagset: Tagset, settings: Settings) -> None:
+        self.files = files
+        self.tagset = tagset
+        self.settings = settings
+
+    @abstractmethod
+    def apply(self, sentence: Sentence, start: int = 0, stop: int | None = None) -> None:
+        """Run `rules[start:stop]`. A step that is not divisible is always run whole."""
+
+    def requirement(self, index: int) -> Requirement:
+        return ()
+
+    def trigger(self, index: int) -> str:
+        """Return a digest shared by rules that, given the same sentence, match it or not alike."""
+        return self.rules[index].digest
+
+    def explain(self, sentence: Sentence, index: int, start: int, end: int) -> list[Finding]:
+        """Say why a rule does or does not fire on a span.
+
+        The sentence is as the rule meets it, or as the step does if that is not divisible, and
+        may be changed.
+        """
+        rule = self.rules[index]
+        if self.divisible:
+            self.apply(sentence, index, index + 1)
+        else:
+            self.apply(sentence)
+        verdict = "applies" if rule in sentence.matches else "finds nothing to do"
+        return [Finding(f"the rule {verdict} in this sentence")]

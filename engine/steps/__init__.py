@@ -1,0 +1,1 @@
+"""Small steps that need no package of their own."""
