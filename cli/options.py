@@ -1,0 +1,81 @@
+"""Options that several commands share."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, TypeVar
+
+import click
+
+if TYPE_CHECKING:
+    from spejdb.store.corpora import Corpus
+    from spejdb.store.database import Database
+
+_Command = TypeVar("_Command", bound=Callable[..., Any])
+_DATABASE = "spejdb.database"
+
+
+def _remember_database(ctx: click.Context, _: click.Parameter, value: str | None) -> None:
+    if value is not None:
+        ctx.meta[_DATABASE] = value
+
+
+database_option = click.option(
+    "--db",
+    metavar="URL|FOLDER",
+    expose_value=False,
+    callback=_remember_database,
+    help="A PostgreSQL URL, or a folder for the embedded server. [default: $SPEJDB_DB]",
+)
+json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+run_option = click.option(
+    "--run", type=click.IntRange(min=1), help="Use the corpus as this run left it."
+)
+jobs_option = click.option(
+    "--jobs", type=click.IntRange(min=1), help="Processes to use. [default: one per core]"
+)
+scheduler_option = click.option(
+    "--scheduler", metavar="ADDRESS", help="Run the batches on this Dask cluster."
+)
+tagset_option = click.option(
+    "--tagset", metavar="NAME|FILE", help="sgjp, nkjp, ipi or a tagset file."
+)
+
+
+def settings_options(command: _Command) -> _Command:
+    """Add an option for each field of `Settings`. One that is not given arrives as None."""
+    for option in (
+        click.option(
+            "--threshold",
+            type=click.FloatRange(0, 1),
+            help="The confidence a tagger needs to delete an interpretation.",
+        ),
+        click.option(
+            "--null-agreement/--no-null-agreement",
+            default=None,
+            help="Let an interpretation that lacks a category agree in it.",
+        ),
+        click.option(
+            "--strategy",
+            type=click.Choice(["greedy", "possessive", "reluctant"]),
+            help="How quantifiers in a grammar match.",
+        ),
+    ):
+        command = option(command)
+    return command
+
+
+def database_location() -> str | None:
+    """Return `--db`, whether it was given before or after the command's name."""
+    location: str | None = click.get_current_context().meta.get(_DATABASE)
+    return location
+
+
+def open_database() -> "Database":
+    from spejdb.store.database import connect
+
+    return click.get_current_context().with_resource(connect(database_location()))
+
+
+def open_corpus(name: str) -> "Corpus":
+    from spejdb.store.corpora import get_corpus
+
+    return get_corpus(open_database(), name)

@@ -1,0 +1,1 @@
+"""Corpora in PostgreSQL: import, annotation runs, audit and queries."""
