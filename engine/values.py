@@ -1,16 +1,20 @@
 """The regular expressions that grammars and queries test strings with."""
 
+import re
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
-import regex
+from spejdb.engine.expressions import parser, postgres, tree
+from spejdb.engine.expressions.automaton import Automaton
+from spejdb.engine.expressions.characters import ANY, fold
 
-from spejdb.engine.errors import InputError
+__all__ = ["Value", "fold"]
 
-
-def fold(text: str) -> str:
-    """Return the text in the one case that `/i` compares in, character for character."""
-    return text.lower()
+# Beyond the alternatives that are written out, of which there may be any number.
+_MAX_LITERALS = 256
+_MAX_AFFIXES = 64
+_ANYTHING = tree.Repeat(ANY, 0, None)
 
 
 @dataclass(frozen=True)
@@ -21,29 +25,56 @@ class Value:
     ignore_case: bool = False
     partial: bool = False
 
+    def __reduce__(self) -> tuple[type["Value"], tuple[str, bool, bool]]:
+        return Value, (self.pattern, self.ignore_case, self.partial)
+
     @classmethod
     def exactly(cls, *texts: str) -> "Value":
         """Return the value that matches these strings and no other."""
-        return cls("|".join(regex.escape(text) for text in texts))
+        return cls("|".join(map(re.escape, texts)) if texts else r"[^\d\D]")
 
     def check(self) -> None:
         """Raise an InputError, without a place, if the expression is not accepted."""
-        try:
-            _ = self._compiled
-        except regex.error as error:
-            raise InputError(f"bad regular expression: {error}") from None
+        _ = self._expression
 
     def matches(self, text: str) -> bool:
-        compiled = self._compiled
-        return bool(compiled.search(text) if self.partial else compiled.fullmatch(text))
+        return self._matcher(text)
 
     @cached_property
     def literals(self) -> frozenset[str] | None:
         """Every string it matches, folded if it ignores case, or None if they are too many."""
-        if self.partial or not regex.fullmatch(r"[\w |,-]*", self.pattern):
-            return None
-        return frozenset((fold(self.pattern) if self.ignore_case else self.pattern).split("|"))
+        limit = _MAX_LITERALS + self.pattern.count("|")
+        found = tree.strings(self._whole, limit, self.ignore_case)
+        return None if found is None else frozenset(found)
+
+    def affixes(self, backwards: bool = False) -> frozenset[str] | None:
+        """Return folded strings, one of which begins every match, or None if there are none.
+
+        With `backwards` they are its endings, reversed.
+        """
+        found = tree.affixes(self._whole, _MAX_AFFIXES, backwards)
+        return None if "" in found else frozenset(found)
 
     @cached_property
-    def _compiled(self) -> regex.Pattern[str]:
-        return regex.compile(self.pattern, regex.IGNORECASE if self.ignore_case else 0)
+    def postgres(self) -> str:
+        """The right operand of a `~` that agrees with `matches` under any locale."""
+        written = postgres.write(self._expression)
+        return written if self.partial else f"^{written}$"
+
+    @cached_property
+    def _expression(self) -> tree.Expression:
+        return parser.parse(self.pattern, self.ignore_case)
+
+    @property
+    def _whole(self) -> tree.Expression:
+        expression = self._expression
+        return tree.Series((_ANYTHING, expression, _ANYTHING)) if self.partial else expression
+
+    @cached_property
+    def _matcher(self) -> Callable[[str], bool]:
+        literals = self.literals
+        if literals is None:
+            return Automaton(self._whole).matches
+        if self.ignore_case:
+            return lambda text: fold(text) in literals
+        return literals.__contains__

@@ -1,0 +1,1 @@
+"""The one dialect of regular expressions. `spejdb.engine.values` is its interface."""

@@ -1,0 +1,97 @@
+"""A regular expression once it is parsed, and the strings that it can match."""
+
+from dataclasses import dataclass
+from enum import Enum
+
+from spejdb.engine.expressions.characters import Characters, fold
+
+
+class Anchor(Enum):
+    START = "^"
+    END = "$"
+
+
+@dataclass(frozen=True, slots=True)
+class Series:
+    parts: "tuple[Expression, ...]"
+
+
+@dataclass(frozen=True, slots=True)
+class Choice:
+    parts: "tuple[Expression, ...]"
+
+
+@dataclass(frozen=True, slots=True)
+class Repeat:
+    part: "Expression"
+    least: int
+    most: int | None
+
+
+Expression = Characters | Anchor | Series | Choice | Repeat
+
+
+def expanded_size(expression: Expression) -> int:
+    """Count its characters, with every counted repetition written out."""
+    match expression:
+        case Series(parts) | Choice(parts):
+            return max(1, sum(map(expanded_size, parts)))
+        case Repeat(part, least, most):
+            return expanded_size(part) * max(1, least, most or 0)
+    return 1
+
+
+def strings(expression: Expression, limit: int, folded: bool) -> set[str] | None:
+    """Return all the strings that it matches, or None if there may be more than `limit`."""
+    found: set[str] | None = None
+    match expression:
+        case Characters() if len(expression) <= limit:
+            found = {fold(chr(code)) if folded else chr(code) for code in expression}
+        case Series(parts):
+            found = {""}
+            for part in parts:
+                if (found := _joined(found, strings(part, limit, folded), limit)) is None:
+                    break
+        case Choice(parts):
+            found = set()
+            for part in parts:
+                if (more := strings(part, limit, folded)) is None or len(found) > limit:
+                    return None
+                found |= more
+        case Repeat(part, least, int(most)):
+            once, found = strings(part, limit, folded), {""}
+            for done in range(most):
+                step = once if once is None or done < least else once | {""}
+                found = _joined(found, step, limit)
+    return found if found is not None and len(found) <= limit else None
+
+
+def affixes(expression: Expression, limit: int, backwards: bool) -> set[str]:
+    """Return folded strings, one of which begins every match, or ends it if `backwards`.
+
+    Endings are given reversed. The empty string among them means that nothing is known.
+    """
+    whole = strings(expression, limit, folded=True)
+    if whole is not None:
+        return {each[::-1] for each in whole} if backwards else whole
+    match expression:
+        case Series(parts):
+            found = {""}
+            for part in reversed(parts) if backwards else parts:
+                longer = _joined(found, affixes(part, limit, backwards), limit)
+                if longer is None or strings(part, limit, folded=True) is None:
+                    return found if longer is None else longer
+                found = longer
+            return found
+        case Choice(parts):
+            found = set().union(*(affixes(part, limit, backwards) for part in parts))
+            return found if len(found) <= limit else {""}
+        case Repeat(part, least) if least:
+            return affixes(part, limit, backwards)
+    return {""}
+
+
+def _joined(left: set[str] | None, right: set[str] | None, limit: int) -> set[str] | None:
+    if left is None or right is None or len(left) * len(right) > limit:
+        return None
+    return {first + second for first in left for second in right}
