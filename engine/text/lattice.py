@@ -1,0 +1,57 @@
+"""A sentence's chosen segments, with the edges of the graph that lie off that path."""
+
+from bisect import bisect_left
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from spejdb.engine.sentence import Alternative, Segment
+from spejdb.engine.text.words import Block
+
+
+class Lattice(NamedTuple):
+    offset: int
+    """In the paragraph. All other positions count from here."""
+    segments: list[Segment]
+    starts: list[int]
+    ends: list[int]
+    alternatives: list[Alternative]
+
+    @classmethod
+    def of(cls, blocks: Sequence[Block], offsets: Sequence[int], offset: int) -> "Lattice":
+        lattice = cls(offset, [], [], [], [])
+        _, segments, starts, ends, alternatives = lattice
+        for block, at in zip(blocks, offsets, strict=True):
+            at -= offset
+            segments += block.segments
+            for start in block.starts:
+                starts.append(at + start)
+            for end in block.ends:
+                ends.append(at + end)
+            if block.alternatives:
+                alternatives += _shifted(block.alternatives, at)
+        return lattice
+
+    def divided(self, limit: int) -> Iterator["Lattice"]:
+        """Yield parts of at most `limit` segments, cut at white space where there is any."""
+        if len(self.segments) <= limit:
+            yield self
+            return
+        first = shift = taken = 0
+        while first < len(self.segments):
+            last = min(first + limit, len(self.segments))
+            if last < len(self.segments):
+                last = next((n for n in range(last, first, -1) if self.segments[n].space), last)
+            end = bisect_left(self.alternatives, (self.ends[last - 1],))
+            shift = first and self.starts[first]
+            yield Lattice(
+                self.offset + shift,
+                self.segments[first:last],
+                [each - shift for each in self.starts[first:last]],
+                [each - shift for each in self.ends[first:last]],
+                _shifted(self.alternatives[taken:end], -shift),
+            )
+            first, taken = last, end
+
+
+def _shifted(alternatives: Sequence[Alternative], by: int) -> list[Alternative]:
+    return [Alternative(start + by, end + by, *rest) for start, end, *rest in alternatives]

@@ -1,0 +1,169 @@
+"""Morfeusz, with types: the graph of a word and the forms of a lemma, in the sgjp tagset."""
+
+import re
+import sys
+from functools import cached_property, lru_cache
+from itertools import product
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import morfeusz2
+
+from spejdb.engine.errors import InputError, Place
+from spejdb.engine.sentence import UNKNOWN_TAG, Interpretation
+
+LONGEST_WORD = 100
+"""Characters. A longer string is unknown without asking Morfeusz."""
+
+_ANALYSER_SUFFIX = "-a.dict"
+# Morfeusz skips these, fails on them, or complains about them on standard error.
+_UNSAFE = re.compile("[\\s\x00-\x1f\u180e\u200b\u2060\ud800-\udfff\ufffd]")
+# The dictionary has only the typographic apostrophe and the plain hyphen.
+_AS_IN_DICTIONARY = str.maketrans("'ʼ\u2010\u2011", "’’--")
+
+
+class Entry(NamedTuple):
+    """A form of a lexeme, with one tag."""
+
+    orth: str
+    base: str
+    tag: str
+    lemma: str
+    """The base with the marker that tells homonyms apart, such as `zamek:Sm3~a`."""
+    names: tuple[str, ...] = ()
+    """Kinds of name, such as `nazwisko`."""
+    labels: tuple[str, ...] = ()
+    """Qualifiers, such as `daw.` or `pot.`."""
+
+    @property
+    def interpretation(self) -> Interpretation:
+        return Interpretation(self.base, self.tag)
+
+
+class Edge(NamedTuple):
+    """A possible segment. It spans characters of the word."""
+
+    start: int
+    end: int
+    entries: list[Entry]
+
+
+class Morphology:
+    """A dictionary: Morfeusz's own, or a compiled `NAME-a.dict` or the folder that holds one."""
+
+    def __init__(self, dictionary: Path | None = None) -> None:
+        self._file = None if dictionary is None else _analyser_file(Path(dictionary))
+        self._analyser = self._open(analyse=True)
+        self.version: str = self._analyser.getDictID()
+        self._tags: dict[int, tuple[str, ...]] = {}
+        self._names: dict[int, tuple[str, ...]] = {}
+        self._labels: dict[int, tuple[str, ...]] = {}
+
+    def graph(self, word: str) -> list[Edge]:
+        """Return every segment of every way to cut a word. An unknown word is one `ign` edge."""
+        offsets = {0: 0}
+        edges: dict[tuple[int, int], Edge] = {}
+        if len(word) <= LONGEST_WORD and not _UNSAFE.search(word):
+            for found in self._analyser.analyse(word.translate(_AS_IN_DICTIONARY)):
+                start = offsets[found.startNode]
+                end = offsets[found.endNode] = start + len(found.orth)
+                edge = edges.get((start, end)) or edges.setdefault(
+                    (start, end), Edge(start, end, [])
+                )
+                edge.entries.extend(self._entries(found, word[start:end]))
+        if max(offsets.values()) != len(word) or not edges:
+            return [Edge(0, len(word), [Entry(word, word, UNKNOWN_TAG, word)])]
+        return sorted(edges.values())
+
+    def analyse(self, form: str) -> list[Entry]:
+        """Return the entries of a form taken as one segment: none if it is unknown."""
+        whole = (edge for edge in self.graph(form) if edge.end - edge.start == len(form))
+        return [entry for edge in whole for entry in edge.entries if entry.tag != UNKNOWN_TAG]
+
+    def knows(self, word: str) -> bool:
+        """Say whether a word has an analysis, as one segment or several."""
+        if len(word) > LONGEST_WORD or _UNSAFE.search(word):
+            return False
+        found = self._analyser.analyse(word.translate(_AS_IN_DICTIONARY))
+        return bool(found) and not any(each.isIgn() for each in found)
+
+    def generate(self, lemma: str) -> list[Entry]:
+        """Return the forms of all lexemes with a base, or of the one with a marked lemma."""
+        if not lemma or len(lemma) > LONGEST_WORD or _UNSAFE.search(lemma):
+            return []
+        generator = self._generator
+        return [
+            Entry(
+                found.orth,
+                base_of(found.lemma),
+                tag,
+                found.lemma,
+                tuple(found.getName(generator)),
+                _labels(found.getLabels(generator)),
+            )
+            for found in generator.generate(lemma.translate(_AS_IN_DICTIONARY), None)
+            if not found.isIgn()
+            for tag in expand(found.getTag(generator))
+        ]
+
+    @cached_property
+    def _generator(self) -> Any:
+        return self._open(analyse=False)
+
+    def _entries(self, found: Any, orth: str) -> list[Entry]:
+        # Each call into Morfeusz is slow, and it has few distinct tags, names and labels.
+        tag, name, labels = found.tagId, found.nameId, found.labelsId
+        if tag not in self._tags:
+            self._tags[tag] = expand(found.getTag(self._analyser))
+        if name not in self._names:
+            self._names[name] = tuple(found.getName(self._analyser))
+        if labels not in self._labels:
+            self._labels[labels] = _labels(found.getLabels(self._analyser))
+        if self._tags[tag] == (UNKNOWN_TAG,):
+            return [Entry(orth, orth, UNKNOWN_TAG, orth)]
+        lemma = found.lemma
+        base = base_of(lemma)
+        base = orth if base == orth else sys.intern(base)
+        notes = self._names[name], self._labels[labels]
+        return [Entry(orth, base, each, lemma, *notes) for each in self._tags[tag]]
+
+    def _open(self, analyse: bool) -> Any:
+        usage = {"analyse": analyse, "generate": not analyse}
+        if self._file is None:
+            return morfeusz2.Morfeusz(**usage)._morfeusz_obj
+        name = self._file.name.removesuffix(_ANALYSER_SUFFIX)
+        try:
+            return morfeusz2.Morfeusz(name, str(self._file.parent), **usage)._morfeusz_obj
+        except (RuntimeError, OSError, ValueError) as error:
+            cause = f"Morfeusz cannot load this dictionary: {error}"
+            raise InputError(cause, Place(str(self._file))) from None
+
+
+def base_of(lemma: str) -> str:
+    """Drop a homonym's marker. A colon that begins the lemma is the lemma itself."""
+    marker = lemma.find(":", 1)
+    return lemma[:marker] if marker > 0 and lemma[marker + 1 : marker + 2].isalpha() else lemma
+
+
+@lru_cache(maxsize=4096)
+def expand(tag: str) -> tuple[str, ...]:
+    """Turn `subst:sg:nom.acc:m3` into one tag for each combination of values."""
+    choices = [field.split(".") for field in tag.split(":")]
+    return tuple(sys.intern(":".join(values)) for values in product(*choices))
+
+
+def _labels(groups: list[str]) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(label for group in groups for label in group.split(",")))
+
+
+def _analyser_file(path: Path) -> Path:
+    found = sorted(path.glob(f"*{_ANALYSER_SUFFIX}")) if path.is_dir() else [path]
+    if not path.exists():
+        cause = "no such dictionary"
+    elif len(found) != 1:
+        cause = f"expected one NAME{_ANALYSER_SUFFIX} in this folder, found {len(found)}"
+    elif not found[0].name.endswith(_ANALYSER_SUFFIX):
+        cause = f"expected a compiled Morfeusz dictionary, named NAME{_ANALYSER_SUFFIX}"
+    else:
+        return found[0].absolute()
+    raise InputError(cause, Place(str(path)))

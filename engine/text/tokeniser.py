@@ -1,0 +1,120 @@
+"""Cuts a block, a run of text without white space, into punctuation, words and classed cores."""
+
+from collections.abc import Callable, Iterator
+from importlib.resources import files
+from pathlib import Path
+from typing import NamedTuple
+
+import regex
+
+from spejdb.engine.decoding import decode, read_bytes
+from spejdb.engine.errors import InputError, LimitError, Place, suggestion
+from spejdb.engine.sentence import MAX_SEGMENT_LENGTH
+
+PATTERN_SECONDS = 1.0
+"""For one pattern on one core."""
+
+WORD = "twf"
+SYMBOL = "tsym"
+PUNCTUATION = "interp"
+CLASSES = ("tdate", "ttime", "tnum", "tnum:integer", "tnum:frac", "tmail", "turi", SYMBOL)
+
+_CORE = regex.compile(r"(?:°(?=[CF]\b)|[\p{L}\p{N}])(?:.*[\p{L}\p{N}])?\p{M}*", regex.DOTALL)
+_MARK = regex.compile(r"\X")
+# A core that has no class is cut at the first of these that it holds.
+_CUTS = [
+    regex.compile(pattern)
+    for pattern in (
+        r"[—–―…„”“\"«»()\[\]{}<>!?;*|]+|\.{2,}|-{2,}",
+        r"(?<![0-9])[,:]|[,:](?![0-9])",
+        r"[^\p{L}\p{M}\p{N}.,:'’-]",
+        r"(?<![0-9])\.|\.(?![0-9])",
+        r"-",
+        r"(?<=[0-9])(?=\p{L})",
+        r"[^\p{L}\p{M}\p{N}]",
+    )
+]
+
+
+class Piece(NamedTuple):
+    text: str
+    kind: str
+    """`WORD`, `PUNCTUATION` or one of `CLASSES`."""
+
+
+class _Pattern(NamedTuple):
+    kind: str
+    expression: "regex.Pattern[str]"
+    place: Place
+
+
+class Tokeniser:
+    def __init__(self, patterns: Path | None, is_abbreviation: Callable[[str], bool]) -> None:
+        if patterns is None:
+            name = "token-patterns.txt"
+            text = (files("spejdb.engine") / "data" / name).read_text(encoding="utf-8")
+        else:
+            name = str(patterns)
+            text = decode(read_bytes(Path(patterns)), name)
+        self._patterns = list(_read_patterns(text, name))
+        self._is_abbreviation = is_abbreviation
+
+    def cut(self, block: str, level: int = 0) -> list[Piece]:
+        """Return pieces whose texts, joined, are the block."""
+        found = _CORE.search(block)
+        if found is None:
+            return _marks(block)
+        start, end = found.span()
+        kind = self.classify(found[0])
+        if kind == "turi" and block[end : end + 1] == "/":
+            end += 1
+        core = block[start:end]
+        middle = [Piece(core, kind)] if kind else self._cut_core(core, level)
+        return [*_marks(block[:start]), *middle, *_marks(block[end:])]
+
+    def classify(self, core: str) -> str | None:
+        if len(core) > MAX_SEGMENT_LENGTH:
+            return None
+        if (core[0] == "°" and len(core) == 2) or ("." in core and self._is_abbreviation(core)):
+            return WORD
+        for kind, expression, place in self._patterns:
+            try:
+                if expression.fullmatch(core, timeout=PATTERN_SECONDS):
+                    return kind
+            except TimeoutError:
+                cause = f"this pattern takes more than {PATTERN_SECONDS:g} s on {core[:40]!r}"
+                raise LimitError(cause, place) from None
+        return None
+
+    def _cut_core(self, core: str, level: int) -> list[Piece]:
+        for deeper, separators in enumerate(_CUTS[level:], level + 1):
+            pieces, done = [], 0
+            for found in separators.finditer(core):
+                pieces += self.cut(core[done : found.start()], deeper) + _marks(found[0])
+                done = found.end()
+            if pieces:
+                return pieces + self.cut(core[done:], deeper)
+        return [Piece(core, WORD if core.isalpha() else SYMBOL)]
+
+
+def _marks(text: str) -> list[Piece]:
+    return [Piece(mark, PUNCTUATION) for mark in _MARK.findall(text)] if text else []
+
+
+def _read_patterns(text: str, name: str) -> Iterator[_Pattern]:
+    for number, line in enumerate(text.split("\n"), 1):
+        fields = line.split(maxsplit=1)
+        if not fields or fields[0].startswith("#"):
+            continue
+        place = Place(name, number, line.index(fields[0]) + 1, line)
+        if fields[0] not in (WORD, *CLASSES):
+            hint = suggestion(fields[0], (WORD, *CLASSES))
+            raise InputError(f"{fields[0]!r} is not one of the tokeniser's classes{hint}", place)
+        if len(fields) == 1:
+            raise InputError("expected a regular expression after the class", place)
+        try:
+            yield _Pattern(fields[0], regex.compile(fields[1].rstrip()), place)
+        except regex.error as error:
+            column = len(line) - len(fields[1]) + (error.pos or 0) + 1
+            cause = f"bad regular expression: {error.msg}"
+            raise InputError(cause, Place(name, number, column, line)) from None
