@@ -1,0 +1,1 @@
+"""JOSKIPI, the constraint language of the TaKIPI tagger."""
