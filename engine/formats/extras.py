@@ -1,0 +1,138 @@
+"""What XCES and TEI have no place for, carried as JSON in attributes that other tools ignore."""
+
+import json
+import re
+from collections.abc import Collection
+from typing import Any
+
+from lxml import etree
+
+from spejdb.engine.decoding import is_storable
+from spejdb.engine.formats.source import Source
+from spejdb.engine.sentence import Alternative, Document, Interpretation, Origin
+
+_ATTRIBUTES = "attributes"
+_TEXTS = {str: str}
+_LARGEST = 2**31 - 1
+# A list stands for any number of its one item, a tuple for a list of exactly those, a set for
+# any one of its members, and a dict either for optional keys or, under `str`, for any keys.
+_DOCUMENT = {
+    "name": str,
+    "analyser": str,
+    "metadata": _TEXTS,
+    "markup": {"root": _ATTRIBUTES, "list": _ATTRIBUTES},
+}
+_ORIGIN = {
+    "id": str,
+    "segment_ids": [{str, None}],
+    "paragraph": int,
+    "text": str,
+    "offset": int,
+    "starts": [int],
+    "ends": [int],
+    "alternatives": [(int, int, str, [(str, str)])],
+    "markup": {
+        "paragraph": _ATTRIBUTES,
+        "sentence": _ATTRIBUTES,
+        "word_ids": [{str, None}],
+        "group_ids": [{str, None}],
+        "comments": [str],
+        "columns": {str: [str]},
+        "rows": [(int, str)],
+        "channels": {str: [int]},
+        "channel_heads": {str: [int]},
+        "properties": [(int, str, str)],
+    },
+}
+_NAMESPACE = re.compile(r"\{(?!http://www.w3.org/2000/xmlns/)[\w:/.#-]+\}", re.ASCII)
+
+
+def pack_document(document: Document, written: Collection[str] = ()) -> str | None:
+    """Return JSON for a document, less the keys of its markup that are `written` otherwise."""
+    markup = {key: value for key, value in (document.markup or {}).items() if key not in written}
+    fields = {"name": document.name, "analyser": document.analyser}
+    return _pack({**fields, "metadata": document.metadata, "markup": markup})
+
+
+def unpack_document(packed: str, document: Document, source: Source, line: int | None) -> None:
+    fields = _unpack(packed, _DOCUMENT, source, line)
+    document.name = fields.get("name") or document.name
+    document.analyser = fields.get("analyser")
+    document.metadata = fields.get("metadata", {})
+    document.markup = {**(document.markup or {}), **fields.get("markup", {})} or None
+
+
+def pack_origin(origin: Origin, written: Collection[str] = (), **more: object) -> str | None:
+    if origin.text is None and origin.markup is None and not more:
+        return None
+    markup = {key: value for key, value in (origin.markup or {}).items() if key not in written}
+    offsets = {"offset": origin.offset, "starts": list(origin.starts), "ends": list(origin.ends)}
+    alternatives = list(origin.alternatives)
+    return _pack(
+        {"text": origin.text, **offsets, "alternatives": alternatives, "markup": markup, **more}
+    )
+
+
+def unpack_origin(
+    packed: str, origin: Origin, length: int, source: Source, line: int | None
+) -> None:
+    """Fill in the origin of a sentence of that many segments."""
+    fields = _unpack(packed, _ORIGIN, source, line)
+    origin.id = fields.get("id", origin.id)
+    origin.markup = {**(origin.markup or {}), **fields.get("markup", {})} or None
+    if len(fields.get("segment_ids", ())) == length:
+        origin.segment_ids = fields["segment_ids"]
+    # Offsets no longer hold once somebody has split or joined segments in the file.
+    if len(fields.get("starts", ())) == len(fields.get("ends", ())) == length:
+        origin.text, origin.offset = fields.get("text"), fields.get("offset", 0)
+        origin.starts, origin.ends = fields["starts"], fields["ends"]
+        origin.alternatives = [
+            Alternative(start, end, orth, tuple(Interpretation(*pair) for pair in pairs))
+            for start, end, orth, pairs in fields.get("alternatives", ())
+        ] or ()
+
+
+def _pack(fields: dict[str, Any]) -> str | None:
+    present = {key: value for key, value in fields.items() if value}
+    return json.dumps(present, ensure_ascii=False, separators=(",", ":")) if present else None
+
+
+def _unpack(packed: str, shape: object, source: Source, line: int | None) -> dict[str, Any]:
+    try:
+        fields: dict[str, Any] = json.loads(packed)
+        if _fits(fields, shape):
+            return fields
+    except (ValueError, RecursionError):
+        pass
+    raise source.error("the JSON that spejdb wrote in this element has been damaged", line)
+
+
+def _fits(value: Any, shape: Any) -> bool:
+    if shape is str:
+        return isinstance(value, str) and is_storable(value)
+    if shape is int:
+        return type(value) is int and 0 <= value <= _LARGEST
+    if shape == _ATTRIBUTES:
+        return _fits(value, _TEXTS) and all(map(_is_attribute_name, value))
+    if isinstance(shape, set):
+        return any(_fits(value, each) for each in shape)
+    if isinstance(shape, dict):
+        return isinstance(value, dict) and all(
+            is_storable(key) and _fits(item, shape.get(key, shape.get(str)))
+            for key, item in value.items()
+        )
+    if isinstance(shape, tuple):
+        return (
+            isinstance(value, list) and len(value) == len(shape) and all(map(_fits, value, shape))
+        )
+    if isinstance(shape, list):
+        return isinstance(value, list) and all(_fits(item, shape[0]) for item in value)
+    return value is None
+
+
+def _is_attribute_name(name: str) -> bool:
+    try:
+        etree.QName(name)
+    except ValueError:
+        return False
+    return name != "xmlns" and (name[0] != "{" or bool(_NAMESPACE.match(name)))

@@ -1,0 +1,80 @@
+"""Writes documents in any of the formats."""
+
+import shutil
+import tempfile
+from collections.abc import Callable, Iterable, Iterator
+from os import PathLike
+from pathlib import Path
+from typing import BinaryIO
+
+from spejdb.engine.errors import InputError, Place, suggestion
+from spejdb.engine.formats.ccl import write_ccl
+from spejdb.engine.formats.xces_writer import write_xces
+from spejdb.engine.sentence import Document
+from spejdb.engine.tagset import Tagset
+
+_Writer = Callable[[Iterable[Document], Tagset], Iterator[str]]
+_WRITERS: dict[str, tuple[_Writer, str]] = {
+    "xces": (write_xces, ".xml"),
+    "ccl": (write_ccl, ".xml"),
+}
+WRITABLE_FORMATS = tuple(_WRITERS)
+
+_LONGEST_FILE_NAME = 200
+_UNSAFE = str.maketrans(dict.fromkeys('\\:*?"<>|\t\n\r', "_"))
+
+
+def write_documents(
+    documents: Iterable[Document], format: str, tagset: Tagset, stream: BinaryIO
+) -> None:
+    """Write all the documents as one file, a sentence at a time."""
+    for piece in _writer(format)[0](documents, tagset):
+        stream.write(piece.encode())
+
+
+def write_folder(
+    documents: Iterable[Document], format: str, tagset: Tagset, folder: str | PathLike[str]
+) -> None:
+    """Write a file for each document, or for TEI a folder of layers, into a new or empty folder.
+
+    Nothing appears in it until all has been written.
+    """
+    folder, suffix = Path(folder), _writer(format)[1]
+    if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
+        raise InputError("already exists and is not an empty folder", Place(str(folder)))
+    existed = folder.exists()
+    folder.mkdir(parents=True, exist_ok=True)
+    draft = Path(tempfile.mkdtemp(prefix=".spejdb-", dir=folder))
+    taken: set[str] = set()
+    try:
+        for document in documents:
+            path = draft / (_file_name(document.name, taken) + suffix)
+            with path.open("wb") as stream:
+                write_documents([document], format, tagset, stream)
+        for path in list(draft.iterdir()):
+            path.rename(folder / path.name)
+    except BaseException:
+        shutil.rmtree(draft if existed else folder)
+        raise
+    draft.rmdir()
+
+
+def _writer(format: str) -> tuple[_Writer, str]:
+    if format not in _WRITERS:
+        raise InputError(f"{format!r} cannot be written{suggestion(format, _WRITERS)}")
+    return _WRITERS[format]
+
+
+def _file_name(name: str, taken: set[str]) -> str:
+    """Return a name that stays in the folder and is new even where case does not count."""
+    safe = name.translate(_UNSAFE).replace("/", "_").strip(". ") or "document"
+    safe = safe.encode()[:_LONGEST_FILE_NAME].decode(errors="ignore")
+    # These would be taken for a part of another document when the folder is read.
+    if safe.lower().endswith("header") or safe.lower() in ("morph", "text", "text_structure"):
+        safe += "_"
+    unique, number = safe, 1
+    while unique.casefold() in taken:
+        number += 1
+        unique = f"{safe}-{number}"
+    taken.add(unique.casefold())
+    return unique
