@@ -326,6 +326,25 @@ class Sentence:
         return slice(first, last + 1)
 
 
+class Trace(NamedTuple):
+    """All that is needed to build a sentence again, without the cost of building it."""
+
+    segments: Sequence[Segment]
+    effects: list[Effect]
+    matches: dict[Rule, tuple[int, int]]
+
+    @classmethod
+    def of(cls, sentence: Sentence) -> "Trace":
+        return cls(sentence.segments, sentence.effects, sentence.matches)
+
+    def replay(self, origin: Origin | None = None) -> Sentence:
+        sentence = Sentence(self.segments, origin)
+        for effect in self.effects:
+            sentence.apply(effect)
+        sentence.matches = dict(self.matches)
+        return sentence
+
+
 @dataclass(slots=True)
 class Document:
     """A named run of sentences, which a reader yields lazily and once."""
