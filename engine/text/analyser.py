@@ -8,6 +8,7 @@ from typing import NamedTuple
 from spejdb.engine.sentence import MAX_SEGMENTS, Origin, Segment, Sentence
 from spejdb.engine.tagset import Tagset
 from spejdb.engine.text.abbreviations import Abbreviations
+from spejdb.engine.text.context import in_context
 from spejdb.engine.text.lattice import Lattice
 from spejdb.engine.text.mapping import TagMapping
 from spejdb.engine.text.morphology import Morphology
@@ -44,8 +45,8 @@ class Analyser:
         morphology = Morphology(dictionary)
         self.tagset = tagset
         self.version = morphology.version
-        self._words = WordAnalyser(Tokeniser(patterns, known.__contains__), morphology, mapping)
-        self._splitter = Splitter(known)
+        self._words = WordAnalyser(Tokeniser(patterns), morphology, mapping, known)
+        self._splitter = Splitter(known, morphology, self._words)
 
     def sentences(self, paragraphs: Iterable[str]) -> Iterator[Sentence]:
         """Analyse a document, given as paragraphs that each keep their trailing white space."""
@@ -114,7 +115,7 @@ class Analyser:
         return blocks, offsets
 
     def _lattice(self, text: str) -> Lattice:
-        return Lattice.of(*self._blocks(text), 0)
+        return in_context(Lattice.of(*self._blocks(text), 0))
 
     def _paragraph(self, text: str) -> list[Lattice]:
         blocks, offsets = self._blocks(text)
@@ -122,7 +123,9 @@ class Analyser:
         first = 0
         for last in self._splitter.ends(blocks) if blocks else ():
             whole = Lattice.of(blocks[first:last], offsets[first:last], first and offsets[first])
-            lattices += whole.divided(MAX_SEGMENTS)
+            for part in whole.divided(MAX_SEGMENTS):
+                # The context may cut more words, and so pass the limit again.
+                lattices += in_context(part).divided(MAX_SEGMENTS)
             first = last
         return lattices
 

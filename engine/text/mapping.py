@@ -7,6 +7,7 @@ from spejdb.engine.sentence import Interpretation, Interpretations
 from spejdb.engine.tagset import Tagset
 
 _COLLECTIVITY = ("col", "ncol", "pt")
+_PERSONS = ("pri", "sec", "ter")
 _NKJP_CLASSES = {
     "part": ["qub"],
     "frag": ["burk"],
@@ -48,7 +49,8 @@ def _to_nkjp(tag: str) -> list[str]:
         return [":".join([each, *vocalicity]) for each in _NKJP_CLASSES[pos]]
     if pos == "num" and "col" in values:
         pos = "numcol"
-    return [":".join([pos, *(value for value in values if value not in _COLLECTIVITY)])]
+    dropped = _PERSONS if pos in ("praet", "winien") else _COLLECTIVITY
+    return [":".join([pos, *(value for value in values if value not in dropped)])]
 
 
 def _to_ipi(tag: str) -> list[str]:

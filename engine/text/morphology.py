@@ -72,13 +72,18 @@ class Morphology:
                 )
                 edge.entries.extend(self._entries(found, word[start:end]))
         if max(offsets.values()) != len(word) or not edges:
-            return [Edge(0, len(word), [Entry(word, word, UNKNOWN_TAG, word)])]
+            return [unknown_edge(word)]
         return sorted(edges.values())
 
     def analyse(self, form: str) -> list[Entry]:
         """Return the entries of a form taken as one segment: none if it is unknown."""
         whole = (edge for edge in self.graph(form) if edge.end - edge.start == len(form))
         return [entry for edge in whole for entry in edge.entries if entry.tag != UNKNOWN_TAG]
+
+    def abbreviations(self, form: str) -> list[Entry]:
+        """Return the entries that a form has only when a dot follows it."""
+        edges = (edge for edge in self.graph(f"{form}.") if edge[:2] == (0, len(form)))
+        return [entry for edge in edges for entry in edge.entries if entry.tag == "brev:pun"]
 
     def knows(self, word: str) -> bool:
         """Say whether a word has an analysis, as one segment or several."""
@@ -137,6 +142,10 @@ class Morphology:
         except (RuntimeError, OSError, ValueError) as error:
             cause = f"Morfeusz cannot load this dictionary: {error}"
             raise InputError(cause, Place(str(self._file))) from None
+
+
+def unknown_edge(word: str) -> Edge:
+    return Edge(0, len(word), [Entry(word, word, UNKNOWN_TAG, word)])
 
 
 def base_of(lemma: str) -> str:

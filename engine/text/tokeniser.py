@@ -1,6 +1,6 @@
 """Cuts a block, a run of text without white space, into punctuation, words and classed cores."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from importlib.resources import files
 from pathlib import Path
 from typing import NamedTuple
@@ -20,7 +20,8 @@ PUNCTUATION = "interp"
 CLASSES = ("tdate", "ttime", "tnum", "tnum:integer", "tnum:frac", "tmail", "turi", SYMBOL)
 
 _CORE = regex.compile(r"(?:°(?=[CF]\b)|[\p{L}\p{N}])(?:.*[\p{L}\p{N}])?\p{M}*", regex.DOTALL)
-_MARK = regex.compile(r"\X")
+# Typewriters' double quotes are one mark.
+_MARK = regex.compile(r",,|''|’’|\X")
 # A core that has no class is cut at the first of these that it holds.
 _CUTS = [
     regex.compile(pattern)
@@ -49,7 +50,7 @@ class _Pattern(NamedTuple):
 
 
 class Tokeniser:
-    def __init__(self, patterns: Path | None, is_abbreviation: Callable[[str], bool]) -> None:
+    def __init__(self, patterns: Path | None) -> None:
         if patterns is None:
             name = "token-patterns.txt"
             text = (files("spejdb.engine") / "data" / name).read_text(encoding="utf-8")
@@ -57,7 +58,6 @@ class Tokeniser:
             name = str(patterns)
             text = decode(read_bytes(Path(patterns)), name)
         self._patterns = list(_read_patterns(text, name))
-        self._is_abbreviation = is_abbreviation
 
     def cut(self, block: str, level: int = 0) -> list[Piece]:
         """Return pieces whose texts, joined, are the block."""
@@ -75,7 +75,7 @@ class Tokeniser:
     def classify(self, core: str) -> str | None:
         if len(core) > MAX_SEGMENT_LENGTH:
             return None
-        if (core[0] == "°" and len(core) == 2) or ("." in core and self._is_abbreviation(core)):
+        if core in ("°C", "°F"):
             return WORD
         for kind, expression, place in self._patterns:
             try:

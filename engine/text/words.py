@@ -1,6 +1,7 @@
 """The analysis of a block, a run of text without white space, apart from its context."""
 
 import re
+from collections.abc import Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -13,16 +14,22 @@ from spejdb.engine.sentence import (
     Interpretations,
     Segment,
 )
+from spejdb.engine.text.abbreviations import Abbreviations
 from spejdb.engine.text.mapping import TagMapping
-from spejdb.engine.text.morphology import Edge, Morphology
+from spejdb.engine.text.morphology import Edge, Morphology, unknown_edge
 from spejdb.engine.text.normalisation import normalise
-from spejdb.engine.text.paths import default_path
+from spejdb.engine.text.paths import default_path, is_one_unknown_word
 from spejdb.engine.text.tokeniser import PUNCTUATION, SYMBOL, WORD, Piece, Tokeniser
 
 CACHED_WORDS = 300_000
 CACHED_BLOCKS = 60_000
 
+_ABBREVIATION = "brev:pun"
+_LONGEST_ABBREVIATION = 12
+_MOST_PARTS = 4
+_DOT = Piece(".", PUNCTUATION)
 _NUMERIC = ("tdate", "ttime", "tnum")
+_QUANTITY = re.compile(r"[0-9]+[^\W\d]+")
 _DIGITS_OR_NOT = re.compile(r"\w+|.")
 _TERMINAL = re.compile(r"[.!?…][\"'”’“»«)\]*_]*$")
 
@@ -45,7 +52,14 @@ class _Word(NamedTuple):
 
 
 class WordAnalyser:
-    def __init__(self, tokeniser: Tokeniser, morphology: Morphology, mapping: TagMapping) -> None:
+    def __init__(
+        self,
+        tokeniser: Tokeniser,
+        morphology: Morphology,
+        mapping: TagMapping,
+        abbreviations: Abbreviations,
+    ) -> None:
+        self._abbreviations = abbreviations
         self._tokeniser = tokeniser
         self._morphology = morphology
         self._mapping = mapping
@@ -53,6 +67,7 @@ class WordAnalyser:
         self.form = lru_cache(CACHED_BLOCKS)(self._analyse_form)
         self._word = lru_cache(CACHED_WORDS)(self._analyse_word)
         self._classed = lru_cache(CACHED_BLOCKS)(self._analyse_classed)
+        self.abbreviation = lru_cache(CACHED_BLOCKS)(self._expansions)
         self._glued = lru_cache(CACHED_BLOCKS)(_glued)
 
     def _analyse_block(self, source: str) -> Block:
@@ -60,8 +75,7 @@ class WordAnalyser:
         segments: list[Segment] = []
         starts, ends, alternatives = [], [], []
         done = 0
-        for piece in self._tokeniser.cut(text):
-            word = self._word(piece.text) if piece.kind == WORD else self._classed(piece)
+        for word in self._words(text):
             for start, end, orth, interpretations in word.alternatives:
                 span = source_starts[done + start], source_ends[done + end - 1]
                 alternatives.append(Alternative(*span, orth, interpretations))
@@ -75,11 +89,59 @@ class WordAnalyser:
             text, tuple(segments), tuple(starts), tuple(ends), tuple(alternatives), terminal
         )
 
+    def _words(self, text: str) -> Iterator[_Word]:
+        pieces = self._tokeniser.cut(text)
+        dotted = "." in text
+        if dotted and self._mapping.tags(_ABBREVIATION):
+            # Grammars for a tagset without abbreviations expect `m`, `.`, `in` and `.`.
+            pieces = list(self._combined(pieces))
+        for after, piece in enumerate(pieces, 1):
+            if piece.kind != WORD:
+                yield self._classed(piece)
+                continue
+            word = self._word(piece.text)
+            if dotted and pieces[after : after + 1] == [_DOT]:
+                word = self._before_dot(piece.text, word)
+            yield word
+
+    def _combined(self, pieces: list[Piece]) -> Iterator[Piece]:
+        """Join the parts of an abbreviation with dots inside, such as `p.n.e`."""
+        first = 0
+        while first < len(pieces):
+            piece, last = pieces[first], first + 1
+            for end in range(first + 3, min(first + 2 * _MOST_PARTS, len(pieces) + 1), 2):
+                if pieces[end - 2] != _DOT or pieces[end - 1].kind != WORD:
+                    break
+                form = "".join(each.text for each in pieces[first:end])
+                if self.abbreviation(form):
+                    piece, last = Piece(form, WORD), end
+            yield piece
+            first = last
+
+    def _expansions(self, form: str) -> tuple[str, ...]:
+        """Return what a form stands for if a dot follows: nothing if it is no abbreviation."""
+        known = self._morphology.abbreviations(form) if len(form) <= _LONGEST_ABBREVIATION else []
+        if not known and form in self._abbreviations:
+            return (form,)
+        return tuple(entry.base for entry in known)
+
+    def _before_dot(self, form: str, word: _Word) -> _Word:
+        bases = self.abbreviation(form)
+        if not bases or not self._mapping.tags(_ABBREVIATION):
+            return word
+        whole = word.segments[0]
+        own = whole.interpretations if whole.orth == form and not whole.unknown else ()
+        added = [Interpretation(base, _ABBREVIATION) for base in bases]
+        return _Word((Segment(form, tuple(dict.fromkeys([*own, *added]))),))
+
     def _analyse_form(self, source: str) -> Interpretations:
         """Interpret a form as one segment, however the analyser would cut it."""
         form = normalise(source).text
         if not form:
             return _unknown(source)
+        if expansions := "." in form and self.abbreviation(form.removesuffix(".")):
+            pairs = [(base, _ABBREVIATION) for base in expansions]
+            return self._mapping.interpretations(pairs) or _unknown(form)
         kind = self._tokeniser.classify(form)
         if not any(character.isalnum() for character in form):
             kind = PUNCTUATION
@@ -87,12 +149,15 @@ class WordAnalyser:
 
     def _analyse_word(self, word: str) -> _Word:
         _check_length(word)
-        return self._from_graph(word, self._morphology.graph(word))
+        edges = self._morphology.graph(word)
+        if len(edges) > 2 and is_one_unknown_word(word, edges):
+            edges = sorted([*edges, unknown_edge(word)])
+        return self._from_graph(word, edges)
 
     def _analyse_classed(self, piece: Piece) -> _Word:
         text, kind = piece
         _check_length(text)
-        if kind == SYMBOL and self._morphology.knows(text):
+        if kind == SYMBOL and _QUANTITY.fullmatch(text) and self._morphology.knows(text):
             return self._word(text)
         if kind.startswith(_NUMERIC) and not self._mapping.tags(kind) and not text.isalnum():
             # Grammars for a tagset without these classes expect `3`, `,` and `5`.
