@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from spejdb.engine.errors import InputError, LimitError, Place
 from spejdb.engine.formats.source import Source
 from spejdb.engine.rule import IMPORT_STEP, Rule, imported_rule
 from spejdb.engine.sentence import (
@@ -52,13 +53,22 @@ class Draft:
     end: int
     title: str | None
     id: str | None
-    line: int | None
+    """By which the file refers to it."""
+    source_id: str | None
+    """The identifier to keep."""
+    place: Place
     parts: "Sequence[Draft]" = ()
     listed: Sequence[Listed] = ()
     type: str | None = None
     synh: str | None = None
     semh: str | None = None
     single_head: bool = True
+
+
+def check_depth(draft: Draft, depth: int) -> None:
+    if depth >= MAX_DEPTH:
+        cause = f"words and groups are nested more than {MAX_DEPTH} deep, or in a loop"
+        raise LimitError(cause, draft.place)
 
 
 def title_of(rule: Rule | None) -> str | None:
@@ -101,6 +111,20 @@ def source_ids(sentence: Sentence) -> dict[Node, str]:
         imported = [node for node in nodes if node.rule and node.rule.step == IMPORT_STEP]
         named += zip(imported, markup.get(key, ()), strict=False)
     return {node: identifier for node, identifier in named if identifier}
+
+
+def identifiers(sentence: Sentence, number: int) -> dict[Node, str]:
+    """Make up identifiers that depend on the tree alone, not on the order it was built in."""
+    prefix = f"{GENERATED}{number}."
+    length = len(sentence.segments)
+    ids: dict[Node, str] = {
+        token: f"{prefix}{n}" for n, token in enumerate(sentence.tokens[:length], 1)
+    }
+    kinds: tuple[tuple[str, Sequence[Node]], ...] = (("w", sentence.words), ("g", sentence.groups))
+    for letter, nodes in kinds:
+        for n, node in enumerate(sorted(nodes, key=lambda each: (each.end, -each.start)), 1):
+            ids[node] = f"{prefix}{letter}{n}"
+    return ids
 
 
 def make_segment(
@@ -182,15 +206,14 @@ class TreeBuilder:
         for draft in drafts:
             self._build(draft, 0)
         for key, kind in (("word_ids", Token), ("group_ids", Group)):
-            ids = [own_id(each.id) for each, node in self._built.items() if isinstance(node, kind)]
+            ids = [each.source_id for each, node in self._built.items() if isinstance(node, kind)]
             if any(ids):
                 leave_markup(self._sentence.origin, key, ids)
 
     def _build(self, draft: Draft, depth: int) -> Node:
         if draft in self._built:
             return self._built[draft]
-        if depth > MAX_DEPTH:
-            raise self._source.over_limit("a tree", MAX_DEPTH, "levels, or a loop", draft.line)
+        check_depth(draft, depth)
         for part in draft.parts:
             self._build(part, depth + 1)
         sentence = self._sentence
@@ -212,12 +235,12 @@ class TreeBuilder:
 
     def _head(self, draft: Draft, identifier: str | None, depth: int) -> Node:
         if identifier is None:
-            raise self._source.error("a group needs a head", draft.line)
+            raise InputError("a group needs a head", draft.place)
         if identifier in self._segments:
             return self._segments[identifier]
         if identifier in self._drafts:
             return self._build(self._drafts[identifier], depth + 1)
-        raise self._source.error(f"the head {identifier!r} is not in this sentence", draft.line)
+        raise InputError(f"the head {identifier!r} is not in this sentence", draft.place)
 
 
 def leave_markup(origin: Origin, key: str, value: object) -> None:

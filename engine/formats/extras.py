@@ -10,6 +10,7 @@ from lxml import etree
 from spejdb.engine.decoding import is_storable
 from spejdb.engine.formats.source import Source
 from spejdb.engine.sentence import Alternative, Document, Interpretation, Origin
+from spejdb.engine.tagset import BUILT_IN_TAGSETS, Tagset
 
 _ATTRIBUTES = "attributes"
 _TEXTS = {str: str}
@@ -23,9 +24,6 @@ _DOCUMENT = {
     "markup": {"root": _ATTRIBUTES, "list": _ATTRIBUTES},
 }
 _ORIGIN = {
-    "id": str,
-    "segment_ids": [{str, None}],
-    "paragraph": int,
     "text": str,
     "offset": int,
     "starts": [int],
@@ -47,6 +45,11 @@ _ORIGIN = {
 _NAMESPACE = re.compile(r"\{(?!http://www.w3.org/2000/xmlns/)[\w:/.#-]+\}", re.ASCII)
 
 
+def built_in_name(tagset: Tagset) -> str | None:
+    """Return the name by which a file can declare its tagset."""
+    return tagset.name if tagset.name in BUILT_IN_TAGSETS else None
+
+
 def pack_document(document: Document, written: Collection[str] = ()) -> str | None:
     """Return JSON for a document, less the keys of its markup that are `written` otherwise."""
     markup = {key: value for key, value in (document.markup or {}).items() if key not in written}
@@ -62,15 +65,13 @@ def unpack_document(packed: str, document: Document, source: Source, line: int |
     document.markup = {**(document.markup or {}), **fields.get("markup", {})} or None
 
 
-def pack_origin(origin: Origin, written: Collection[str] = (), **more: object) -> str | None:
-    if origin.text is None and origin.markup is None and not more:
+def pack_origin(origin: Origin, written: Collection[str] = ()) -> str | None:
+    if origin.text is None and origin.markup is None:
         return None
     markup = {key: value for key, value in (origin.markup or {}).items() if key not in written}
     offsets = {"offset": origin.offset, "starts": list(origin.starts), "ends": list(origin.ends)}
     alternatives = list(origin.alternatives)
-    return _pack(
-        {"text": origin.text, **offsets, "alternatives": alternatives, "markup": markup, **more}
-    )
+    return _pack({"text": origin.text, **offsets, "alternatives": alternatives, "markup": markup})
 
 
 def unpack_origin(
@@ -78,10 +79,7 @@ def unpack_origin(
 ) -> None:
     """Fill in the origin of a sentence of that many segments."""
     fields = _unpack(packed, _ORIGIN, source, line)
-    origin.id = fields.get("id", origin.id)
     origin.markup = {**(origin.markup or {}), **fields.get("markup", {})} or None
-    if len(fields.get("segment_ids", ())) == length:
-        origin.segment_ids = fields["segment_ids"]
     # Offsets no longer hold once somebody has split or joined segments in the file.
     if len(fields.get("starts", ())) == len(fields.get("ends", ())) == length:
         origin.text, origin.offset = fields.get("text"), fields.get("offset", 0)

@@ -1,49 +1,190 @@
 """Turns an input into documents, whatever its format."""
 
-from collections import Counter, deque
-from collections.abc import Iterator, Sequence
+import threading
+from collections import deque
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
+from functools import lru_cache
+from itertools import chain, islice
+from pathlib import Path
+from typing import TYPE_CHECKING, Generic, TypeVar
 
+from spejdb.engine.errors import InputError, SpejdbError, suggestion
+from spejdb.engine.formats.annotation import with_segments
+from spejdb.engine.formats.conllu import read_conllu
+from spejdb.engine.formats.detection import (
+    READABLE_FORMATS,
+    declared_tagset,
+    detect_format,
+    is_annotated_tei,
+)
+from spejdb.engine.formats.header import header_beside
 from spejdb.engine.formats.inputs import Input
+from spejdb.engine.formats.marked_up_text import read_html, read_tei_text
+from spejdb.engine.formats.nkjp_reader import read_nkjp
+from spejdb.engine.formats.plain_text import read_plain_text
 from spejdb.engine.formats.source import Items, Source
 from spejdb.engine.formats.xces_reader import read_xces
-from spejdb.engine.sentence import Document, Sentence
+from spejdb.engine.sentence import MAX_SEGMENT_LENGTH, UNKNOWN_TAG, Document, Sentence
 from spejdb.engine.tagset import BUILT_IN_TAGSETS, Tagset, load_tagset
+
+if TYPE_CHECKING:
+    from spejdb.engine.text.analyser import Analyser
+
+_Part = TypeVar("_Part")
+
+_RAW_READERS = {"text": read_plain_text, "html": read_html, "tei": read_tei_text}
+_SAMPLED_INPUTS = 20
+_SAMPLED_SENTENCES = range(100, 3_000, 100)
 
 
 @dataclass(frozen=True, slots=True)
 class ReadOptions:
+    """How to read. Whatever is not given is detected, or is the analyser's own."""
+
     format: str | None = None
     encoding: str | None = None
     analyse: bool = False
-    dictionary: str | None = None
-    patterns: str | None = None
-    abbreviations: str | None = None
-
-
-def detect_tagset(inputs: Sequence[Input], options: ReadOptions) -> Tagset:
-    tags: Counter[str] = Counter()
-    for _, item in zip(range(500), read_xces(Source(inputs[0].path), ""), strict=False):
-        if isinstance(item, Sentence):
-            tags.update(tag for each in item.segments for _, tag in each.interpretations)
-    return min(
-        map(load_tagset, BUILT_IN_TAGSETS), key=lambda t: sum(bool(t.fault(x)) for x in tags)
-    )
+    """Give an annotated file's segments the analyser's interpretations, and keep its own as gold."""
+    dictionary: str | Path | None = None
+    patterns: str | Path | None = None
+    abbreviations: str | Path | None = None
 
 
 def read_documents(input: Input, tagset: Tagset, options: ReadOptions) -> Iterator[Document]:
-    return _documents(read_xces(Source(input.path, options.encoding, tagset), input.name))
+    """Yield the input's documents, reading each one's sentences only as they are asked for."""
+    source = Source(input.path, options.encoding, tagset)
+    format = _format(source, options)
+    items = _annotated(format, source, input)
+    if items is None:
+        documents = _raw_documents(format, source, input, _analyser(tagset, options))
+    else:
+        documents = _annotated_documents(format, items, tagset, options)
+    header = header_beside(input, source)
+    names: set[str] = set()
+    for number, document in enumerate(documents, 1):
+        if document.name == input.name:
+            document.metadata = {**header, **document.metadata}
+        while document.name in names:
+            document.name += f"#{number}"
+        names.add(document.name)
+        yield document
 
 
-class _Sentences:
-    """The sentences that a reader yields before its next document."""
+def detect_tagset(inputs: Sequence[Input], options: ReadOptions) -> Tagset:
+    """Return the built-in tagset that allows the most tags of a sample; sgjp if there are none."""
+    tagsets = [load_tagset(name) for name in BUILT_IN_TAGSETS]
+    tags: set[str] = set()
 
-    def __init__(self, items: Items) -> None:
-        self._items: Items | None = items
-        self._kept: deque[Sentence] = deque()
+    def faults(tagset: Tagset) -> int:
+        return sum(tagset.fault(tag) is not None for tag in tags - {UNKNOWN_TAG})
+
+    for input in inputs[:: len(inputs) // _SAMPLED_INPUTS + 1]:
+        # A bad file is reported when it is read, where the others may go on without it.
+        with suppress(SpejdbError):
+            source = Source(input.path, options.encoding)
+            items = _annotated(_format(source, options), source, input)
+            declared = items and declared_tagset(source)
+            tagsets.sort(key=lambda tagset: tagset.name != declared)
+            for number, item in enumerate(islice(items or (), _SAMPLED_SENTENCES.stop)):
+                for segment in item.segments if isinstance(item, Sentence) else ():
+                    tags.update([tag for _, tag in segment.interpretations + segment.gold])
+                if number in _SAMPLED_SENTENCES:
+                    best, second, *_ = sorted(map(faults, tagsets))
+                    if best < second:
+                        break
+    return min(tagsets, key=faults)
+
+
+def _format(source: Source, options: ReadOptions) -> str:
+    if options.format and options.format not in READABLE_FORMATS:
+        hint = suggestion(options.format, READABLE_FORMATS)
+        raise InputError(f"{options.format!r} is not one of {', '.join(READABLE_FORMATS)}{hint}")
+    return options.format or detect_format(source)
+
+
+def _annotated(format: str, source: Source, input: Input) -> Items | None:
+    if format in ("xces", "ccl"):
+        return read_xces(source, input.name)
+    if format == "conllu":
+        return read_conllu(source, input.name)
+    return read_nkjp(source, input) if format == "tei" and is_annotated_tei(source) else None
+
+
+def _annotated_documents(
+    format: str, items: Items, tagset: Tagset, options: ReadOptions
+) -> Iterator[Document]:
+    sentences: Iterable[Sentence]
+    for document, sentences in _grouped(items):
+        analyse = options.analyse
+        if format == "conllu" and not analyse:
+            first = list(islice(sentences, 1))
+            analyse = any(not any(each.chosen for each in one.segments) for one in first)
+            sentences = chain(first, sentences)
+        if analyse:
+            analyser = _analyser(tagset, options)
+            document.analyser = analyser.version
+            sentences = _reanalysed(sentences, analyser, document)
+        document.sentences = sentences
+        yield document
+
+
+def _reanalysed(
+    sentences: Iterable[Sentence], analyser: "Analyser", document: Document
+) -> Iterator[Sentence]:
+    for sentence in sentences:
+        fresh = with_segments(sentence, analyser.reanalyse(sentence.segments).segments)
+        if dropped := len(sentence.effects) - len(fresh.effects):
+            document.omitted["deletions and additions on reanalysed segments"] += dropped
+        yield fresh
+
+
+def _raw_documents(
+    format: str, source: Source, input: Input, analyser: "Analyser"
+) -> Iterator[Document]:
+    paragraphs: Iterable[str]
+    for document, paragraphs in _grouped(_RAW_READERS[format](source, input.name)):
+        document.analyser = analyser.version
+        document.sentences = _checked(analyser.sentences(paragraphs), source, format == "text")
+        yield document
+
+
+def _checked(sentences: Iterable[Sentence], source: Source, has_lines: bool) -> Iterator[Sentence]:
+    line = 1
+    for sentence in sentences:
+        text = sentence.origin.text or ""
+        if len(text) > MAX_SEGMENT_LENGTH:
+            for segment, start in zip(sentence.segments, sentence.origin.starts, strict=True):
+                source.check_segment(
+                    segment, line + text.count("\n", 0, start) if has_lines else None
+                )
+        line += text.count("\n")
+        yield sentence
+
+
+def _analyser(tagset: Tagset, options: ReadOptions) -> "Analyser":
+    files = (options.dictionary, options.patterns, options.abbreviations)
+    return _shared_analyser(threading.get_ident(), tagset, *(Path(f) if f else None for f in files))
+
+
+@lru_cache(maxsize=4)
+def _shared_analyser(thread: int, tagset: Tagset, *files: Path | None) -> "Analyser":
+    """Keep an analyser, which remembers words, for each thread that reads."""
+    from spejdb.engine.text.analyser import Analyser
+
+    return Analyser(tagset, *files)
+
+
+class _Parts(Generic[_Part]):
+    """The sentences or paragraphs that a reader yields before its next document."""
+
+    def __init__(self, items: Iterator[Document | _Part]) -> None:
+        self._items: Iterator[Document | _Part] | None = items
+        self._kept: deque[_Part] = deque()
         self._following: Document | None = None
 
-    def __iter__(self) -> Iterator[Sentence]:
+    def __iter__(self) -> Iterator[_Part]:
         while self._kept or self._pull():
             yield self._kept.popleft()
 
@@ -54,18 +195,19 @@ class _Sentences:
         return self._following
 
     def _pull(self) -> bool:
-        item = next(self._items, None) if self._items else None
-        if isinstance(item, Sentence):
-            self._kept.append(item)
-            return True
-        if self._items:
+        if self._items is None:
+            return False
+        item = next(self._items, None)
+        if item is None or isinstance(item, Document):
             self._items, self._following = None, item
-        return False
+            return False
+        self._kept.append(item)
+        return True
 
 
-def _documents(items: Items) -> Iterator[Document]:
-    document = _Sentences(items).finish()
+def _grouped(items: Iterator[Document | _Part]) -> Iterator[tuple[Document, _Parts[_Part]]]:
+    document = _Parts[_Part](items).finish()
     while document:
-        sentences = document.sentences = _Sentences(items)
-        yield document
-        document = sentences.finish()
+        parts = _Parts[_Part](items)
+        yield document, parts
+        document = parts.finish()

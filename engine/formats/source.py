@@ -24,6 +24,8 @@ MAX_UNIT_LENGTH = 32_000_000
 
 Items = Iterator[Document | Sentence]
 """What a format's reader yields: each document, still empty, and then its sentences."""
+Passages = Iterator[Document | str]
+"""The same for raw text, with paragraphs that each keep the white space after them."""
 
 _DECLARED = re.compile(
     r"""\A\s*<\?xml[^>]*?encoding\s*=\s*["']([\w.:-]+)|<meta\s[^>]*?charset\s*=\s*["']?([\w.:-]+)""",
@@ -42,11 +44,14 @@ class Source:
     def beside(self, path: Path) -> "Source":
         return Source(path, self.encoding, self.tagset)
 
+    def place(self, line: int | None) -> Place:
+        return Place(str(self.path), line)
+
     def error(self, cause: str, line: int | None = None) -> InputError:
-        return InputError(cause, Place(str(self.path), line))
+        return InputError(cause, self.place(line))
 
     def over_limit(self, what: str, limit: int, unit: str, line: int | None) -> LimitError:
-        return LimitError(f"{what} has more than {limit:,} {unit}", Place(str(self.path), line))
+        return LimitError(f"{what} has more than {limit:,} {unit}", self.place(line))
 
     def head(self) -> str:
         return preview(next(read_blocks(self.path), b""))

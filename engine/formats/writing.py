@@ -9,6 +9,8 @@ from typing import BinaryIO
 
 from spejdb.engine.errors import InputError, Place, suggestion
 from spejdb.engine.formats.ccl import write_ccl
+from spejdb.engine.formats.conllu import write_conllu
+from spejdb.engine.formats.nkjp_writer import write_layers, write_tei
 from spejdb.engine.formats.xces_writer import write_xces
 from spejdb.engine.sentence import Document
 from spejdb.engine.tagset import Tagset
@@ -16,7 +18,9 @@ from spejdb.engine.tagset import Tagset
 _Writer = Callable[[Iterable[Document], Tagset], Iterator[str]]
 _WRITERS: dict[str, tuple[_Writer, str]] = {
     "xces": (write_xces, ".xml"),
+    "tei": (write_tei, ""),
     "ccl": (write_ccl, ".xml"),
+    "conllu": (write_conllu, ".conllu"),
 }
 WRITABLE_FORMATS = tuple(_WRITERS)
 
@@ -49,6 +53,9 @@ def write_folder(
     try:
         for document in documents:
             path = draft / (_file_name(document.name, taken) + suffix)
+            if format == "tei":
+                write_layers(document, tagset, path)
+                continue
             with path.open("wb") as stream:
                 write_documents([document], format, tagset, stream)
         for path in list(draft.iterdir()):

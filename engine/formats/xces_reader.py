@@ -67,7 +67,6 @@ class _Reader:
         self._paragraphs = 0
 
     def read(self, name: str) -> Items:
-        documents = 0
         root = None
         for event, element in xml_events(self._source, _CONTAINERS):
             parent = element.getparent()
@@ -81,9 +80,7 @@ class _Reader:
                 # CCL has one list for all its documents, and names each on its first chunk.
                 shared = root is element and len(root) > 0 and "document" in root[0].attrib
                 if not shared:
-                    documents += 1
-                    numbered = f"{name}#{documents}" if documents > 1 else name
-                    yield self._document(element, root, numbered)
+                    yield self._document(element, root, name)
             if parent is not None:
                 if local_name(parent) not in (*_CONTAINERS, "cesAna"):
                     cause = f"<{local_name(element)}> cannot stand in <{local_name(parent)}>"
@@ -192,7 +189,8 @@ class _Reader:
         if start == end:
             self._omitted["empty words and groups"] += 1
             return []
-        draft = Draft(start, end, get("rule"), get("id"), element.sourceline, parts)
+        place = self._source.place(element.sourceline)
+        draft = Draft(start, end, get("rule"), get("id"), own_id(get("id")), place, parts)
         if local_name(element) == "syntok":
             draft.listed = [self._lex(lex) for lex in element.iterchildren("{*}lex")]
         else:

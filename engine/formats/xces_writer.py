@@ -1,18 +1,18 @@
 """Writes XCES as Spejd does, with further attributes that make it lose nothing."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from functools import lru_cache
 from itertools import count
 
 from spejdb.engine.formats.annotation import (
-    GENERATED,
     UNTITLED,
     Marks,
+    identifiers,
     marks_by_token,
     source_ids,
     title_of,
 )
-from spejdb.engine.formats.extras import pack_document, pack_origin
+from spejdb.engine.formats.extras import built_in_name, pack_document, pack_origin
 from spejdb.engine.formats.xml_stream import DECLARATION, XLINK, attributes, escape
 from spejdb.engine.sentence import (
     Document,
@@ -24,7 +24,7 @@ from spejdb.engine.sentence import (
     Sentence,
     Token,
 )
-from spejdb.engine.tagset import BUILT_IN_TAGSETS, Tagset
+from spejdb.engine.tagset import Tagset
 
 DEFAULT_ROOT = {"type": "lex", "version": "IPI-1.2"}
 
@@ -75,7 +75,7 @@ def frame(documents: Iterable[tuple[Document, WrittenSentences]], tagset: Tagset
 
 
 def _opening(root: Mapping[str, str], tagset: Tagset) -> str:
-    values = {**root, "tagset": tagset.name if tagset.name in BUILT_IN_TAGSETS else None}
+    values = {**root, "tagset": built_in_name(tagset)}
     return (
         f'{DECLARATION}<!DOCTYPE cesAna SYSTEM "xcesAnaIPI.dtd">\n'
         f'<cesAna xmlns:xlink="{XLINK[1:-1]}"{attributes(values)}>\n'
@@ -124,20 +124,6 @@ def sentence_xml(sentence: Sentence, number: int) -> str:
             out.append(f'<tok id="{ids[node]}">\n{body}</tok>\n')
     out.append(_END)
     return "".join(out)
-
-
-def identifiers(sentence: Sentence, number: int) -> dict[Node, str]:
-    """Make up identifiers that depend on the tree alone, not on the order it was built in."""
-    prefix = f"{GENERATED}{number}."
-    length = len(sentence.segments)
-    ids: dict[Node, str] = {
-        token: f"{prefix}{n}" for n, token in enumerate(sentence.tokens[:length], 1)
-    }
-    kinds: tuple[tuple[str, Sequence[Node]], ...] = (("w", sentence.words), ("g", sentence.groups))
-    for letter, nodes in kinds:
-        for n, node in enumerate(sorted(nodes, key=lambda each: (each.end, -each.start)), 1):
-            ids[node] = f"{prefix}{letter}{n}"
-    return ids
 
 
 def _group(group: Group, ids: Mapping[Node, str]) -> str:

@@ -82,7 +82,8 @@ def text_of(element: Element | None) -> str:
 
 def discard(element: Element) -> None:
     """Free an element that has been read, and all that stands before it in its parent."""
-    element.clear(keep_tail=True)
+    del element[:]
+    element.text = None
     parent = element.getparent()
     while parent is not None and element.getprevious() is not None:
         del parent[0]

@@ -1,0 +1,98 @@
+"""Finds the paragraphs of plain text, whether each is one line or is wrapped over several."""
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import chain, pairwise
+
+from spejdb.engine.formats.source import Passages, Source
+from spejdb.engine.sentence import Document
+
+LONGEST_PARAGRAPH = 500_000
+"""Characters. A longer paragraph is divided, at the end of a sentence if there is one."""
+
+_SAMPLE = 200_000
+_WIDTHS = range(30, 161)
+_FINISHED = re.compile(r"""[.!?…:]["'”’»«)\]]*$""")
+_DASHES = ("—", "–", "- ")
+_PLACES_TO_DIVIDE = (re.compile(r"(?s).*[.!?…]\s+(?=[A-ZĆŁŚŹŻ])"), re.compile(r"(?s).*\s"))
+
+
+@dataclass(frozen=True, slots=True)
+class _Layout:
+    width: int | None = None
+    """At which lines are wrapped, if they are."""
+    blank_lines: bool = False
+    """Whether wrapped paragraphs have blank lines between them."""
+
+    def continues(self, line: str, following: str) -> bool:
+        """Say whether two lines, neither of them blank, are in one paragraph."""
+        line, start = line.rstrip(), following.lstrip()
+        finished = _FINISHED.search(line[-8:])
+        if self.blank_lines or (start[0].islower() and (self.width or not finished)):
+            return True
+        if self.width is None or _indentation(following) > _indentation(line):
+            return False
+        with_next_word = len(line) + 1 + len(start.split(None, 1)[0])
+        if finished:
+            return with_next_word > self.width and not start.startswith(_DASHES)
+        return with_next_word > 0.8 * self.width
+
+
+def read_plain_text(source: Source, name: str) -> Passages:
+    yield Document(name, ())
+    lines = source.lines()
+    sample, size = [], 0
+    while size < _SAMPLE and (line := next(lines, "")):
+        sample.append(line)
+        size += len(line)
+    for paragraph in _paragraphs(chain(sample, lines), _layout(sample)):
+        yield from divided(paragraph)
+
+
+def divided(paragraph: str) -> Iterator[str]:
+    start = 0
+    while len(paragraph) - start > LONGEST_PARAGRAPH:
+        end = start + LONGEST_PARAGRAPH
+        places = (each.match(paragraph, start, end) for each in _PLACES_TO_DIVIDE)
+        end = next((place.end() for place in places if place), end)
+        yield paragraph[start:end]
+        start = end
+    yield paragraph[start:]
+
+
+def _paragraphs(lines: Iterable[str], layout: _Layout) -> Iterator[str]:
+    held: list[str] = []
+    size = 0
+    for line in lines:
+        ends = (
+            held
+            and not line.isspace()
+            and (held[-1].isspace() or not layout.continues(held[-1], line))
+        )
+        if ends or size > LONGEST_PARAGRAPH:
+            yield "".join(held)
+            held, size = [], 0
+        held.append(line)
+        size += len(line)
+    yield "".join(held)
+
+
+def _layout(lines: Sequence[str]) -> _Layout:
+    pairs = [(one, two) for one, two in pairwise(lines) if not (one.isspace() or two.isspace())]
+    # A line without spaces, such as an address or a rule, could not have been wrapped.
+    lengths = sorted(len(line.rstrip()) for line in lines if " " in line.strip())
+    width = lengths[len(lengths) * 99 // 100] if lengths else 0
+    if not pairs or width not in _WIDTHS:
+        return _Layout()
+    long = [one.rstrip() for one, _ in pairs if len(one) > 0.7 * width]
+    unfinished = sum(not _FINISHED.search(line[-8:]) for line in long)
+    if not long or unfinished < len(long) / 2:
+        return _Layout()
+    unmarked_ends = sum(not _Layout(width).continues(*pair) for pair in pairs)
+    blanks = sum(two.isspace() and not one.isspace() for one, two in pairwise(lines))
+    return _Layout(width, blanks > unmarked_ends)
+
+
+def _indentation(line: str) -> int:
+    return len(line) - len(line.lstrip())
