@@ -4,9 +4,11 @@ Positions count segments from 0, and a span's end is exclusive. Tokens are numbe
 segments first, then the syntactic words in the order in which they were built.
 """
 
+from bisect import bisect_right
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 from spejdb.engine.rule import Rule
@@ -17,6 +19,8 @@ MAX_SEGMENT_LENGTH = 2_000
 """Characters in a segment."""
 
 UNKNOWN_TAG = "ign"
+
+_START = attrgetter("start")
 
 
 class Interpretation(NamedTuple):
@@ -189,7 +193,9 @@ class Sentence:
     exactly what changed. Replaying `effects` on the segments therefore gives the same sentence.
     """
 
-    __slots__ = ("effects", "groups", "matches", "origin", "segments", "tokens", "top")
+    __slots__ = (
+        "effects", "groups", "has_outside_heads", "matches", "origin", "segments", "tokens", "top",
+    )  # fmt: skip
 
     def __init__(self, segments: Sequence[Segment], origin: Origin | None = None) -> None:
         self.segments = segments
@@ -200,6 +206,8 @@ class Sentence:
         ]
         self.top: list[Node] = list(self.tokens)
         self.groups: list[Group] = []
+        # Whether a group took a head from its context, so that one token affects two nodes.
+        self.has_outside_heads = False
         self.effects: list[Effect] = []
         # For each rule that matched: how often, and how often all its predicates held.
         self.matches: dict[Rule, tuple[int, int]] = {}
@@ -214,6 +222,10 @@ class Sentence:
         return "".join(
             [f" {each.orth}" if each.space and n else each.orth for n, each in enumerate(span)]
         )
+
+    def top_at(self, position: int) -> Node:
+        """Return the top-level node that holds a segment."""
+        return self.top[bisect_right(self.top, position, key=_START) - 1]
 
     def count_match(self, rule: Rule, completed: bool = True) -> None:
         matches, completions = self.matches.get(rule, (0, 0))
@@ -279,6 +291,8 @@ class Sentence:
             heads = self.tokens[synh], self.tokens[semh]
             group = Group(kind, *heads, single_head, start, end, self.top[covered], rule)
             self.groups.append(group)
+            if not (start <= heads[0].start < end and start <= heads[1].start < end):
+                self.has_outside_heads = True
             self.top[covered] = [group]
         elif type(effect) is MakeWord:
             rule, start, end, interpretations, chosen = effect
@@ -317,10 +331,7 @@ class Sentence:
 
     def _top_slice(self, start: int, end: int) -> slice:
         top = self.top
-        first = min(start, len(top) - 1)
-        while top[first].start > start:
-            first -= 1
-        last = first
+        first = last = bisect_right(top, start, key=_START) - 1
         while top[last].end < end:
             last += 1
         return slice(first, last + 1)

@@ -1,0 +1,58 @@
+"""Checking the steps of a pipeline before it meets a corpus."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from spejdb.engine.errors import InputError, Notice, SpejdbError
+from spejdb.engine.pipeline import load_pipeline
+from spejdb.engine.spejd.examples import run_examples
+from spejdb.engine.step import Settings
+from spejdb.engine.tagset import BUILT_IN_TAGSETS, Tagset, load_tagset
+
+Problem = SpejdbError | Notice
+
+
+@dataclass(slots=True)
+class Report:
+    tagset: str
+    rules: int = 0
+    examples: int = 0
+    errors: list[SpejdbError] = field(default_factory=list)
+    """The first of each step that cannot be loaded, or else every example that fails."""
+    warnings: list[Notice] = field(default_factory=list)
+
+
+def check(steps: Sequence[str], tagset: Tagset | None, settings: Settings) -> Report:
+    """Without a tagset, use the built-in one under which the steps have the fewest problems."""
+    candidates = [tagset] if tagset else map(load_tagset, BUILT_IN_TAGSETS)
+    tried = []
+    for candidate in candidates:
+        report = _load(steps, candidate, settings)
+        tried.append((report, candidate))
+        if not (report.errors or report.warnings):
+            break
+    report, tagset = min(tried, key=lambda pair: _misfit(pair[0]))
+    if not report.errors:
+        for trial in run_examples(load_pipeline(steps, tagset, settings)):
+            report.examples += 1
+            if trial.failure:
+                report.errors.append(InputError(trial.failure, trial.place))
+    return report
+
+
+def _load(steps: Sequence[str], tagset: Tagset, settings: Settings) -> Report:
+    report = Report(tagset.name)
+    for name in steps:
+        try:
+            (step,) = load_pipeline([name], tagset, settings).steps
+            report.rules += len(step.rules)
+            report.warnings += step.notices
+        except SpejdbError as error:
+            report.errors.append(error)
+    return report
+
+
+def _misfit(report: Report) -> tuple[int, int, int]:
+    """Of two tagsets that both fail, the one that gets further has found the real error."""
+    reached = sum(error.place.line or 0 for error in report.errors if error.place)
+    return len(report.errors), -reached, len(report.warnings)

@@ -1,0 +1,125 @@
+"""Testing a token or a group against many specifications at once, each of which has a bit."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+
+from spejdb.engine.sentence import Interpretations
+from spejdb.engine.spejd import tree
+from spejdb.engine.spejd.conditions import text_satisfies
+from spejdb.engine.spejd.memo import TABLES, VOCABULARY, Memo
+from spejdb.engine.tagset import Tagset
+from spejdb.engine.values import Value, fold
+
+ALIVE = 1
+"""The bit of `[]`, which every token has unless it has no live interpretation."""
+_ANY_TOKEN = tree.TokenSpecification("[]", ())
+
+
+class _Attribute:
+    """The conditions on one attribute. Finds the bits that a string does not rule out."""
+
+    def __init__(self, conditions: Iterable[tuple[tree.Condition, int]], everything: int) -> None:
+        self._everything = everything
+        uses: dict[Value, list[int]] = defaultdict(lambda: [0, 0])
+        for condition, bits in conditions:
+            uses[condition.value][condition.negated] |= bits
+        self._uses = list(uses.values())
+        # In these three, a mask has a bit for each distinct value rather than specification.
+        self._exact: dict[str, int] = defaultdict(int)
+        self._folded: dict[str, int] = defaultdict(int)
+        self._expressions: list[tuple[Value, int, int]] = []
+        self.costly = 0
+        for n, (value, (plain, negated)) in enumerate(uses.items()):
+            if value.literals is None:
+                self._expressions.append((value, 1 << n, plain | negated))
+                self.costly |= plain | negated
+            for literal in value.literals or ():
+                (self._folded if value.ignore_case else self._exact)[literal] |= 1 << n
+        self._allowed = Memo(self._allowed_by, TABLES, 300)
+        self._relevant = Memo(self._expressions_of, TABLES, 600)
+
+    def allowed(self, text: str | None, among: int = -1) -> int:
+        """Bits outside `among` may come out wrong, which spares their regular expressions."""
+        if text is None:
+            return self._allowed[0]
+        hits = self._exact.get(text, 0)
+        if self._folded:
+            hits |= self._folded.get(fold(text), 0)
+        for value, bit in self._relevant[among & self.costly]:
+            if value.matches(text):
+                hits |= bit
+        return self._allowed[hits]
+
+    def _expressions_of(self, among: int) -> list[tuple[Value, int]]:
+        return [(value, bit) for value, bit, users in self._expressions if users & among]
+
+    def _allowed_by(self, hits: int) -> int:
+        ruled_out = 0
+        for n, (plain, negated) in enumerate(self._uses):
+            ruled_out |= negated if hits >> n & 1 else plain
+        return self._everything & ~ruled_out
+
+
+class Masks:
+    """Gives an item's mask: the bits of the specifications that it matches.
+
+    An interpretation has a mask twice as wide. A token needs a bit of the low half from some
+    interpretation, and the same bit of the high half from all of them.
+    """
+
+    def __init__(self, specifications: Sequence[tree.Specification], tagset: Tagset) -> None:
+        self._tagset = tagset
+        groups = {s.text: s for s in specifications if isinstance(s, tree.GroupSpecification)}
+        heads = [head.specification for group in groups.values() for head in group.heads]
+        tokens = {
+            each.text: each
+            for each in (_ANY_TOKEN, *specifications, *heads)
+            if isinstance(each, tree.TokenSpecification)
+        }
+        boundaries = [each.text for each in (tree.NO_SPACE, tree.BEGINNING, tree.END)]
+        self.bits = {text: 1 << n for n, text in enumerate([*tokens, *groups, *boundaries])}
+        self._groups = list(groups.values())
+        self._width = len(tokens)
+        self._everything = (1 << 2 * self._width) - 1
+
+        conditions: dict[str, list[tuple[tree.Condition, int]]] = defaultdict(list)
+        for text, specification in tokens.items():
+            for condition in specification.conditions:
+                on_all = condition.universal and condition.attribute != tree.ORTH
+                bit = self.bits[text] << self._width * on_all
+                conditions[condition.attribute].append((condition, bit))
+        attributes = {name: _Attribute(each, self._everything) for name, each in conditions.items()}
+        self._forms = attributes.pop(tree.ORTH, None)
+        bases = attributes.pop(tree.BASE, None)
+        self._bases = bases and Memo(bases.allowed, VOCABULARY)
+        self._categories = {name: Memo(each.allowed, TABLES) for name, each in attributes.items()}
+        self._tags = Memo(self._of_tag, TABLES, 300)
+
+    def of_token(self, orth: str, live: Interpretations) -> int:
+        some, every = 0, self._everything
+        tags, bases = self._tags, self._bases
+        for base, tag in live:
+            allowed = tags[tag] if bases is None else tags[tag] & bases[base]
+            some |= allowed
+            every &= allowed
+        mask = some & every >> self._width
+        return mask & self._forms.allowed(orth, mask) if self._forms else mask
+
+    def of_group(self, kind: str, synh: int, semh: int, single_head: bool) -> int:
+        """The heads are given by their masks."""
+        if not synh & semh & ALIVE:
+            return 0
+        roles = {"synh": synh, "semh": semh, "head": synh if single_head else 0}
+        return sum(
+            self.bits[group.text]
+            for group in self._groups
+            if all(roles[head.role] & self.bits[head.specification.text] for head in group.heads)
+            and text_satisfies(kind, group.types)
+        )
+
+    def _of_tag(self, tag: str) -> int:
+        values = self._tagset.values(tag)
+        mask = self._everything
+        for name, allowed in self._categories.items():
+            mask &= allowed[values.get(name)]
+        return mask

@@ -1,0 +1,79 @@
+"""One rule, compiled: finds its matches among a sentence's items and evaluates them."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+from spejdb.engine.errors import LimitError
+from spejdb.engine.rule import Rule
+from spejdb.engine.sentence import Node, Sentence
+from spejdb.engine.spejd import tree
+from spejdb.engine.spejd.automaton import Automaton, specifications_of
+from spejdb.engine.spejd.conditions import Item
+from spejdb.engine.spejd.grammar import GazetteerRule, PatternRule
+from spejdb.engine.spejd.predicates import Bound, Evaluator
+from spejdb.engine.step import Settings
+from spejdb.engine.tagset import Tagset
+
+_QUOTED_LENGTH = 200
+
+
+class CompiledRule:
+    """Compiles each part when it is first needed, since most rules never match most text."""
+
+    def __init__(
+        self, rule: Rule, source: PatternRule | GazetteerRule, tagset: Tagset, settings: Settings
+    ) -> None:
+        self.rule = rule
+        self.source = source
+        self.tagset = tagset
+        self.settings = settings
+
+    @cached_property
+    def evaluator(self) -> Evaluator:
+        predicates = self.source.statement.predicates
+        return Evaluator(self.rule, predicates, self.tagset, self.settings.null_agreement)
+
+    def evaluate(self, sentence: Sentence, bound: Bound) -> None:
+        try:
+            self.evaluator.run(sentence, bound)
+        except LimitError as error:
+            raise self.stopped(error, sentence) from None
+
+    def stopped(self, error: LimitError, sentence: Sentence) -> LimitError:
+        text = sentence.text()
+        quoted = text if len(text) <= _QUOTED_LENGTH else f"{text[:_QUOTED_LENGTH]}..."
+        cause = f"the rule {self.rule.title!r} was stopped on {quoted!r}: {error.cause}"
+        return LimitError(cause, self.source.passage.place(self.source.statement.offset))
+
+
+class Matcher(CompiledRule):
+    def __init__(self, rule: Rule, source: PatternRule, tagset: Tagset, settings: Settings) -> None:
+        super().__init__(rule, source, tagset, settings)
+        self.pattern = source.pattern
+        self._matched = source.pattern.matched
+
+    @cached_property
+    def specifications(self) -> list[tree.Specification]:
+        return specifications_of(self.pattern.elements)
+
+    @cached_property
+    def automaton(self) -> Automaton:
+        return Automaton(self.pattern.elements, self.settings.strategy)
+
+    def bind(self, items: Sequence[Item], first: int, references: Sequence[int]) -> Bound:
+        return bind(items, first, references, self._matched)
+
+
+def bind(items: Sequence[Item], first: int, references: Sequence[int], matched: range) -> Bound:
+    whole: list[Node] = []
+    bound = {0: whole}
+    for position, reference in enumerate(references, first):
+        item = items[position]
+        if not isinstance(item, tree.Boundary):
+            if reference in bound:
+                bound[reference].append(item)
+            else:
+                bound[reference] = [item]
+            if reference in matched:
+                whole.append(item)
+    return bound

@@ -1,0 +1,77 @@
+"""What a sentence must contain for a rule to have any chance of matching."""
+
+from collections.abc import Sequence
+from functools import partial
+from itertools import islice, product
+
+from spejdb.engine.spejd import tree
+from spejdb.engine.spejd.conditions import tag_satisfies
+from spejdb.engine.step import HasBase, HasForm, HasGroup, HasTag, Need, Requirement
+from spejdb.engine.tagset import Tagset
+from spejdb.engine.values import Value
+
+Clause = tuple[tree.Specification, ...]
+"""A match holds an item for at least one of these."""
+
+_CLAUSES_PER_CHOICE = 4
+_ANY_TYPE = Value("", partial=True)
+
+
+def clauses_of(elements: tree.Elements) -> list[Clause]:
+    """Return clauses that every match meets, with those likely to be rarest first."""
+    clauses: list[Clause] = []
+    for element in elements:
+        if isinstance(element, tree.Repeat):
+            if element.quantifier == "+":
+                clauses += clauses_of((element.body,))
+        elif isinstance(element, tree.Choice):
+            picks = product(*[clauses_of(each) for each in element.alternatives])
+            for pick in islice(picks, _CLAUSES_PER_CHOICE):
+                clauses.append(tuple({s.text: s for clause in pick for s in clause}.values()))
+        elif not isinstance(element, tree.MacroUse) and element not in (tree.BEGINNING, tree.END):
+            clauses.append((element,))
+    distinct = {frozenset([each.text for each in clause]): clause for clause in clauses}
+    return sorted(distinct.values(), key=lambda clause: sum(map(_commonness, clause)))
+
+
+def _commonness(specification: tree.Specification) -> int:
+    if isinstance(specification, tree.Boundary):
+        return 50
+    if isinstance(specification, tree.GroupSpecification):
+        return 10
+    tested = {each.attribute for each in specification.conditions if not each.negated}
+    return 1 if tested & {tree.ORTH, tree.BASE} else 20 if tested else 100
+
+
+def requirement_of(pattern: tree.Pattern, tagset: Tagset) -> Requirement:
+    requirement: list[Sequence[Need]] = []
+    for clause in clauses_of(pattern.elements):
+        offers = [_needs(specification, tagset) for specification in clause]
+        if all(offers):
+            # Any one need of each specification makes a sound clause; these cover every need.
+            for rank in range(max(map(len, offers))):
+                requirement.append([needs[min(rank, len(needs) - 1)] for needs in offers])
+    return requirement
+
+
+def _needs(specification: tree.Specification, tagset: Tagset) -> list[Need]:
+    """Return needs that are all met wherever the specification matches."""
+    if isinstance(specification, tree.Boundary):
+        return []
+    if isinstance(specification, tree.GroupSpecification):
+        types = [HasGroup(each.value) for each in specification.types if not each.negated]
+        heads = [
+            need for head in specification.heads for need in _needs(head.specification, tagset)
+        ]
+        return [*(types or [HasGroup(_ANY_TYPE)]), *heads]
+    plain = [each for each in specification.conditions if not each.negated]
+    needs: list[Need] = [HasForm(each.value) for each in plain if each.attribute == tree.ORTH]
+    needs += [HasBase(each.value) for each in plain if each.attribute == tree.BASE]
+    on_tag = [c for c in specification.conditions if c.attribute not in (tree.ORTH, tree.BASE)]
+    if on_tag:
+        needs.append(HasTag(partial(_accepts, on_tag, tagset)))
+    return needs
+
+
+def _accepts(conditions: Sequence[tree.Condition], tagset: Tagset, tag: str) -> bool:
+    return all(tag_satisfies(tag, condition, tagset) for condition in conditions)

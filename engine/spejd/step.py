@@ -1,0 +1,94 @@
+"""A Spejd grammar as a step."""
+
+from collections.abc import Sequence
+from functools import cached_property, lru_cache
+
+from spejdb.engine.errors import Notice
+from spejdb.engine.rule import Rule, digest_of
+from spejdb.engine.sentence import Sentence
+from spejdb.engine.spejd import tree
+from spejdb.engine.spejd.cascade import Cascade
+from spejdb.engine.spejd.gazetteer import Entry, Gazetteer
+from spejdb.engine.spejd.grammar import GazetteerRule, Grammar, PatternRule
+from spejdb.engine.spejd.matcher import Matcher
+from spejdb.engine.spejd.requirements import requirement_of
+from spejdb.engine.step import Finding, Requirement, Settings, Step, StepFiles
+from spejdb.engine.tagset import Tagset
+
+_SHORT_RANGE = 12
+"""A range of up to this many rules gets a cascade of its own, and pays for no other rule."""
+_CASCADES_KEPT = 1024
+
+
+class SpejdStep(Step):
+    """Its rules are the lines of its gazetteers, then the rules proper."""
+
+    def __init__(self, files: StepFiles, tagset: Tagset, settings: Settings) -> None:
+        super().__init__(files, tagset, settings)
+        self.grammar = Grammar(files, tagset)
+        self._gazetteers = [
+            Gazetteer([Entry(self._rule(line), line, tagset, settings) for line in lines])
+            for lines in self.grammar.gazetteers
+        ]
+        self._matchers = [
+            Matcher(self._rule(source), source, tagset, settings) for source in self.grammar.rules
+        ]
+        entries = [entry for gazetteer in self._gazetteers for entry in gazetteer.entries]
+        self.compiled: Sequence[Entry | Matcher] = [*entries, *self._matchers]
+        self.rules = [each.rule for each in self.compiled]
+        self._cascade = lru_cache(_CASCADES_KEPT)(self._build_cascade)
+
+    @cached_property
+    def notices(self) -> Sequence[Notice]:  # type: ignore[override]
+        from spejdb.engine.spejd.notices import notices_of
+
+        return notices_of(self.grammar, self.tagset)
+
+    def apply(self, sentence: Sentence, start: int = 0, stop: int | None = None) -> None:
+        stop = len(self.rules) if stop is None else min(stop, len(self.rules))
+        for gazetteer in self._gazetteers:
+            count = len(gazetteer.entries)
+            gazetteer.run(sentence, start, min(stop, count))
+            start, stop = max(start - count, 0), stop - count
+        if stop - start > _SHORT_RANGE:
+            self._cascade(0, len(self._matchers)).run(sentence, start, stop)
+        elif stop > start:
+            self._cascade(start, stop).run(sentence, 0, stop - start)
+
+    def requirement(self, index: int) -> Requirement:
+        compiled = self.compiled[index]
+        if isinstance(compiled, Entry):
+            return compiled.requirement()
+        return requirement_of(compiled.pattern, self.tagset)
+
+    def trigger(self, index: int) -> str:
+        return self._trigger(self.compiled[index].source)
+
+    def explain(self, sentence: Sentence, index: int, start: int, end: int) -> list[Finding]:
+        from spejdb.engine.spejd.explanation import explain
+
+        return explain(self.compiled[index], sentence, start, end)
+
+    def _build_cascade(self, start: int, stop: int) -> Cascade:
+        return Cascade(self._matchers[start:stop], self.tagset)
+
+    def _trigger(self, source: PatternRule | GazetteerRule) -> str:
+        if isinstance(source, GazetteerRule):
+            return digest_of("gazetteer", source.length, source.phrases)
+        parts = [tree.written(part) for part in source.pattern]
+        return digest_of("spejd", parts, self.settings.strategy)
+
+    def _rule(self, source: PatternRule | GazetteerRule) -> Rule:
+        statement, passage = source.statement, source.passage
+        agrees = any(isinstance(each, tree.Agreement) for each in statement.predicates)
+        digest = digest_of(
+            self._trigger(source),
+            [str(predicate) for predicate in statement.predicates],
+            agrees and self.settings.null_agreement,
+        )
+        if isinstance(statement, tree.EntryStatement):
+            title = statement.source
+        else:
+            title = statement.title or tree.written(statement.pattern.match)
+        text = passage.text[statement.offset : statement.end]
+        return Rule(title, digest, self.files.name, passage.line_at(statement.offset), text)
