@@ -96,7 +96,7 @@ class Program:
     def _sequence(self, elements: tree.Elements, idle: int, moved: int, depth: int) -> int:
         for element in reversed(elements):
             idle, moved = (
-                self._build(element, idle if _may_be_empty(element) else moved, moved, depth),
+                self._build(element, idle if tree.may_be_empty(element) else moved, moved, depth),
                 self._build(element, moved, moved, depth),
             )
         return idle
@@ -105,7 +105,7 @@ class Program:
         inner = depth + (self._strategy == "possessive")
         onward = moved if repeat.quantifier == "?" else self._loop(repeat, moved, inner)
         entry = self._build(
-            repeat.body, idle if _may_be_empty(repeat.body) else onward, onward, inner
+            repeat.body, idle if tree.may_be_empty(repeat.body) else onward, onward, inner
         )
         if repeat.quantifier != "+":
             entry = self._add(self._optional(entry, idle, inner))
@@ -116,7 +116,7 @@ class Program:
         key = (id(repeat), after, depth)
         if key not in self._loops:
             loop = self._loops[key] = self._add(None)
-            idle = after if _may_be_empty(repeat.body) else loop
+            idle = after if tree.may_be_empty(repeat.body) else loop
             self.states[loop] = self._optional(
                 self._build(repeat.body, idle, loop, depth), after, depth
             )
@@ -128,15 +128,7 @@ class Program:
         )
 
 
-def _may_be_empty(element: tree.Element) -> bool:
-    if isinstance(element, tree.Repeat):
-        return element.quantifier != "+" or _may_be_empty(element.body)
-    if isinstance(element, tree.Choice):
-        return any(all(map(_may_be_empty, each)) for each in element.alternatives)
-    return False
-
-
-class _Outlook(dict[Symbol, "_Outlook"]):
+class Outlook(dict[Symbol, "Outlook"]):
     """What each state can achieve from a position; maps a symbol to the outlook one item earlier.
 
     A state's verdict is _SUCCESS, or the least depth that it reaches before it fails. A fork does
@@ -153,7 +145,7 @@ class _Outlook(dict[Symbol, "_Outlook"]):
         self.found = found
         self.moves: dict[int, tuple[int, int]] = {}
 
-    def __missing__(self, symbol: Symbol) -> "_Outlook":
+    def __missing__(self, symbol: Symbol) -> "Outlook":
         TABLES.spend(_TRANSITION_SIZE)
         bits = symbol if isinstance(symbol, int) else int.from_bytes(symbol, "little")
         earlier = self[symbol] = self.automaton.before(self.verdicts, self.found, bits)
@@ -182,13 +174,13 @@ class Automaton:
         order = TopologicalSorter({number: fork[:2] for number, fork in forks.items()})
         self._forks = [(n, *forks[n]) for n in order.static_order() if n in forks]
         self._failures = bytes([state.depth if state else _SUCCESS for _, state in states])
-        self._outlooks: Memo[tuple[bytes, bool], _Outlook] = Memo(
-            lambda key: _Outlook(self, *key), TABLES, 600 + len(states)
+        self._outlooks: Memo[tuple[bytes, bool], Outlook] = Memo(
+            lambda key: Outlook(self, *key), TABLES, 600 + len(states)
         )
         past_the_end = self.before(self._failures, False, 0)
         self._last = (past_the_end.verdicts, False)
 
-    def before(self, later: bytes, found: bool, bits: int) -> _Outlook:
+    def before(self, later: bytes, found: bool, bits: int) -> Outlook:
         verdicts = bytearray(self._failures)
         for number, bit, following in self._tests:
             if bits & bit:
@@ -201,7 +193,7 @@ class Automaton:
                 verdicts[number] = verdict
         return self._outlooks[bytes(verdicts), found or verdicts[self.program.start] == _SUCCESS]
 
-    def scan(self, backwards: Iterable[Symbol]) -> Sequence[_Outlook] | None:
+    def scan(self, backwards: Iterable[Symbol]) -> Sequence[Outlook] | None:
         """Read the symbols, last first. Return what `matches` needs, if anything matches."""
         outlooks = list(accumulate(backwards, _step, initial=self._outlooks[self._last]))
         return outlooks[::-1] if outlooks[-1].found else None
@@ -215,7 +207,7 @@ class Automaton:
         ]
         return list(self.matches(self.scan(reversed(symbols)) or ()))
 
-    def matches(self, outlooks: Sequence[_Outlook]) -> Iterator[tuple[int, list[int]]]:
+    def matches(self, outlooks: Sequence[Outlook]) -> Iterator[tuple[int, list[int]]]:
         """Yield each match's first position and, for each of its items, the reference it has."""
         position, end = 0, len(outlooks) - 1
         while position < end:

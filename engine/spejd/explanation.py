@@ -208,7 +208,7 @@ class _Inquiry:
             following = self._items[position + 1]
             return [
                 Finding(
-                    f"no space stands before {self._name(following)}, and the pattern has no ns there"
+                    f"no space stands before {self._name(following)}, and the pattern has no ns"
                 )
             ]
         if specification is None:

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from functools import cached_property, partial
 
 from spejdb.engine.sentence import Interpretations
 from spejdb.engine.spejd import tree
@@ -23,35 +24,58 @@ class _Attribute:
         uses: dict[Value, list[int]] = defaultdict(lambda: [0, 0])
         for condition, bits in conditions:
             uses[condition.value][condition.negated] |= bits
+        self._values = list(uses)
         self._uses = list(uses.values())
         # In these three, a mask has a bit for each distinct value rather than specification.
         self._exact: dict[str, int] = defaultdict(int)
         self._folded: dict[str, int] = defaultdict(int)
         self._expressions: list[tuple[Value, int, int]] = []
-        self.costly = 0
+        self._costly = 0
         for n, (value, (plain, negated)) in enumerate(uses.items()):
             if value.literals is None:
                 self._expressions.append((value, 1 << n, plain | negated))
-                self.costly |= plain | negated
+                self._costly |= plain | negated
             for literal in value.literals or ():
                 (self._folded if value.ignore_case else self._exact)[literal] |= 1 << n
         self._allowed = Memo(self._allowed_by, TABLES, 300)
-        self._relevant = Memo(self._expressions_of, TABLES, 600)
+        self._relevant = Memo(self._expressions_of, TABLES, 300)
+        self._by_beginning = Memo(partial(self._expressions_by_edge, False), VOCABULARY)
+        self._by_ending = Memo(partial(self._expressions_by_edge, True), VOCABULARY)
 
     def allowed(self, text: str | None, among: int = -1) -> int:
         """Bits outside `among` may come out wrong, which spares their regular expressions."""
         if text is None:
             return self._allowed[0]
         hits = self._exact.get(text, 0)
-        if self._folded:
-            hits |= self._folded.get(fold(text), 0)
-        for value, bit in self._relevant[among & self.costly]:
-            if value.matches(text):
-                hits |= bit
+        folded = fold(text)
+        hits |= self._folded.get(folded, 0)
+        if among & self._costly:
+            doubtful = self._relevant[among & self._costly]
+            doubtful &= self._by_beginning[folded[:1]] & self._by_ending[folded[-1:]]
+            while doubtful:
+                n = doubtful.bit_length() - 1
+                doubtful ^= 1 << n
+                hits |= self._values[n].matches(text) << n
         return self._allowed[hits]
 
-    def _expressions_of(self, among: int) -> list[tuple[Value, int]]:
-        return [(value, bit) for value, bit, users in self._expressions if users & among]
+    def _expressions_of(self, among: int) -> int:
+        return sum(bit for _, bit, users in self._expressions if users & among)
+
+    def _expressions_by_edge(self, backwards: bool, letter: str) -> int:
+        return sum(
+            bit for letters, bit in self._edges[backwards] if not letters or letter in letters
+        )
+
+    @cached_property
+    def _edges(self) -> list[list[tuple[set[str], int]]]:
+        """The letters, if they are known, that each expression can begin with and end with."""
+        return [
+            [
+                ({each[0] for each in value.affixes(backwards) or ()}, bit)
+                for value, bit, _ in self._expressions
+            ]
+            for backwards in (False, True)
+        ]
 
     def _allowed_by(self, hits: int) -> int:
         ruled_out = 0
@@ -91,7 +115,7 @@ class Masks:
         attributes = {name: _Attribute(each, self._everything) for name, each in conditions.items()}
         self._forms = attributes.pop(tree.ORTH, None)
         bases = attributes.pop(tree.BASE, None)
-        self._bases = bases and Memo(bases.allowed, VOCABULARY)
+        self._bases = Memo(bases.allowed, VOCABULARY) if bases else None
         self._categories = {name: Memo(each.allowed, TABLES) for name, each in attributes.items()}
         self._tags = Memo(self._of_tag, TABLES, 300)
 

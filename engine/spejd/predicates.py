@@ -7,7 +7,7 @@ from spejdb.engine.rule import Rule
 from spejdb.engine.sentence import Group, Interpretation, Node, Sentence, Token
 from spejdb.engine.spejd import tags, tree
 from spejdb.engine.spejd.conditions import tag_satisfies, text_satisfies
-from spejdb.engine.spejd.memo import TABLES, VOCABULARY, Memo
+from spejdb.engine.spejd.memo import TABLES, Memo
 from spejdb.engine.tagset import Tagset
 
 MAX_BASE_LENGTH = 100_000
@@ -57,7 +57,7 @@ class Evaluator:
 
     def _agreement(self, predicate: tree.Agreement) -> Action:
         rule, numbers, deletes = self.rule, _numbers(predicate), predicate.name == "unify"
-        of_tag = Memo(
+        of_tag: Memo[str, int] = Memo(
             lambda tag: tags.combinations(
                 tag, predicate.categories, self._tagset, self._null_agreement
             ),
@@ -88,10 +88,9 @@ class Evaluator:
         on_form = [each for each in conditions if each.attribute == tree.ORTH]
         on_base = [each for each in conditions if each.attribute == tree.BASE]
         on_tag = [each for each in conditions if each.attribute not in (tree.ORTH, tree.BASE)]
-        tag_holds = Memo(
+        tag_holds: Memo[str, bool] = Memo(
             lambda tag: all(tag_satisfies(tag, each, self._tagset) for each in on_tag), TABLES
         )
-        base_holds = Memo(lambda base: text_satisfies(base, on_base), VOCABULARY)
 
         def select(sentence: Sentence, bound: Bound) -> bool:
             for token in tokens_of(bound, numbers):
@@ -100,7 +99,11 @@ class Evaluator:
                     each
                     for each in token.live
                     if deletes
-                    == (possible and tag_holds[each[1]] and (not on_base or base_holds[each[0]]))
+                    == (
+                        possible
+                        and tag_holds[each[1]]
+                        and (not on_base or text_satisfies(each[0], on_base))
+                    )
                 ]
                 if doomed:
                     sentence.delete(rule, token, tuple(doomed))
@@ -144,7 +147,9 @@ class Evaluator:
 
     def _word_copy(self, predicate: tree.WordCopy) -> Action:
         numbers, keeps_base = (predicate.source.number,), predicate.base == tree.OWN_BASE
-        amended = Memo(lambda tag: tags.amend(tag, predicate.fragment.text, self._tagset), TABLES)
+        amended: Memo[str, list[str]] = Memo(
+            lambda tag: tags.amend(tag, predicate.fragment.text, self._tagset), TABLES
+        )
 
         def word(sentence: Sentence, bound: Bound) -> bool:
             matched, sources = bound[0], tokens_of(bound, numbers)
@@ -238,7 +243,7 @@ def _spell(parts: tree.Base, sentence: Sentence, bound: Bound, own: str) -> str:
 
 
 def _quote(nodes: Sequence[Node], attribute: str, sentence: Sentence) -> str:
-    pieces = []
+    pieces: list[str] = []
     for node in nodes:
         if pieces and sentence.segments[node.start].space:
             pieces.append(" ")

@@ -10,22 +10,22 @@ from spejdb.engine.step import HasBase, HasForm, HasGroup, HasTag, Need, Require
 from spejdb.engine.tagset import Tagset
 from spejdb.engine.values import Value
 
-Clause = tuple[tree.Specification, ...]
+_Clause = tuple[tree.Specification, ...]
 """A match holds an item for at least one of these."""
 
 _CLAUSES_PER_CHOICE = 4
 _ANY_TYPE = Value("", partial=True)
 
 
-def clauses_of(elements: tree.Elements) -> list[Clause]:
+def _clauses(elements: tree.Elements) -> list[_Clause]:
     """Return clauses that every match meets, with those likely to be rarest first."""
-    clauses: list[Clause] = []
+    clauses: list[_Clause] = []
     for element in elements:
         if isinstance(element, tree.Repeat):
             if element.quantifier == "+":
-                clauses += clauses_of((element.body,))
+                clauses += _clauses((element.body,))
         elif isinstance(element, tree.Choice):
-            picks = product(*[clauses_of(each) for each in element.alternatives])
+            picks = product(*[_clauses(each) for each in element.alternatives])
             for pick in islice(picks, _CLAUSES_PER_CHOICE):
                 clauses.append(tuple({s.text: s for clause in pick for s in clause}.values()))
         elif not isinstance(element, tree.MacroUse) and element not in (tree.BEGINNING, tree.END):
@@ -45,7 +45,7 @@ def _commonness(specification: tree.Specification) -> int:
 
 def requirement_of(pattern: tree.Pattern, tagset: Tagset) -> Requirement:
     requirement: list[Sequence[Need]] = []
-    for clause in clauses_of(pattern.elements):
+    for clause in _clauses(pattern.elements):
         offers = [_needs(specification, tagset) for specification in clause]
         if all(offers):
             # Any one need of each specification makes a sound clause; these cover every need.

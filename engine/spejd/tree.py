@@ -124,6 +124,14 @@ def leaves(elements: Elements) -> Iterator[Specification | MacroUse]:
             yield element
 
 
+def may_be_empty(element: Element) -> bool:
+    if isinstance(element, Repeat):
+        return element.quantifier != "+" or may_be_empty(element.body)
+    if isinstance(element, Choice):
+        return any(all(map(may_be_empty, each)) for each in element.alternatives)
+    return False
+
+
 class Pattern(NamedTuple):
     left: Elements
     match: Elements
