@@ -1,0 +1,81 @@
+"""How two annotations of one sentence differ, and which edit began it."""
+
+from collections import Counter
+from collections.abc import Hashable
+from itertools import zip_longest
+from typing import NamedTuple
+
+from spejdb.engine.revision import Revision
+from spejdb.engine.rule import Rule
+from spejdb.engine.sentence import Effect, MakeGroup, MakeWord, Trace
+
+
+class Difference(NamedTuple):
+    lost: list[Effect]
+    gained: list[Effect]
+    cause: Rule | None
+    """The added, edited, moved or removed rule at which they first part, if there is one."""
+    knock_on: list[Rule]
+    """The other rules that act differently."""
+
+
+class Comparer:
+    """Compares traces across a revision. An edited rule counts as the rule that it was."""
+
+    def __init__(self, revision: Revision) -> None:
+        self._successor = {
+            revision.old_rules[was]: revision.new[position].rule
+            for position, was in revision.edited.items()
+        }
+        self._changed_at = {revision.old_rules[was]: was for was in revision.withdrawn}
+        for position, placed in enumerate(revision.new):
+            if position not in revision.steady:
+                self._changed_at[placed.rule] = position
+
+    def compare(self, before: Trace, after: Trace) -> Difference | None:
+        """Return None if the same rules do the same to the same segments, in whatever order."""
+        if not before.effects:
+            # The first annotation of every sentence comes this way, so it is kept short.
+            lost, gained = [], list(after.effects)
+            suspects = [effect.rule for effect in gained[:1]]
+        else:
+            old, new = self._facts(before), self._facts(after)
+            lost, gained = _surplus(before, old, new), _surplus(after, new, old)
+            fork = next((pair for pair in zip_longest(old, new) if pair[0] != pair[1]), ())
+            suspects = [fact[0] for fact in fork if fact]
+        same_segments = before.segments == after.segments
+        if not lost and not gained and same_segments:
+            return None
+        changed = [rule for rule in suspects if rule in self._changed_at and same_segments]
+        cause = min(changed, key=self._changed_at.__getitem__, default=None)
+        involved = dict.fromkeys(self._successor.get(e.rule, e.rule) for e in lost + gained)
+        return Difference(lost, gained, cause, [rule for rule in involved if rule is not cause])
+
+    def _facts(self, trace: Trace) -> list[tuple[Rule, Hashable]]:
+        """Restate effects without the numbers of words, which shift when another is built."""
+        names: list[Hashable] = list(range(len(trace.segments)))
+        facts: list[tuple[Rule, Hashable]] = []
+        for effect in trace.effects:
+            fact: Hashable
+            if isinstance(effect, MakeGroup):
+                fact = (effect[1:4], names[effect.synh], names[effect.semh])
+            elif isinstance(effect, MakeWord):
+                names.append((effect.start, effect.end))
+                fact = effect[1:]
+            else:
+                fact = (type(effect), names[effect.token], effect.interpretations)
+            facts.append((self._successor.get(effect.rule, effect.rule), fact))
+        return facts
+
+
+def _surplus(
+    trace: Trace, facts: list[tuple[Rule, Hashable]], others: list[tuple[Rule, Hashable]]
+) -> list[Effect]:
+    unmatched = Counter(others)
+    surplus = []
+    for effect, fact in zip(trace.effects, facts, strict=True):
+        if unmatched.get(fact):
+            unmatched[fact] -= 1
+        else:
+            surplus.append(effect)
+    return surplus

@@ -1,0 +1,84 @@
+"""Bringing a sentence from one pipeline to another with the least work."""
+
+from itertools import takewhile
+from typing import NamedTuple
+
+from spejdb.engine.pipeline import Pipeline
+from spejdb.engine.revision import Revision
+from spejdb.engine.rule import Rule
+from spejdb.engine.sentence import Effect, Sentence, Trace
+
+
+class Reannotation(NamedTuple):
+    sentence: Sentence | None
+    """None if what is stored still holds."""
+    evaluated: bool
+    """Whether any rule was matched again."""
+
+
+class Reannotator:
+    """Replays stored effects, runs the rules that changed, and runs on only if they act otherwise.
+
+    The traces it is given name their rules by `Revision.old_rules`.
+    """
+
+    def __init__(self, pipeline: Pipeline, revision: Revision) -> None:
+        self._pipeline = pipeline
+        self._gaps = revision.gaps
+        self._old_position = {rule: n for n, rule in enumerate(revision.old_rules)}
+        self._rerun = {revision.old_rules[n] for gap in revision.gaps for n in gap.old}
+
+    def from_scratch(self, before: Trace) -> Reannotation:
+        """Run the whole pipeline on top of whatever annotation the source came with."""
+        sentence = Sentence(before.segments)
+        for effect in takewhile(lambda each: each.rule not in self._old_position, before.effects):
+            sentence.apply(effect)
+        self._pipeline.apply(sentence)
+        same = sentence.effects == before.effects and sentence.matches == before.matches
+        return Reannotation(None if same else sentence, bool(self._pipeline.rules))
+
+    def reannotate(self, before: Trace) -> Reannotation:
+        sentence, stored = Sentence(before.segments), before.effects
+        evaluated = False
+        for old, new in self._gaps:
+            self._replay(sentence, stored, old.start)
+            start = len(sentence.effects)
+            expected = stored[start : self._reach(stored, start, old.stop)]
+            if new:
+                self._pipeline.apply(sentence, new.start, new.stop)
+                evaluated = True
+            if _acts(sentence.effects[start:]) != _acts(expected):
+                self._pipeline.apply(sentence, new.stop)
+                self._keep_matches(sentence, before, old.start)
+                return Reannotation(sentence, evaluated or new.stop < len(self._pipeline.rules))
+        self._keep_matches(sentence, before, len(self._old_position))
+        done = len(sentence.effects)
+        if sentence.matches == before.matches and sentence.effects == stored[:done]:
+            return Reannotation(None, evaluated)
+        self._replay(sentence, stored, len(self._old_position))
+        return Reannotation(sentence, evaluated)
+
+    def _replay(self, sentence: Sentence, stored: list[Effect], stop: int) -> None:
+        start = len(sentence.effects)
+        for effect in stored[start : self._reach(stored, start, stop)]:
+            sentence.apply(effect)
+
+    def _reach(self, stored: list[Effect], start: int, stop: int) -> int:
+        """Return the index of the first effect from `start` on of a rule at `stop` or later."""
+        while start < len(stored) and self._position(stored[start].rule) < stop:
+            start += 1
+        return start
+
+    def _keep_matches(self, sentence: Sentence, before: Trace, stop: int) -> None:
+        for rule, counts in before.matches.items():
+            if rule not in self._rerun and self._position(rule) < stop:
+                sentence.matches[rule] = counts
+
+    def _position(self, rule: Rule) -> int:
+        # Imported annotation comes before the first rule.
+        return self._old_position.get(rule, -1)
+
+
+def _acts(effects: list[Effect]) -> list[tuple[type, object]]:
+    """Return what the effects do, whichever rules they name."""
+    return [(type(effect), effect[1:]) for effect in effects]

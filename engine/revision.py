@@ -1,0 +1,167 @@
+"""Comparing two pipelines rule by rule."""
+
+from bisect import bisect_left
+from collections import defaultdict, deque
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from typing import Literal, NamedTuple
+
+from spejdb.engine.pipeline import Pipeline
+from spejdb.engine.rule import Rule
+
+EditKind = Literal["added", "edited", "moved", "removed", "retitled"]
+
+
+class PlacedRule(NamedTuple):
+    """A rule, with all that a comparison needs to know of its step."""
+
+    rule: Rule
+    step_number: int
+    divisible: bool
+    trigger: str
+
+
+class Edit(NamedTuple):
+    """What happened to one rule, by its positions in the two pipelines."""
+
+    kind: EditKind
+    old: int | None
+    new: int | None
+
+
+class Gap(NamedTuple):
+    """A stretch of the old pipeline, and the stretch of the new one that takes its place."""
+
+    old: range
+    new: range
+
+
+def placed_rules(pipeline: Pipeline) -> list[PlacedRule]:
+    return [
+        PlacedRule(rule, number, step.divisible, step.trigger(index))
+        for number, step in enumerate(pipeline.steps, 1)
+        for index, rule in enumerate(step.rules)
+    ]
+
+
+class Revision:
+    """How one list of rules became another. Its mappings go from new positions to old ones."""
+
+    def __init__(self, old: Sequence[PlacedRule], new: Sequence[PlacedRule]) -> None:
+        self.old = old
+        self.new = new
+        # The same rule in both, wherever it stands.
+        self.carried = self._common_ends()
+        self.carried |= self._pair(self.carried, lambda rule: (rule.digest, rule.title))
+        self.carried |= self._pair(self.carried, lambda rule: rule.digest)
+        # Another rule under the same title.
+        self.edited = self._pair(self.carried, lambda rule: rule.title)
+        # Carried, and in the same order among the others.
+        self.steady = self._within_one_step(_longest_increasing(self.carried))
+        self.gaps = self._gaps()
+        # What each old rule is called from now on, so that a carried rule is one object.
+        self.old_rules = [placed.rule for placed in old]
+        for position, was in self.carried.items():
+            self.old_rules[was] = new[position].rule
+
+    @property
+    def edits(self) -> list[Edit]:
+        edits = []
+        for position, placed in enumerate(self.new):
+            was = self.carried.get(position)
+            if position in self.edited:
+                edits.append(Edit("edited", self.edited[position], position))
+            elif was is None:
+                edits.append(Edit("added", None, position))
+            elif position not in self.steady:
+                edits.append(Edit("moved", was, position))
+            elif placed.rule.title != self.old[was].rule.title:
+                edits.append(Edit("retitled", was, position))
+        survivors = {*self.carried.values(), *self.edited.values()}
+        return edits + [Edit("removed", n, None) for n in _others(self.old, survivors)]
+
+    @property
+    def withdrawn(self) -> list[int]:
+        """Old positions of the rules that were removed, edited or moved."""
+        return _others(self.old, self.steady.values())
+
+    @property
+    def introduced(self) -> list[int]:
+        """New positions of the rules that may match where no withdrawn rule did."""
+        same_pattern = [
+            new[0]
+            for old, new in self.gaps
+            if len(old) == len(new) == 1 and self.old[old[0]].trigger == self.new[new[0]].trigger
+        ]
+        return _others(self.new, [*self.steady, *same_pattern])
+
+    def _common_ends(self) -> dict[int, int]:
+        """Pair the unchanged head and tail first, so that copies of a rule keep their places."""
+        old = [(each.rule.digest, each.rule.title) for each in self.old]
+        new = [(each.rule.digest, each.rule.title) for each in self.new]
+        shorter = min(len(old), len(new))
+        head = next((n for n in range(shorter) if old[n] != new[n]), shorter)
+        tail = next((n for n in range(shorter - head) if old[~n] != new[~n]), shorter - head)
+        return {n: n for n in range(head)} | {len(new) + ~n: len(old) + ~n for n in range(tail)}
+
+    def _pair(self, taken: Mapping[int, int], key: Callable[[Rule], Hashable]) -> dict[int, int]:
+        waiting: defaultdict[Hashable, deque[int]] = defaultdict(deque)
+        for was in _others(self.old, taken.values()):
+            waiting[key(self.old[was].rule)].append(was)
+        return {
+            position: queue.popleft()
+            for position in _others(self.new, taken)
+            if (queue := waiting.get(key(self.new[position].rule)))
+        }
+
+    def _within_one_step(self, pairs: dict[int, int]) -> dict[int, int]:
+        """Rules that run together act differently once their step is split or merged."""
+        links = {
+            position: (self.old[was].step_number, self.new[position].step_number)
+            for position, was in pairs.items()
+            if not self.new[position].divisible
+        }
+        distinct = set(links.values())
+        broken = {
+            a for a in distinct for b in distinct if a != b and (a[0] == b[0] or a[1] == b[1])
+        }
+        return {new: old for new, old in pairs.items() if links.get(new) not in broken}
+
+    def _gaps(self) -> list[Gap]:
+        """Find the stretches to run again. One that touches an indivisible step covers it."""
+        old_steps = {self.old[n].step_number for n in self.withdrawn}
+        new_steps = {self.new[n].step_number for n in _others(self.new, self.steady)}
+        anchors = [
+            (was, position)
+            for position, was in sorted(self.steady.items())
+            if self.new[position].divisible
+            or not (
+                self.old[was].step_number in old_steps
+                or self.new[position].step_number in new_steps
+            )
+        ]
+        gaps, old_start, new_start = [], 0, 0
+        for was, position in [*anchors, (len(self.old), len(self.new))]:
+            if was > old_start or position > new_start:
+                gaps.append(Gap(range(old_start, was), range(new_start, position)))
+            old_start, new_start = was + 1, position + 1
+        return gaps
+
+
+def _others(rules: Sequence[PlacedRule], positions: Iterable[int]) -> list[int]:
+    return sorted(set(range(len(rules))).difference(positions))
+
+
+def _longest_increasing(pairs: Mapping[int, int]) -> dict[int, int]:
+    """Return the most pairs whose keys and values rise together."""
+    tails: list[int] = []
+    previous: dict[int, int | None] = {}
+    for key in sorted(pairs):
+        place = bisect_left(tails, pairs[key], key=pairs.__getitem__)
+        previous[key] = tails[place - 1] if place else None
+        tails[place : place + 1] = [key]
+    chain = {}
+    last = tails[-1] if tails else None
+    while last is not None:
+        chain[last] = pairs[last]
+        last = previous[last]
+    return chain
