@@ -39,6 +39,7 @@ metadata = MetaData(schema=SCHEMA)
 # Byte order, so that results and index ranges do not depend on the server's locale.
 _TEXT = Text(collation="C")
 _MASK = BIT(varying=True)
+_JSON = JSONB(none_as_null=True)
 
 
 def _column(name: str, kind: Any, *, nullable: bool = False) -> Column[Any]:
@@ -78,12 +79,12 @@ run = _owned(
     _column("purpose", Text),
     _column("note", Text),
     # [{"name": as typed, "path": absolute, "files": {relative name: digest in step_file}}]
-    _column("steps", JSONB),
-    _column("settings", JSONB),
+    _column("steps", _JSON),
+    _column("settings", _JSON),
     _column("analyser", Text, nullable=True),
     # Documents that the pipeline has not been run on.
     _column("backlog", ARRAY(Integer)),
-    _column("edits", JSONB),
+    _column("edits", _JSON),
     _column("sentences", BigInteger),
     _column("evaluated", BigInteger),
     _column("changed", BigInteger),
@@ -98,7 +99,7 @@ batch = _owned(
     # Whether to run the whole pipeline, ignoring what is stored.
     _column("whole", Boolean),
     # Null until the batch is done.
-    _column("outcome", JSONB, nullable=True),
+    _column("outcome", _JSON, nullable=True),
     PrimaryKeyConstraint("corpus_id", "id"),
 )
 
@@ -151,8 +152,8 @@ document = _owned(
     _column("path", Text),
     _column("fingerprint", _TEXT),
     # An object of strings.
-    _column("metadata", JSONB),
-    _column("markup", JSONB, nullable=True),
+    _column("metadata", _JSON),
+    _column("markup", _JSON, nullable=True),
     _column("analyser", Text, nullable=True),
     _column("sentences", Integer),
     _column("segments", BigInteger),
@@ -173,8 +174,8 @@ origin = _partitioned(
     _column("starts", ARRAY(Integer), nullable=True),
     _column("ends", ARRAY(Integer), nullable=True),
     # [[start, end, orth, [[base, tag], ...]], ...]
-    _column("alternatives", JSONB, nullable=True),
-    _column("markup", JSONB, nullable=True),
+    _column("alternatives", _JSON, nullable=True),
+    _column("markup", _JSON, nullable=True),
     PrimaryKeyConstraint("corpus_id", "document_id", "number"),
 )
 
@@ -184,7 +185,7 @@ tag = _owned(
     _column("tag", _TEXT),
     _column("pos", _TEXT),
     # Attribute to value.
-    _column("categories", JSONB),
+    _column("categories", _JSON),
     PrimaryKeyConstraint("corpus_id", "id"),
     UniqueConstraint("corpus_id", "tag"),
 )
@@ -217,7 +218,7 @@ entry = _partitioned(
     _column("chosen", _MASK),
     _column("disambiguated", _MASK),
     # [[base, tag], ...]
-    _column("gold", JSONB, nullable=True),
+    _column("gold", _JSON, nullable=True),
     # `search_key` of the form, of the form reversed, and of each distinct base.
     _column("orth_key", _TEXT),
     _column("ending_key", _TEXT),
@@ -269,7 +270,7 @@ def _annotation() -> list[Column[Any]]:
         _column("word_rules", numbers),
         # The effects in order. Kinds: 0 delete, 1 add, 2 word, 3 group. The target is a token's
         # or group's number. Flags: 1 left the token empty, 2 cost it its gold interpretation,
-        # 4 resolved an unknown word, 8 some interpretation it deleted was added again later.
+        # 4 resolved an unknown word.
         _column("effect_rules", numbers),
         _column("effect_kinds", small),
         _column("effect_targets", numbers),
@@ -286,7 +287,7 @@ def _annotation() -> list[Column[Any]]:
 def _cause() -> list[Column[Any]]:
     """Declare why a row is replaced: the rule at the first difference, and the others."""
     return [
-        # 0 for a change of the segments themselves; null if the outcome is the same.
+        # Null if the outcome is the same. `store.changes` has the values that are not rules.
         _column("cause", Integer, nullable=True),
         _column("knock_on", ARRAY(Integer), nullable=True),
     ]
@@ -320,7 +321,7 @@ lemma_proposal = _owned(
     _column("lemma", _TEXT),
     _column("inflection_class", _TEXT),
     _column("rank", Integer, nullable=True),
-    _column("evidence", JSONB),
+    _column("evidence", _JSON),
     _column("accepted", Boolean, nullable=True),
     PrimaryKeyConstraint("corpus_id", "lemma", "inflection_class"),
 )

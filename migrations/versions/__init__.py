@@ -1,0 +1,1 @@
+"""One numbered module per revision, with its SQL beside it."""
