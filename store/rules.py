@@ -1,0 +1,118 @@
+"""The rules of each run, and the ids by which stored effects name them."""
+
+import json
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass
+from itertools import count
+from typing import Any, NamedTuple
+
+from sqlalchemy import Connection, Row, Select, any_, select
+
+from spejdb.engine.revision import EditKind, PlacedRule, Revision
+from spejdb.engine.rule import Rule, imported_rule
+from spejdb.store import schema
+from spejdb.store.arrays import integers
+from spejdb.store.corpora import Corpus
+from spejdb.store.statements import statement
+
+
+class RuleList(NamedTuple):
+    """A pipeline's rules in order, and the id of each."""
+
+    placed: Sequence[PlacedRule]
+    ids: Sequence[int]
+
+
+@dataclass(frozen=True)
+class RuleEdit:
+    """What happened to a rule between two runs. A removed rule is described as it last was."""
+
+    kind: EditKind
+    title: str
+    file: str
+    line: int | None
+    rule_id: int
+    old_title: str | None
+    old_rule_id: int | None
+
+
+def load_rules(
+    connection: Connection, corpus: Corpus, run: int, ids: Collection[int]
+) -> dict[int, Rule]:
+    wanted = integers(ids)
+    rows = connection.execute(_rules(corpus, run).where(schema.run_rule.c.rule_id == any_(wanted)))
+    return {row.rule_id: _rule(row) for row in rows}
+
+
+def load_rule_list(connection: Connection, corpus: Corpus, run: int) -> RuleList:
+    position = schema.run_rule.c.position
+    rows = connection.execute(_rules(corpus, run).where(position > 0).order_by(position)).all()
+    placed = [PlacedRule(_rule(row), row.step_number, row.divisible, row.trigger) for row in rows]
+    return RuleList(placed, [row.rule_id for row in rows])
+
+
+def assign_ids(
+    connection: Connection, corpus: Corpus, revision: Revision, old_ids: Sequence[int]
+) -> list[int]:
+    """Return an id for each new rule. One that was carried over keeps its own."""
+    ids = {position: old_ids[was] for position, was in revision.carried.items()}
+    fresh = {n: each.rule.digest for n, each in enumerate(revision.new) if n not in ids}
+    rule = schema.rule.c
+    copies = select(rule.digest, rule.occurrence).where(rule.id == any_(integers(ids.values())))
+    taken: defaultdict[str, set[int]] = defaultdict(set)
+    for digest, occurrence in connection.execute(copies) if fresh else ():
+        taken[digest].add(occurrence)
+    keys = {}
+    for position, digest in fresh.items():
+        occurrence = next(n for n in count() if n not in taken[digest])
+        taken[digest].add(occurrence)
+        keys[position] = (digest, occurrence)
+    registered = _register(connection, corpus, [(*key, None) for key in keys.values()])
+    ids |= {position: registered[key] for position, key in keys.items()}
+    return [ids[position] for position in range(len(revision.new))]
+
+
+def register_imported(corpus: Corpus, rules: Collection[Rule]) -> dict[Rule, int]:
+    with corpus.database.autocommitting() as connection:
+        ids = _register(connection, corpus, {(rule.digest, 0, rule.title) for rule in rules})
+    return {rule: ids[rule.digest, 0] for rule in rules}
+
+
+def describe_edits(
+    revision: Revision, old_ids: Sequence[int], new_ids: Sequence[int]
+) -> list[RuleEdit]:
+    edits = []
+    for kind, was, position in revision.edits:
+        old = None if was is None else (revision.old[was].rule, old_ids[was])
+        new = None if position is None else (revision.new[position].rule, new_ids[position])
+        subject = new or old
+        assert subject is not None
+        rule, id = subject
+        former = (old[0].title, old[1]) if old else (None, None)
+        edits.append(RuleEdit(kind, rule.title, rule.step, rule.line, id, *former))
+    return edits
+
+
+def _register(
+    connection: Connection, corpus: Corpus, keys: Iterable[tuple[str, int, str | None]]
+) -> dict[tuple[str, int], int]:
+    parameters = {"corpus": corpus.id, "rules": json.dumps(list(keys))}
+    rows = connection.execute(statement("register_rules"), parameters)
+    return {(digest, occurrence): id for digest, occurrence, id in rows}
+
+
+def _rules(corpus: Corpus, run: int) -> Select[Any]:
+    placed = schema.run_rule.c
+    described = [column for column in placed if column.name not in schema.RULE_COUNTERS]
+    return (
+        select(*described, schema.rule.c.digest)
+        .join_from(schema.run_rule, schema.rule, schema.rule.c.id == placed.rule_id)
+        .where(placed.corpus_id == corpus.id, placed.run == run)
+    )
+
+
+def _rule(row: Row[Any]) -> Rule:
+    if not row.position:
+        return imported_rule(row.title)
+    return Rule(row.title, row.digest, row.step, row.line, row.text)

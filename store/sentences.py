@@ -1,0 +1,164 @@
+"""Reading the sentences of a run."""
+
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
+
+from sqlalchemy import (
+    BigInteger,
+    ColumnElement,
+    Connection,
+    FromClause,
+    Row,
+    Select,
+    any_,
+    literal_column,
+    select,
+    union_all,
+)
+
+from spejdb.engine.rule import Rule
+from spejdb.engine.sentence import Alternative, Interpretation, Origin, Sentence, Trace
+from spejdb.store import schema
+from spejdb.store.arrays import array, integers
+from spejdb.store.corpora import Corpus, resolve_run
+from spejdb.store.entries import EntryReader
+from spejdb.store.rows import READ_COLUMNS, read_row
+from spejdb.store.rules import load_rules
+from spejdb.store.statements import statement
+
+_PAGE = 1_000
+
+
+class StoredSentence(NamedTuple):
+    id: int
+    document_id: int
+    paragraph: int
+    run: int
+    """The run that last changed it."""
+    trace: Trace
+
+
+def sentences_at(corpus: Corpus, run: int | None = None) -> FromClause:
+    """Return the rows of the latest run, or of any run, with the columns of `schema.sentence`."""
+    current, past = schema.sentence, schema.past_sentence
+    names = ("corpus_id", *schema.ANNOTATION_COLUMNS)
+    latest = select(*(current.c[name] for name in names)).where(current.c.corpus_id == corpus.id)
+    if run is None:
+        return latest.subquery()
+    replaced = select(*(past.c[name] for name in names)).where(
+        past.c.corpus_id == corpus.id, past.c.since <= run, past.c.until > run
+    )
+    return union_all(latest.where(current.c.since <= run), replaced).subquery()
+
+
+def documents_at(corpus: Corpus, run: int) -> Select[Any]:
+    document = schema.document.c
+    return select(schema.document).where(
+        document.corpus_id == corpus.id,
+        document.since <= run,
+        document.until.is_(None) | (document.until > run),
+    )
+
+
+def document_names(connection: Connection, ids: Collection[int]) -> dict[int, str]:
+    document = schema.document.c
+    names = select(document.id, document.name).where(among(document.id, ids))
+    return dict(connection.execute(names).tuples().all())
+
+
+def among(column: ColumnElement[Any], ids: Collection[int]) -> ColumnElement[bool]:
+    return column == any_(integers(ids, BigInteger))
+
+
+class SentenceReader:
+    """Reads one run, fetching each entry and rule once."""
+
+    def __init__(self, corpus: Corpus, run: int, rules: Mapping[int, Rule] | None = None) -> None:
+        self._corpus = corpus
+        self._run = run
+        self._rows = sentences_at(corpus, run)
+        self._entries = EntryReader(corpus)
+        self.rules = dict(rules or {})
+
+    def stored(self, connection: Connection, ids: Collection[int]) -> list[StoredSentence]:
+        """Return those of the sentences that the run has, in order."""
+        rows = connection.execute(self._select().where(among(self._rows.c.id, ids))).all()
+        return self._decode(connection, rows)
+
+    def pages(
+        self, connection: Connection, first: int = 0, last: int | None = None
+    ) -> Iterator[list[StoredSentence]]:
+        """Yield the sentences with ids in a range, a few at a time and in order."""
+        id = self._rows.c.id
+        page = self._select().limit(_PAGE)
+        if last is not None:
+            page = page.where(id <= last)
+        while rows := connection.execute(page.where(id >= first)).all():
+            yield self._decode(connection, rows)
+            first = rows[-1].id + 1
+
+    def sentences(
+        self, connection: Connection, stored: Sequence[StoredSentence]
+    ) -> Iterator[tuple[int, Sentence]]:
+        """Add what the source said about each sentence, and replay its effects."""
+        keys = [(each.document_id, each.id % schema.SENTENCES_PER_DOCUMENT) for each in stored]
+        parameters = {
+            "corpus": self._corpus.id,
+            "documents": array([document for document, _ in keys]),
+            "numbers": array([number for _, number in keys]),
+        }
+        rows = connection.execute(statement("read_origins"), parameters)
+        origins = {(row.document_id, row.number): row for row in rows}
+        for each, key in zip(stored, keys, strict=True):
+            yield each.id, each.trace.replay(_origin(each.paragraph, origins.get(key)))
+
+    def _select(self) -> Select[Any]:
+        # Untyped columns spare each array a second pass in Python.
+        columns = [literal_column(name) for name in READ_COLUMNS]
+        return select(*columns).select_from(self._rows).order_by(self._rows.c.id)
+
+    def _decode(self, connection: Connection, rows: Sequence[Row[Any]]) -> list[StoredSentence]:
+        entries = self._entries.fetch(connection, set().union(*[row.entries for row in rows]))
+        unseen = set().union(*[row.matched_rules for row in rows]).difference(self.rules)
+        if unseen:
+            self.rules.update(load_rules(connection, self._corpus, self._run, unseen))
+        return [
+            StoredSentence(row[0], row[1], row[2], row[3], read_row(row, entries, self.rules))
+            for row in rows
+        ]
+
+
+def load_sentences(
+    connection: Connection, corpus: Corpus, ids: Collection[int], run: int | None = None
+) -> dict[int, Sentence]:
+    reader = SentenceReader(corpus, resolve_run(connection, corpus, run))
+    return dict(reader.sentences(connection, reader.stored(connection, ids)))
+
+
+def read_sentences(
+    connection: Connection, corpus: Corpus, run: int | None = None
+) -> Iterator[tuple[int, Sentence]]:
+    """Stream all the sentences of a run, with their ids, in the corpus's order."""
+    reader = SentenceReader(corpus, resolve_run(connection, corpus, run))
+    for page in reader.pages(connection):
+        yield from reader.sentences(connection, page)
+
+
+def _origin(paragraph: int, row: Row[Any] | None) -> Origin:
+    if row is None:
+        return Origin(paragraph)
+    alternatives = [
+        Alternative(start, end, orth, tuple(Interpretation(*pair) for pair in pairs))
+        for start, end, orth, pairs in row.alternatives or ()
+    ]
+    return Origin(
+        paragraph,
+        row.source_id,
+        row.segment_ids or (),
+        row.text,
+        row.start_offset,
+        row.starts or (),
+        row.ends or (),
+        alternatives or (),
+        row.markup,
+    )

@@ -1,0 +1,3 @@
+SELECT id, orth, space, bases, tag_ids, original, CAST(chosen AS text), gold
+FROM spejdb_core.entry
+WHERE corpus_id = :corpus AND id = ANY (CAST(:ids AS integer[]))

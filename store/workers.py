@@ -1,0 +1,155 @@
+"""Running a job's tasks in this process, on all cores, or on a Dask cluster."""
+
+import gc
+import multiprocessing
+import os
+import pickle
+import signal
+import threading
+from collections.abc import Callable, Generator, Iterable, Iterator
+from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, ProcessPoolExecutor, wait
+from concurrent.futures.process import BrokenProcessPool
+from contextlib import contextmanager
+from dataclasses import dataclass
+from itertools import chain, islice
+from typing import Any, Protocol, TypeVar
+from uuid import uuid4
+
+from spejdb.store.errors import StoreError
+
+_Task_contra = TypeVar("_Task_contra", contravariant=True)
+_Result_co = TypeVar("_Result_co", covariant=True)
+_Task = TypeVar("_Task")
+_Result = TypeVar("_Result")
+
+_CARRY_ON = "the work done is kept: run the same command to carry on"
+_QUEUED_PER_WORKER = 3
+# Sentences hold no cycles, and looking for some after every 700 objects takes a third of the time.
+_ALLOCATIONS_PER_COLLECTION = 200_000
+
+_worker = threading.local()
+
+
+class Job(Protocol[_Task_contra, _Result_co]):
+    """A description of work, small enough to send anywhere."""
+
+    def start(self) -> Callable[[_Task_contra], _Result_co]:
+        """Return the function that does tasks. Each worker calls this once."""
+
+
+@dataclass(frozen=True)
+class Workers:
+    jobs: int | None = None
+    scheduler: str | None = None
+
+    def run(
+        self, job: Job[_Task, _Result], tasks: Iterable[_Task]
+    ) -> Generator[_Result, None, None]:
+        """Yield the tasks' results as they come. Closing the generator stops the workers."""
+        if self.scheduler:
+            yield from _on_cluster(self.scheduler, job, iter(tasks))
+            return
+        remaining = iter(tasks)
+        first = list(islice(remaining, self.jobs or _cores()))
+        if len(first) > 1:
+            yield from _on_processes(len(first), job, chain(first, remaining))
+        elif first:
+            with _collecting_seldom():
+                yield from map(job.start(), chain(first, remaining))
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@contextmanager
+def _collecting_seldom() -> Iterator[None]:
+    usual = gc.get_threshold()
+    gc.set_threshold(_ALLOCATIONS_PER_COLLECTION)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*usual)
+
+
+def _on_processes(
+    count: int, job: Job[_Task, _Result], tasks: Iterator[_Task]
+) -> Iterator[_Result]:
+    # Forking hands over the parsed grammar for nothing, and asks no `__main__` guard of scripts.
+    lifeline = os.pipe()
+    pool = ProcessPoolExecutor(count, multiprocessing.get_context("fork"), _adopt, (job, *lifeline))
+    running: set[Future[_Result]] = set()
+    try:
+        while True:
+            more = islice(tasks, count * _QUEUED_PER_WORKER - len(running))
+            running.update(pool.submit(_do_local, task) for task in more)
+            if not running:
+                break
+            done, running = wait(running, return_when=FIRST_COMPLETED)
+            yield from (future.result() for future in done)
+        pool.shutdown()
+    except BrokenProcessPool:
+        raise StoreError(f"a worker process died; {_CARRY_ON}") from None
+    finally:
+        for end in lifeline:
+            os.close(end)
+        pool.shutdown(cancel_futures=True)
+
+
+def _adopt(job: Job[Any, Any], lifeline: int, parents_end: int) -> None:
+    """Set a forked worker up to end at once when its parent dies or lets go of the pipe."""
+
+    def follow_parent() -> None:
+        os.read(lifeline, 1)
+        os._exit(1)
+
+    os.close(parents_end)
+    threading.Thread(target=follow_parent, daemon=True).start()
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    gc.set_threshold(_ALLOCATIONS_PER_COLLECTION)
+    _worker.job, _worker.do = job, None
+
+
+def _do_local(task: Any) -> Any:
+    _worker.do = _worker.do or _worker.job.start()
+    return _worker.do(task)
+
+
+def _on_cluster(
+    address: str, job: Job[_Task, _Result], tasks: Iterator[_Task]
+) -> Iterator[_Result]:
+    try:
+        from distributed import Client, KilledWorker, as_completed
+    except ImportError:
+        raise StoreError(
+            "--scheduler needs Dask: install spejdb with the extra `cluster`"
+        ) from None
+    try:
+        client = Client(address, timeout=10, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise StoreError(f"cannot reach the Dask scheduler at {address}: {error}") from None
+    with client:
+        # A task, unlike scattered data, is computed again if the worker that holds it is lost.
+        payload, token = client.submit(bytes, pickle.dumps(job), pure=False), uuid4().hex
+        running = as_completed(loop=client.loop)
+
+        def fill() -> None:
+            window = max(1, sum(client.nthreads().values())) * _QUEUED_PER_WORKER
+            for task in islice(tasks, max(0, window - running.count())):
+                running.add(client.submit(_do_remote, token, payload, task, pure=False))
+
+        try:
+            fill()
+            for future in running:
+                yield future.result()
+                fill()
+        except (KilledWorker, CancelledError, OSError) as error:
+            raise StoreError(f"the Dask cluster failed ({error}); {_CARRY_ON}") from None
+
+
+def _do_remote(token: str, payload: bytes, task: Any) -> Any:
+    """Each of a Dask worker's threads starts a job of its own, and keeps it until the next."""
+    if getattr(_worker, "token", None) != token:
+        _worker.do, _worker.token = pickle.loads(payload).start(), token
+    with _collecting_seldom():
+        return _worker.do(task)
