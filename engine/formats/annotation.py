@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple
 
 from spejdb.engine.errors import InputError, LimitError, Place
@@ -30,9 +31,10 @@ UNTITLED = "(source)"
 GENERATED = "sdb"
 """Starts the identifiers that writers make up, which readers do not keep."""
 
-Marks = dict[str, str]
-"""`added_by`, `deleted_by`, `restored_by` and `confidence`, as far as they apply."""
 MARK_NAMES = ("added_by", "deleted_by", "restored_by", "confidence")
+Marks = dict[str, str | None]
+History = tuple[tuple[str, Interpretations, bool, float | None], ...]
+"""Changes to a token: the rule's title, the interpretations, whether they are live, confidence."""
 
 
 class Listed(NamedTuple):
@@ -79,23 +81,32 @@ def own_id(identifier: str | None) -> str | None:
     return None if not identifier or identifier.startswith(GENERATED) else identifier
 
 
-def marks_by_token(sentence: Sentence) -> dict[int, dict[Interpretation, Marks]]:
-    """Say, for each token that rules changed, which rule last did what to each interpretation."""
-    found: dict[int, dict[Interpretation, Marks]] = {}
+def histories(sentence: Sentence) -> dict[int, History]:
+    """Return what rules did to each token that they changed, by its number."""
+    found: dict[int, History] = {}
     for effect in sentence.effects:
         if type(effect) is Delete:
-            changed = found.setdefault(effect.token, {})
-            for each in effect.interpretations:
-                marks = changed.setdefault(each, {})
-                marks["deleted_by"] = effect.rule.title
-                marks.pop("confidence", None)
-                if effect.confidence is not None:
-                    marks["confidence"] = repr(effect.confidence)
+            change = (effect.rule.title, effect.interpretations, False, effect.confidence)
         elif type(effect) is Add:
-            changed = found.setdefault(effect.token, {})
-            for each in effect.interpretations:
-                name = "restored_by" if each in changed else "added_by"
-                changed.setdefault(each, {})[name] = effect.rule.title
+            change = (effect.rule.title, effect.interpretations, True, None)
+        else:
+            continue
+        found[effect.token] = (*found.get(effect.token, ()), change)
+    return found
+
+
+def marks_of(history: History) -> dict[Interpretation, tuple[bool, Marks]]:
+    """Say of each changed interpretation whether it is live, and which rule last did what."""
+    found: dict[Interpretation, tuple[bool, Marks]] = {}
+    for title, interpretations, live, confidence in history:
+        for each in interpretations:
+            marks = found[each][1] if each in found else dict.fromkeys(MARK_NAMES)
+            if live:
+                marks["restored_by" if each in found else "added_by"] = title
+            else:
+                marks["deleted_by"] = None if title == UNTITLED else title
+                marks["confidence"] = None if confidence is None else repr(confidence)
+            found[each] = live, marks
     return found
 
 
@@ -117,14 +128,19 @@ def identifiers(sentence: Sentence, number: int) -> dict[Node, str]:
     """Make up identifiers that depend on the tree alone, not on the order it was built in."""
     prefix = f"{GENERATED}{number}."
     length = len(sentence.segments)
-    ids: dict[Node, str] = {
-        token: f"{prefix}{n}" for n, token in enumerate(sentence.tokens[:length], 1)
-    }
+    ids: dict[Node, str] = dict(
+        zip(sentence.tokens, map(prefix.__add__, _numerals(length)), strict=False)
+    )
     kinds: tuple[tuple[str, Sequence[Node]], ...] = (("w", sentence.words), ("g", sentence.groups))
     for letter, nodes in kinds:
         for n, node in enumerate(sorted(nodes, key=lambda each: (each.end, -each.start)), 1):
             ids[node] = f"{prefix}{letter}{n}"
     return ids
+
+
+@lru_cache(maxsize=256)
+def _numerals(length: int) -> list[str]:
+    return [str(n) for n in range(1, length + 1)]
 
 
 def make_segment(

@@ -48,7 +48,8 @@ def read_channels(
             spans += found
             del channels[name], heads[name]
     # Of two channels over the same segments, the one listed first is the outer.
-    for start, end, name, head in sorted(spans[::-1], key=lambda span: span[1] - span[0]):
+    spans.reverse()
+    for start, end, name, head in sorted(spans, key=lambda span: span[1] - span[0]):
         token = sentence.tokens[head]
         sentence.make_group(imported_rule(UNTITLED), start, end, name, token, token)
     if unheaded := sum(len(set(numbers) - {0}) for numbers in channels.values()):
@@ -125,7 +126,8 @@ def _channels(sentence: Sentence) -> tuple[Channels, Channels]:
     markup, length = sentence.origin.markup or {}, len(sentence.segments)
     channels: Channels = {}
     heads: Channels = defaultdict(list)
-    for group in sorted(sentence.groups[::-1], key=lambda each: (each.start, -each.end)):
+    latest_first = sentence.groups[::-1]
+    for group in sorted(latest_first, key=lambda each: (each.start, -each.end)):
         numbers = channels.setdefault(group.type, [0] * length)
         if not numbers[group.start]:
             heads[group.type].append(head_position(group))

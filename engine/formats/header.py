@@ -15,7 +15,7 @@ _NAMES = {
 }
 _DATES = ("firstPubDate", "origDate", "date", "pubDate")
 _YEAR = re.compile(r"(?<!\d)\d{4}(?!\d)")
-_ADDITIONS = re.compile(r"\s*:\s*ELTeC edition$|\s*\([\d?]{4}\s*[-–]\s*[\d?]*\)$")
+_LIFE_DATES = re.compile(r" \([\d?]{4} ?[-–] ?[\d?]*\)$")
 
 
 def header_beside(input: Input, source: Source) -> dict[str, str]:
@@ -76,4 +76,5 @@ def _named(places: Iterable[Element], names: Iterable[str]) -> Iterator[Element]
 
 
 def _text(element: Element) -> str:
-    return _ADDITIONS.sub("", " ".join("".join(element.itertext()).split()))
+    text = " ".join("".join(element.itertext()).split()).removesuffix(" : ELTeC edition")
+    return _LIFE_DATES.sub("", text) if local_name(element) in _NAMES["author"] else text

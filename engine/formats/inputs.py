@@ -18,7 +18,8 @@ MORPHOSYNTAX = "ann_morphosyntax.xml"
 HEADER = "header.xml"
 
 _SUFFIXES = (
-    ".xml", ".xces", ".ccl", ".tei", ".conllu", ".conll", ".txt", ".text", ".html", ".htm", ".xhtml",
+    ".xml", ".xces", ".ccl", ".tei", ".conllu", ".conll", ".txt", ".text", ".html", ".htm",
+    ".xhtml",
 )  # fmt: skip
 # Files that are called the same in every document's folder, the most annotated first.
 _MAIN_FILES = (MORPHOSYNTAX, "morph.xml", "text.xml", "text_structure.xml")

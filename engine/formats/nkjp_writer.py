@@ -7,9 +7,9 @@ from pathlib import Path
 
 from spejdb.engine.formats.annotation import (
     GENERATED,
-    UNTITLED,
+    histories,
     identifiers,
-    marks_by_token,
+    marks_of,
     source_ids,
     title_of,
 )
@@ -40,7 +40,7 @@ def write_tei(documents: Iterable[Document], tagset: Tagset) -> Iterator[str]:
     numbers = count(1)
     for document in documents:
         yield f"<TEI{_own(document=pack_document(document))}>\n"
-        yield _header({"title": document.name, **document.metadata}) + _TEXT_START
+        yield _header(document.metadata) + _TEXT_START
         for _, sentences in groupby(document.sentences, lambda each: each.origin.paragraph):
             yield "<p>\n"
             for sentence in sentences:
@@ -54,7 +54,7 @@ def write_tei(documents: Iterable[Document], tagset: Tagset) -> Iterator[str]:
 
 def write_layers(document: Document, tagset: Tagset, folder: Path) -> None:
     folder.mkdir()
-    header = _header({"title": document.name, **document.metadata}, f" {_TEI}")
+    header = _header(document.metadata, f" {_TEI}")
     (folder / HEADER).write_bytes((DECLARATION + header).encode())
     with ExitStack() as stack:
         files = {name: stack.enter_context((folder / name).open("wb")) for name in _LAYERS}
@@ -103,7 +103,7 @@ class _Layers:
         self._sentence = sentence
         self._apart = apart
         self._given = source_ids(sentence)
-        self._marks = marks_by_token(sentence)
+        self._histories = histories(sentence)
 
     def attributes(self) -> str:
         origin = self._sentence.origin
@@ -137,10 +137,11 @@ class _Layers:
     def groups(self) -> str:
         out = []
         for group in sorted(self._sentence.groups, key=lambda each: (each.end, -each.start)):
+            orth = self._sentence.text(group.start, group.end)
             differs = group.single_head != (group.synh is group.semh)
             out += [
                 self._start(group, f"{group.single_head:d}" if differs else None),
-                f'<fs type="group">\n{_string("orth", self._sentence.text(group.start, group.end))}\n',
+                f'<fs type="group">\n{_string("orth", orth)}\n',
                 f"{_symbol('type', group.type)}\n",
                 f'<f name="synh" fVal="{self._target(group.synh)}"/>\n',
                 f'<f name="semh" fVal="{self._target(group.semh)}"/>\n</fs>\n',
@@ -168,14 +169,14 @@ class _Layers:
         return f"{file if self._apart else ''}#{self.ids[node]}"
 
     def _interpretations(self, token: Token) -> str:
-        changed = self._marks.get(token.number, {})
+        changed = marks_of(self._histories.get(token.number, ()))
         flagged, choices = [], []
         for number, each in enumerate(token.interpretations, 1):
             identifier = f"{self.ids[token]}.{number}-msd"
             flags = f' xml:id="{identifier}"'
-            if marks := changed.get(each):
-                named = sorted(mark for mark in marks.items() if mark != ("deleted_by", UNTITLED))
-                flags += _own(live=None if each in token.live else "0", **dict(named))
+            if each in changed:
+                live, marks = changed[each]
+                flags += _own(live=None if live else "0", **marks)
             flagged.append((each, flags))
             if each in token.chosen:
                 choices.append(
@@ -233,7 +234,7 @@ def _header(metadata: Mapping[str, str], namespace: str = "") -> str:
     )
     return (
         f"<teiHeader{namespace}>\n<fileDesc>\n"
-        f"<titleStmt><title>{escape(metadata['title'])}</title></titleStmt>\n"
+        f"<titleStmt><title>{escape(metadata.get('title', ''))}</title></titleStmt>\n"
         "<publicationStmt><p>Exported by spejdb.</p></publicationStmt>\n"
         f"<sourceDesc><bibl>{bibl}</bibl></sourceDesc>\n</fileDesc>\n</teiHeader>\n"
     )

@@ -46,7 +46,7 @@ class ReadOptions:
     format: str | None = None
     encoding: str | None = None
     analyse: bool = False
-    """Give an annotated file's segments the analyser's interpretations, and keep its own as gold."""
+    """Give an annotated file the analyser's interpretations, and keep its own as gold."""
     dictionary: str | Path | None = None
     patterns: str | Path | None = None
     abbreviations: str | Path | None = None
@@ -64,8 +64,7 @@ def read_documents(input: Input, tagset: Tagset, options: ReadOptions) -> Iterat
     header = header_beside(input, source)
     names: set[str] = set()
     for number, document in enumerate(documents, 1):
-        if document.name == input.name:
-            document.metadata = {**header, **document.metadata}
+        document.metadata = document.metadata or dict(header)
         while document.name in names:
             document.name += f"#{number}"
         names.add(document.name)

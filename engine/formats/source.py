@@ -81,13 +81,17 @@ class Source:
         if rest:
             yield rest
 
-    def check_tag(self, tag: str, line: int | None) -> None:
+    def tag_fault(self, tag: str) -> str | None:
         if self.tagset is None or tag in self._valid_tags:
-            return
+            return None
         if fault := self.tagset.fault(tag):
-            cause = f"the tag {tag!r} is not in the tagset {self.tagset.name}: {fault}"
-            raise self.error(f"{cause} (--tagset names another)", line)
+            return f"the tag {tag!r} is not in the tagset {self.tagset.name}: {fault}"
         self._valid_tags.add(tag)
+        return None
+
+    def check_tag(self, tag: str, line: int | None) -> None:
+        if fault := self.tag_fault(tag):
+            raise self.error(f"{fault} (--tagset names another)", line)
 
     def check_segment(self, segment: Segment, line: int | None) -> None:
         if not segment.orth:

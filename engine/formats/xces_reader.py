@@ -20,6 +20,7 @@ from spejdb.engine.formats.annotation import (
 )
 from spejdb.engine.formats.ccl import read_channels
 from spejdb.engine.formats.extras import unpack_document, unpack_origin
+from spejdb.engine.formats.plain_tokens import RUN, PlainTokens
 from spejdb.engine.formats.source import Items, Source
 from spejdb.engine.formats.xces_writer import DEFAULT_ROOT
 from spejdb.engine.formats.xml_stream import Element, local_name, text_of, xml_events
@@ -58,7 +59,8 @@ def read_xces(source: Source, name: str) -> Items:
 class _Reader:
     def __init__(self, source: Source) -> None:
         self._source = source
-        # Most tokens of a corpus repeat, and serialising one is far cheaper than walking it.
+        self._plain = PlainTokens(source)
+        # Other tokens repeat too, and serialising one is far cheaper than walking it.
         self._cache: dict[bytes, _Parsed] = {}
         self._cached_bytes = 0
         self._omitted: Counter[str] = Counter()
@@ -68,7 +70,8 @@ class _Reader:
 
     def read(self, name: str) -> Items:
         root = None
-        for event, element in xml_events(self._source, _CONTAINERS):
+        text = self._plain.condense(self._source.markup_text())
+        for event, element in xml_events(self._source, _CONTAINERS, text=text):
             parent = element.getparent()
             is_list = local_name(element) == "chunkList"
             if event == "end":
@@ -154,10 +157,14 @@ class _Reader:
         drafts = []
         segments, ids, cache = content.segments, content.ids, self._cache
         for child in children:
-            name = child.tag
-            if name != "tok" and name != "ns":
-                name = local_name(child)
-            if name == "tok":
+            name = local_name(child)
+            if name == RUN and (run := self._plain.runs.pop(child.get("n", ""), None)):
+                if not self._space:
+                    run.segments[0] = run.segments[0]._replace(space=False)
+                segments += run.segments
+                ids += map(run.ids.get, range(len(run.segments)))
+                self._space = True
+            elif name == "tok":
                 identifier = child.get("id")
                 if identifier is not None:
                     del child.attrib["id"]
@@ -178,7 +185,7 @@ class _Reader:
                 drafts += self._draft(child, content)
             elif name not in (*_CONTAINERS, "orth", "lex"):
                 self._omitted[f"<{name}> elements"] += 1
-                if child.find(".//{*}tok") is not None:
+                if next(child.iter("{*}tok", f"{{*}}{RUN}"), None) is not None:
                     drafts += self._walk(child, content)
         return drafts
 

@@ -2,27 +2,29 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from functools import lru_cache
-from itertools import count
+from itertools import chain, count
 
 from spejdb.engine.formats.annotation import (
-    UNTITLED,
-    Marks,
+    MARK_NAMES,
+    History,
+    histories,
     identifiers,
-    marks_by_token,
+    marks_of,
     source_ids,
     title_of,
 )
 from spejdb.engine.formats.extras import built_in_name, pack_document, pack_origin
-from spejdb.engine.formats.xml_stream import DECLARATION, XLINK, attributes, escape
+from spejdb.engine.formats.xml_stream import DECLARATION, XLINK, attributes, escape, is_plain
 from spejdb.engine.sentence import (
     Document,
     Group,
     Interpretation,
-    Interpretations,
+    MakeGroup,
+    MakeWord,
     Node,
     Origin,
+    Segment,
     Sentence,
-    Token,
 )
 from spejdb.engine.tagset import Tagset
 
@@ -32,7 +34,6 @@ WrittenSentences = Iterable[tuple[Origin, str]]
 
 _WRITTEN = ("paragraph", "sentence", "word_ids", "group_ids")
 _END = "</chunk>\n"
-_CHOSEN = ' disamb="1"'
 
 
 def write_xces(documents: Iterable[Document], tagset: Tagset) -> Iterator[str]:
@@ -87,43 +88,38 @@ def sentence_xml(sentence: Sentence, number: int) -> str:
     origin, segments = sentence.origin, sentence.segments
     values = {"type": "s", **(origin.markup or {}).get("sentence", {})}
     values |= {"type": "s", "id": origin.id, "origin": pack_origin(origin, _WRITTEN)}
-    out = [f"<chunk{attributes(values)}>\n"]
-    marks, ids = marks_by_token(sentence), identifiers(sentence, number)
+    changes, ids = histories(sentence), identifiers(sentence, number)
     if origin.segment_ids or origin.markup:
         given = source_ids(sentence)
         # Heads are named by identifier, so one that repeats is of no use.
         if len(set(given.values())) == len(given) or not sentence.groups:
             ids |= {node: escape(identifier) for node, identifier in given.items()}
-    pending: list[Node | str] = list(reversed(sentence.top))
-    reached = -1
-    while pending:
-        node = pending.pop()
-        if isinstance(node, str):
-            out.append(node)
-            continue
-        if node.start > reached:
-            reached = node.start
-            if not segments[reached].space:
-                out.append("<ns/>\n")
-        if isinstance(node, Group):
-            out.append(_group(node, ids))
-            pending += ["</group>\n", *reversed(node.parts)]
-            continue
-        if node.number in marks:
-            body = _changed_body(node, marks[node.number])
-        else:
-            body = _body(node.orth, node.interpretations, node.chosen)
-        if node.parts:
-            out.append(
-                f'<syntok id="{ids[node]}"{_attribute("rule", title_of(node.rule))}>\n{body}'
+    toks = [
+        f'<tok id="{ids[token]}">\n{_body(segment, changes.get(token.number, ()))}</tok>\n'
+        for token, segment in zip(sentence.tokens, segments, strict=False)
+    ]
+    # Parts come before the whole, so each wraps the XML that its span has so far.
+    words, groups = iter(sentence.words), iter(sentence.groups)
+    for effect in sentence.effects:
+        if type(effect) is MakeGroup:
+            toks[effect.start] = _group(next(groups), ids) + toks[effect.start]
+            toks[effect.end - 1] += "</group>\n"
+        elif type(effect) is MakeWord:
+            word = next(words)
+            made = Segment(word.orth, effect.interpretations, True, effect.chosen)
+            toks[effect.start] = (
+                f'<syntok id="{ids[word]}"{_attribute("rule", title_of(word.rule))}>\n'
+                f"{_body(made, changes.get(word.number, ()))}{toks[effect.start]}"
             )
-            pending += ["</syntok>\n", *reversed(node.parts)]
-        else:
-            for each in segments[reached].gold:
-                body += f"<gold>{base_and_tag(each)}</gold>\n"
-            out.append(f'<tok id="{ids[node]}">\n{body}</tok>\n')
-    out.append(_END)
-    return "".join(out)
+            toks[effect.end - 1] += "</syntok>\n"
+    body = [
+        xml if each.space else f"<ns/>\n{xml}" for xml, each in zip(toks, segments, strict=True)
+    ]
+    return f"<chunk{attributes(values)}>\n{''.join(body)}{_END}"
+
+
+def base_and_tag(interpretation: Interpretation) -> str:
+    return f"<base>{escape(interpretation.base)}</base><ctag>{escape(interpretation.tag)}</ctag>"
 
 
 def _group(group: Group, ids: Mapping[Node, str]) -> str:
@@ -137,36 +133,30 @@ def _group(group: Group, ids: Mapping[Node, str]) -> str:
     )
 
 
-@lru_cache(maxsize=4096)
-def _attribute(name: str, value: str | None) -> str:
-    return attributes({name: value})
-
-
-@lru_cache(maxsize=1 << 17)
-def base_and_tag(interpretation: Interpretation) -> str:
-    return f"<base>{escape(interpretation.base)}</base><ctag>{escape(interpretation.tag)}</ctag>"
-
-
-@lru_cache(maxsize=1 << 15)
-def _body(orth: str, interpretations: Interpretations, chosen: Interpretations) -> str:
-    lexes = [
-        f"<lex{_CHOSEN if each in chosen else ''}>{base_and_tag(each)}</lex>\n"
-        for each in interpretations
-    ]
+@lru_cache(maxsize=1 << 16)
+def _body(segment: Segment, history: History) -> str:
+    """Write the form and interpretations of a token that began as this segment."""
+    orth, interpretations, _, chosen, gold = segment
+    if not (history or chosen or gold) and is_plain("".join(chain([orth], *interpretations))):
+        lexes = [
+            f"<lex><base>{base}</base><ctag>{tag}</ctag></lex>\n" for base, tag in interpretations
+        ]
+        return f"<orth>{orth}</orth>\n{''.join(lexes)}"
+    flags = dict.fromkeys(interpretations, "") | dict.fromkeys(chosen, ' disamb="1"')
+    for each, (live, marks) in marks_of(history).items():
+        flags[each] = flags.get(each, "") + _flags(live, *marks.values())
+    lexes = [f"<lex{flag}>{base_and_tag(each)}</lex>\n" for each, flag in flags.items()]
+    lexes += [f"<gold>{base_and_tag(each)}</gold>\n" for each in gold]
     return f"<orth>{escape(orth)}</orth>\n{''.join(lexes)}"
 
 
-def _changed_body(token: Token, changed: Mapping[Interpretation, Marks]) -> str:
-    out = [f"<orth>{escape(token.orth)}</orth>\n"]
-    for each in token.interpretations:
-        flags = _CHOSEN if each in token.chosen else ""
-        if marks := changed.get(each):
-            flags += _flags(each in token.live, *marks.items())
-        out.append(f"<lex{flags}>{base_and_tag(each)}</lex>\n")
-    return "".join(out)
+@lru_cache(maxsize=4096)
+def _flags(live: bool, *marks: str | None) -> str:
+    return attributes(
+        {"disamb_sh": None if live else "0", **dict(zip(MARK_NAMES, marks, strict=True))}
+    )
 
 
 @lru_cache(maxsize=4096)
-def _flags(live: bool, *marks: tuple[str, str]) -> str:
-    named = dict(sorted(mark for mark in marks if mark != ("deleted_by", UNTITLED)))
-    return attributes({"disamb_sh": None if live else "0", **named})
+def _attribute(name: str, value: str | None) -> str:
+    return attributes({name: value})

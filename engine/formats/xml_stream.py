@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from lxml import etree
@@ -30,7 +30,10 @@ _POSITION = re.compile(r",? line \d+, column \d+.*", re.DOTALL)
 
 
 def xml_events(
-    source: Source, names: Sequence[str] | None = None, comments: bool = False
+    source: Source,
+    names: Sequence[str] | None = None,
+    comments: bool = False,
+    text: Iterable[str] | None = None,
 ) -> Iterator[tuple[str, Element]]:
     """Yield the start and end of the elements with those names, in any namespace, or of all."""
     parser: Any = etree.XMLPullParser(
@@ -46,7 +49,7 @@ def xml_events(
     )
     held, begun = 0, False
     try:
-        for piece in source.markup_text():
+        for piece in text or source.markup_text():
             parser.feed((piece if begun else piece.lstrip()).encode(errors="surrogatepass"))
             held, begun = held + len(piece), True
             for event in parser.read_events():
@@ -87,6 +90,10 @@ def discard(element: Element) -> None:
     parent = element.getparent()
     while parent is not None and element.getprevious() is not None:
         del parent[0]
+
+
+def is_plain(text: str) -> bool:
+    return not _SPECIAL.search(text)
 
 
 def escape(text: str) -> str:
