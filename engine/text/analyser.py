@@ -50,14 +50,14 @@ class Analyser:
 
     def sentences(self, paragraphs: Iterable[str]) -> Iterator[Sentence]:
         """Analyse a document, given as paragraphs that each keep their trailing white space."""
-        # The last sentence waits, as it takes the text of any blank paragraphs after it.
+        # A paragraph's last sentence waits, as it takes the text of any blank ones after it.
         waiting: Sentence | None = None
         blank = ""
         number = offset = 0
         for paragraph in paragraphs:
             text = paragraph if waiting else blank + paragraph
-            lattices = self._paragraph(text)
-            if not lattices:
+            blocks, offsets = self._blocks(text)
+            if not blocks:
                 blank += paragraph
                 continue
             if waiting:
@@ -65,14 +65,13 @@ class Analyser:
                 yield _padded(waiting, blank)
             number += 1
             blank = ""
-            cuts = [0, *(lattice.offset for lattice in lattices[1:]), len(text)]
-            for index, (_, segments, starts, ends, alternatives) in enumerate(lattices):
-                source = text[cuts[index] : cuts[index + 1]]
-                origin = Origin(number, None, (), source, offset, starts, ends, alternatives)
-                offset += len(source)
-                waiting = Sentence(segments, origin)
-                if index + 1 < len(lattices):
-                    yield waiting
+            lattices = self._lattices(blocks, offsets)
+            lattice = next(lattices)
+            for following in lattices:
+                yield _sentence(lattice, text[lattice.offset : following.offset], number, offset)
+                lattice = following
+            waiting = _sentence(lattice, text[lattice.offset :], number, offset)
+            offset += len(text)
         if waiting:
             yield _padded(waiting, blank)
 
@@ -117,17 +116,27 @@ class Analyser:
     def _lattice(self, text: str) -> Lattice:
         return in_context(Lattice.of(*self._blocks(text), 0))
 
-    def _paragraph(self, text: str) -> list[Lattice]:
-        blocks, offsets = self._blocks(text)
-        lattices: list[Lattice] = []
+    def _lattices(self, blocks: list[Block], offsets: list[int]) -> Iterator[Lattice]:
         first = 0
-        for last in self._splitter.ends(blocks) if blocks else ():
+        for last in self._splitter.ends(blocks):
             whole = Lattice.of(blocks[first:last], offsets[first:last], first and offsets[first])
             for part in whole.divided(MAX_SEGMENTS):
                 # The context may cut more words, and so pass the limit again.
-                lattices += in_context(part).divided(MAX_SEGMENTS)
+                yield from in_context(part).divided(MAX_SEGMENTS)
             first = last
-        return lattices
+
+
+def _sentence(lattice: Lattice, text: str, paragraph: int, paragraph_offset: int) -> Sentence:
+    offset, segments, starts, ends, alternatives = lattice
+    origin = Origin(
+        paragraph,
+        text=text,
+        offset=paragraph_offset + offset,
+        starts=starts,
+        ends=ends,
+        alternatives=alternatives,
+    )
+    return Sentence(segments, origin)
 
 
 def _padded(sentence: Sentence, blank: str) -> Sentence:

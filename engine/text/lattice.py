@@ -54,4 +54,4 @@ class Lattice(NamedTuple):
 
 
 def _shifted(alternatives: Sequence[Alternative], by: int) -> list[Alternative]:
-    return [Alternative(start + by, end + by, *rest) for start, end, *rest in alternatives]
+    return [each._replace(start=each.start + by, end=each.end + by) for each in alternatives]

@@ -2,13 +2,16 @@
 
 import re
 import sys
+from collections.abc import Iterable
 from functools import cached_property, lru_cache
 from itertools import product
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any, NamedTuple
 
 import morfeusz2
 
+from spejdb.engine.decoding import read_bytes
 from spejdb.engine.errors import InputError, Place
 from spejdb.engine.sentence import UNKNOWN_TAG, Interpretation
 
@@ -16,6 +19,9 @@ LONGEST_WORD = 100
 """Characters. A longer string is unknown without asking Morfeusz."""
 
 _ANALYSER_SUFFIX = "-a.dict"
+_GENERATOR_SUFFIX = "-s.dict"
+_MAGIC = bytes.fromhex("8fc2bc1b")
+_HEADER_SIZE = 10
 # Morfeusz skips these, fails on them, or complains about them on standard error.
 _UNSAFE = re.compile("[\\s\x00-\x1f\u180e\u200b\u2060\ud800-\udfff\ufffd]")
 # The dictionary has only the typographic apostrophe and the plain hyphen.
@@ -92,6 +98,14 @@ class Morphology:
         found = self._analyser.analyse(word.translate(_AS_IN_DICTIONARY))
         return bool(found) and not any(each.isIgn() for each in found)
 
+    def known(self, words: Iterable[str]) -> list[str]:
+        """Return those of the words, all made of letters, that have an analysis."""
+        distinct = list(dict.fromkeys(words))
+        # One call for all is several times faster, and an unknown word comes back whole.
+        found = self._analyser.analyse(" ".join(distinct))
+        unknown = {each.orth for each in found if not each.tagId}
+        return [word for word in distinct if word not in unknown]
+
     def generate(self, lemma: str) -> list[Entry]:
         """Return the forms of all lexemes with a base, or of the one with a marked lemma."""
         if not lemma or len(lemma) > LONGEST_WORD or _UNSAFE.search(lemma):
@@ -136,12 +150,18 @@ class Morphology:
         usage = {"analyse": analyse, "generate": not analyse}
         if self._file is None:
             return morfeusz2.Morfeusz(**usage)._morfeusz_obj
-        name = self._file.name.removesuffix(_ANALYSER_SUFFIX)
-        try:
-            return morfeusz2.Morfeusz(name, str(self._file.parent), **usage)._morfeusz_obj
-        except (RuntimeError, OSError, ValueError) as error:
-            cause = f"Morfeusz cannot load this dictionary: {error}"
-            raise InputError(cause, Place(str(self._file))) from None
+        suffix = _ANALYSER_SUFFIX if analyse else _GENERATOR_SUFFIX
+        file = self._file.with_name(self._file.name.removesuffix(_ANALYSER_SUFFIX) + suffix)
+        _check_whole(file)
+        # Morfeusz remembers dictionaries by name, and takes `sgjp` to mean its own.
+        with TemporaryDirectory() as folder:
+            name = Path(folder).name
+            Path(folder, name + suffix).symlink_to(file)
+            try:
+                return morfeusz2.Morfeusz(name, folder, **usage)._morfeusz_obj
+            except (RuntimeError, OSError, ValueError) as error:
+                cause = f"Morfeusz cannot load this dictionary: {error}"
+                raise InputError(cause, Place(str(file))) from None
 
 
 def unknown_edge(word: str) -> Edge:
@@ -176,3 +196,15 @@ def _analyser_file(path: Path) -> Path:
     else:
         return found[0].absolute()
     raise InputError(cause, Place(str(path)))
+
+
+def _check_whole(file: Path) -> None:
+    """Refuse a file that was cut short, on which Morfeusz would crash."""
+    data = read_bytes(file)
+    if not data.startswith(_MAGIC):
+        raise InputError("not a compiled Morfeusz dictionary", Place(str(file)))
+    # The automaton and then the tagset each follow their size.
+    automaton_end = _HEADER_SIZE + int.from_bytes(data[_HEADER_SIZE - 4 : _HEADER_SIZE])
+    tagset_end = automaton_end + 4 + int.from_bytes(data[automaton_end : automaton_end + 4])
+    if len(data) <= tagset_end:
+        raise InputError("this dictionary is cut short", Place(str(file)))

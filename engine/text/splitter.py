@@ -20,6 +20,7 @@ _CLOSERS = re.compile(r"[”’)\]]+[.,;]?|[.!?…]+[\"”’»)\]]*")
 _DASHES = ("-", "--", "–", "—", "―")
 _LIST_NUMBER = re.compile(r"(?:[0-9]{1,3}\.)+|[IVX]+\.|[a-z]\.")
 _ELISION = re.compile(r"[(\[](?:\.\.\.|…|[!?]+|sic!)[)\]]$")
+_NOT_IN_WORD = re.compile(r"[^\w.]")
 _NUMBER = re.compile(r".*[0-9]|[IVX]+")
 _INITIAL = re.compile(r"[A-ZĆŁŚŹŻ]|Ch|Cz|Sz|Th|Wł|Zb")
 _ONE_LETTER_WORDS = tuple("AIOUWZ")
@@ -73,7 +74,7 @@ class Splitter:
 
     def _dot_ends(self, sentence: Sequence[Block], ahead: str, following: str) -> bool:
         """Decide about a dot straight after a word, given the next block and the next word."""
-        word = _last_word(sentence[-1])
+        word = self._last_word(sentence[-1].text)
         previous = sentence[-2].text if len(sentence) > 1 else ":"
         if previous.endswith(":") and _LIST_NUMBER.fullmatch(sentence[-1].text):
             return False
@@ -100,6 +101,13 @@ class Splitter:
                 return opens
             return opens or self._has_verb(sentence) or not previous.startswith("lat")
         return True
+
+    def _last_word(self, text: str) -> str:
+        """Return what stands before a block's final dot: a word, a number or an abbreviation."""
+        word = _NOT_IN_WORD.split(text[:-1])[-1].lstrip(".")
+        if "." in word and word[0].isalpha() and not self._words.abbreviation(word):
+            return word.rpartition(".")[2]
+        return word
 
     def _ends_unmarked(self, blocks: Sequence[Block], first: int, after: int) -> bool:
         """Headings and list items have no mark, and only the next word shows their end."""
@@ -172,17 +180,8 @@ def _in_quotation(blocks: Sequence[Block]) -> bool:
     return (
         text.count("„") > text.count("”")
         or text.count("(") > text.count(")")
-        or (' "' in text
-        and text.count('"') % 2 == 1)
+        or (' "' in text and text.count('"') % 2 == 1)
     )
-
-
-def _last_word(block: Block) -> str:
-    """Return the word before a block's final dot, with its agglutinates."""
-    first = len(block.segments) - 2
-    while first and block.segments[first - 1].orth.isalpha():
-        first -= 1
-    return "".join(segment.orth for segment in block.segments[first:-1])
 
 
 def _first_word(blocks: Sequence[Block]) -> str:

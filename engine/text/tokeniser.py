@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from importlib.resources import files
+from math import prod
 from pathlib import Path
 from typing import NamedTuple
 
@@ -13,12 +14,14 @@ from spejdb.engine.sentence import MAX_SEGMENT_LENGTH
 
 PATTERN_SECONDS = 1.0
 """For one pattern on one core."""
+MAX_PATTERN_REPEATS = 100_000
 
 WORD = "twf"
 SYMBOL = "tsym"
 PUNCTUATION = "interp"
 CLASSES = ("tdate", "ttime", "tnum", "tnum:integer", "tnum:frac", "tmail", "turi", SYMBOL)
 
+_LEAST_REPEATS = regex.compile(r"\{([0-9]+)")
 _CORE = regex.compile(r"(?:°(?=[CF]\b)|[\p{L}\p{N}])(?:.*[\p{L}\p{N}])?\p{M}*", regex.DOTALL)
 # Typewriters' double quotes are one mark.
 _MARK = regex.compile(r",,|''|’’|\X")
@@ -112,9 +115,17 @@ def _read_patterns(text: str, name: str) -> Iterator[_Pattern]:
             raise InputError(f"{fields[0]!r} is not one of the tokeniser's classes{hint}", place)
         if len(fields) == 1:
             raise InputError("expected a regular expression after the class", place)
-        try:
-            yield _Pattern(fields[0], regex.compile(fields[1].rstrip()), place)
-        except regex.error as error:
-            column = len(line) - len(fields[1]) + (error.pos or 0) + 1
-            cause = f"bad regular expression: {error.msg}"
-            raise InputError(cause, Place(name, number, column, line)) from None
+        place = Place(name, number, len(line) - len(fields[1]) + 1, line)
+        yield _Pattern(fields[0], _compiled(fields[1].rstrip(), place), place)
+
+
+def _compiled(expression: str, place: Place) -> "regex.Pattern[str]":
+    # The library writes out counted repeats, and nested ones multiply.
+    counts = [max(1, int(count[:9])) for count in _LEAST_REPEATS.findall(expression)]
+    if prod(counts) > MAX_PATTERN_REPEATS:
+        cause = f"the counts of a pattern's repeats may multiply to {MAX_PATTERN_REPEATS:,} at most"
+        raise LimitError(cause, place)
+    try:
+        return regex.compile(expression)
+    except (regex.error, RecursionError, ValueError, KeyError, OverflowError) as error:
+        raise InputError(f"bad regular expression: {error}", place) from None

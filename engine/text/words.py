@@ -24,6 +24,7 @@ from spejdb.engine.text.tokeniser import PUNCTUATION, SYMBOL, WORD, Piece, Token
 CACHED_WORDS = 300_000
 CACHED_BLOCKS = 60_000
 
+_LONGEST_CACHED_BLOCK = 40
 _ABBREVIATION = "brev:pun"
 _LONGEST_ABBREVIATION = 12
 _MOST_PARTS = 4
@@ -63,12 +64,17 @@ class WordAnalyser:
         self._tokeniser = tokeniser
         self._morphology = morphology
         self._mapping = mapping
-        self.block = lru_cache(CACHED_BLOCKS)(self._analyse_block)
+        self._cached_block = lru_cache(CACHED_BLOCKS)(self._analyse_block)
         self.form = lru_cache(CACHED_BLOCKS)(self._analyse_form)
         self._word = lru_cache(CACHED_WORDS)(self._analyse_word)
         self._classed = lru_cache(CACHED_BLOCKS)(self._analyse_classed)
         self.abbreviation = lru_cache(CACHED_BLOCKS)(self._expansions)
         self._glued = lru_cache(CACHED_BLOCKS)(_glued)
+
+    def block(self, source: str) -> Block:
+        if len(source) > _LONGEST_CACHED_BLOCK:
+            return self._analyse_block(source)
+        return self._cached_block(source)
 
     def _analyse_block(self, source: str) -> Block:
         text, source_starts, source_ends = normalise(source)
