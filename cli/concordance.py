@@ -1,0 +1,144 @@
+"""Printing hits: as a concordance, a spreadsheet or JSON."""
+
+import json
+import re
+import shutil
+import sys
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, islice
+from os import environ
+
+import click
+from rich.cells import cell_len
+
+from spejdb.store.query import Hit, HitSegment
+from spejdb.store.spreadsheet import write_rows
+
+_HEADERS = ("document", "sentence_id", "first_position", "last_position", "left", "match", "right")
+# Lines are aligned with one another in blocks of this many, so that a long result streams.
+_BLOCK = 1_000
+_WIDEST_LEFT = 200
+_NARROWEST_TERMINAL = 60
+_CONTROLS = re.compile("[\0-\x1f\x7f-\x9f\u2028\u2029]")
+
+
+def print_hits(
+    hits: Iterable[Hit], output_format: str = "kwic", *, lemmas: bool = False, tags: bool = False
+) -> int:
+    """Print the hits as they arrive, in kwic, csv, tsv or json, and return how many there were."""
+    printed = 0
+
+    def counted() -> Iterator[Hit]:
+        nonlocal printed
+        for hit in hits:
+            printed += 1
+            yield hit
+
+    if output_format == "json":
+        print_json_array(map(_as_object, counted()))
+    elif output_format == "kwic":
+        _print_lines(counted(), lemmas, tags)
+    else:
+        headers = [*_HEADERS, *["lemmas"] * lemmas, *["tags"] * tags]
+        write_rows(
+            sys.stdout, headers, (_as_row(h, lemmas, tags) for h in counted()), output_format
+        )
+    return printed
+
+
+def print_json_array(objects: Iterable[object]) -> None:
+    opening = "["
+    for each in objects:
+        sys.stdout.write(f"{opening}\n{json.dumps(each, ensure_ascii=False)}")
+        opening = ","
+    sys.stdout.write("[]\n" if opening == "[" else "\n]\n")
+
+
+def printable(text: str) -> str:
+    """Keep a corpus's text from breaking a line or steering the terminal."""
+    return _CONTROLS.sub(" ", text)
+
+
+def _labels(segment: HitSegment, lemmas: bool, tags: bool) -> str:
+    each = (":".join([base] * lemmas + [tag] * tags) for base, tag in segment.interpretations)
+    return "|".join(dict.fromkeys(each))
+
+
+def _text(segments: Sequence[HitSegment], lemmas: bool = False, tags: bool = False) -> str:
+    """Write segments, each after the space that it has."""
+    if lemmas or tags:
+        return "".join([f" {each.orth} [{_labels(each, lemmas, tags)}]" for each in segments])
+    return "".join([f" {each.orth}" if each.space else each.orth for each in segments])
+
+
+def _as_row(hit: Hit, lemmas: bool, tags: bool) -> list[object]:
+    row: list[object] = [hit.document, hit.sentence_id, hit.start + 1, hit.end]
+    row += [_text(part).lstrip(" ") for part in (hit.left, hit.match, hit.right)]
+    row += [" ".join(_labels(each, True, False) for each in hit.match)] if lemmas else []
+    row += [" ".join(_labels(each, False, True) for each in hit.match)] if tags else []
+    return row
+
+
+def _as_object(hit: Hit) -> dict[str, object]:
+    segments = [
+        {
+            "orth": each.orth,
+            "space": each.space,
+            "interpretations": [reading._asdict() for reading in each.interpretations],
+            "deleted": [reading._asdict() for reading in each.deleted],
+        }
+        for each in hit.match
+    ]
+    return dict(zip(_HEADERS, _as_row(hit, False, False), strict=True)) | {"segments": segments}
+
+
+def _print_lines(hits: Iterator[Hit], lemmas: bool, tags: bool) -> None:
+    terminal = sys.stdout.isatty()
+    colour = terminal and not environ.get("NO_COLOR")
+    columns = max(shutil.get_terminal_size().columns, _NARROWEST_TERMINAL) if terminal else None
+    name_width = left_width = 0
+    for first in hits:
+        lines = [_parts(hit, lemmas, tags) for hit in chain([first], islice(hits, _BLOCK - 1))]
+        name_width = max(name_width, *(cell_len(line[0]) for line in lines))
+        widest = max(cell_len(left + before) for _, left, before, _, _ in lines)
+        left_width = min(max(left_width, widest), _WIDEST_LEFT)
+        if columns:
+            name_width = min(name_width, columns // 5)
+            left_width = min(left_width, (columns - name_width) * 2 // 5)
+        for name, left, before, after, right in lines:
+            if columns:
+                name = _cropped(name, name_width, keep_end=True)
+                left = _cropped(left, left_width - cell_len(before), keep_end=True)
+                used = name_width + 2 + max(left_width, cell_len(before)) + cell_len(after)
+                right = _cropped(right, columns - used, keep_end=False)
+            padding = name_width - cell_len(name) + 2 + max(left_width - cell_len(left + before), 0)
+            match = before + after
+            if colour:
+                name, match = click.style(name, dim=True), click.style(match, "red", bold=True)
+            sys.stdout.write(f"{name}{' ' * padding}{left}{match}{right}".rstrip(" ") + "\n")
+
+
+def _parts(hit: Hit, lemmas: bool, tags: bool) -> tuple[str, str, str, str, str]:
+    """Return the document, the left context, the match on each side of `^`, and the right."""
+    before = _text(hit.match[: hit.aligned], lemmas, tags).lstrip(" ")
+    after = _text(hit.match[hit.aligned :], lemmas, tags).lstrip(" ")
+    name, left, before, after, right = map(
+        printable,
+        (
+            hit.document,
+            _text(hit.left).lstrip(" "),
+            f"  {before}" if before else "",
+            f"{' ' if before else '  '}{after}",
+            f"  {_text(hit.right).lstrip(' ')}",
+        ),
+    )
+    # The column at which the aligned part starts is the same with and without `^`.
+    return name, left, before or " ", after if before else after[1:], right
+
+
+def _cropped(text: str, width: int, keep_end: bool) -> str:
+    if cell_len(text) <= width:
+        return text
+    if width < 2:
+        return ""
+    return "…" + text[1 - width :] if keep_end else text[: width - 1] + "…"

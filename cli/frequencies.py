@@ -1,0 +1,44 @@
+"""Printing the rows of `group by`."""
+
+import sys
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, islice
+
+from rich.cells import cell_len
+
+from spejdb.cli.concordance import print_json_array, printable
+from spejdb.store.query import Frequency
+from spejdb.store.spreadsheet import write_rows
+
+# Columns are as wide as the first rows need, so that a long result streams.
+_MEASURED_ROWS = 1_000
+_WIDEST_COLUMN = 60
+
+
+def print_frequencies(
+    headers: Sequence[str], frequencies: Iterable[Frequency], output_format: str = "kwic"
+) -> None:
+    rows = ([*values, hits, score][: len(headers)] for values, hits, score in frequencies)
+    if output_format == "json":
+        print_json_array(dict(zip(headers, row, strict=True)) for row in rows)
+    elif output_format == "kwic":
+        _print_columns(headers, rows)
+    else:
+        write_rows(sys.stdout, headers, rows, output_format)
+
+
+def _print_columns(headers: Sequence[str], rows: Iterator[Sequence[object]]) -> None:
+    written = (list(map(_cell, row)) for row in rows)
+    first = [list(headers), *islice(written, _MEASURED_ROWS)]
+    widths = [min(max(map(cell_len, cells)), _WIDEST_COLUMN) for cells in zip(*first, strict=True)]
+    first_number = headers.index("count")
+    for row in chain(first, written):
+        padded = (
+            cell.rjust(width) if n >= first_number else cell + " " * (width - cell_len(cell))
+            for n, (cell, width) in enumerate(zip(row, widths, strict=True))
+        )
+        sys.stdout.write("  ".join(padded) + "\n")
+
+
+def _cell(value: object) -> str:
+    return f"{value:.4f}" if isinstance(value, float) else printable(str(value))

@@ -1,0 +1,151 @@
+"""Evaluates conditions on the dictionary, leaving sets of classes, entries and rules to test."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from itertools import product
+
+from spejdb.store.query import conditions as c
+from spejdb.store.query.dictionary import Dictionary
+from spejdb.store.query.logic import (
+    FALSE,
+    TRUE,
+    And,
+    Condition,
+    Not,
+    Or,
+    all_of,
+    any_of,
+    conjuncts,
+    leaves,
+    map_leaves,
+    negated,
+    select,
+)
+from spejdb.store.query.patterns import Item, Pattern, transform
+from spejdb.store.query.plans import InClasses, InRules, InTags, Track, Varying
+
+
+def track_of(condition: Condition) -> Track | None:
+    """Return the class that alone decides a condition on a token, if one does."""
+    tracks: set[Track | None] = set()
+    for leaf in leaves(condition):
+        if isinstance(leaf, c.Some) and all(
+            isinstance(each, c.Tag | c.Agrees) for each in leaves(_unscoped(leaf.test))
+        ):
+            tracks.add("disambiguated" if c.DISAMBIGUATED in conjuncts(leaf.test) else "all")
+        else:
+            tracks.add(None)
+    return tracks.pop() if len(tracks) == 1 else None
+
+
+def is_static(condition: Condition) -> bool:
+    """Say whether a token's entry alone decides a condition."""
+    on_entry = all(isinstance(leaf, c.Form | c.Glued | c.Some) for leaf in leaves(condition))
+    return on_entry and not c.variables_of(condition)
+
+
+def _unscoped(test: Condition) -> Condition:
+    return all_of(each for each in conjuncts(test) if each != c.DISAMBIGUATED)
+
+
+def _is_lexical(condition: Condition) -> bool:
+    """Say whether it picks entries out by more than their tags, so that they may well be few."""
+    match condition:
+        case And(parts):
+            return any(map(_is_lexical, parts))
+        case Or(parts):
+            return bool(parts) and all(map(_is_lexical, parts))
+        case Not():
+            return False
+    return track_of(condition) is None
+
+
+class Binder:
+    def __init__(self, dictionary: Dictionary, variables: Mapping[str, Sequence[str]]) -> None:
+        self._dictionary = dictionary
+        combinations = product(*variables.values()) if variables else ()
+        self.assignments = [dict(zip(variables, each, strict=True)) for each in combinations]
+        self._bound: dict[Condition, Condition] = {}
+
+    def pattern(self, pattern: Pattern) -> Pattern:
+        return transform(pattern, lambda part: self.item(part) if isinstance(part, Item) else part)
+
+    def item(self, item: Item) -> Item:
+        if item.kind == "segment":
+            return replace(item, condition=self._token(item.condition))
+        return replace(item, condition=map_leaves(item.condition, self._of_span))
+
+    def entry_test(self, condition: Condition) -> Condition:
+        """Bind the tags in a static condition, and leave the rest for the table of entries."""
+        if track := track_of(condition):
+            return self._classes(condition, track)
+        match condition:
+            case And(parts):
+                return all_of(map(self.entry_test, parts))
+            case Or(parts):
+                return any_of(map(self.entry_test, parts))
+            case Not(part):
+                return negated(self.entry_test(part))
+            case c.Some(test):
+                return c.Some(map_leaves(test, self._of_interpretation))
+        return condition
+
+    def _of_span(self, leaf: Condition) -> Condition:
+        if isinstance(leaf, c.OfToken):
+            inner = self._token(leaf.condition)
+            return inner if inner in (TRUE, FALSE) else replace(leaf, condition=inner)
+        return self._token(leaf) if isinstance(leaf, c.ByRule) else leaf
+
+    def _of_interpretation(self, leaf: Condition) -> Condition:
+        return InTags(self._tags(leaf)) if isinstance(leaf, c.Tag) else leaf
+
+    def _token(self, condition: Condition) -> Condition:
+        if condition not in self._bound:
+            self._bound[condition] = self._bind(condition)
+        return self._bound[condition]
+
+    def _bind(self, condition: Condition) -> Condition:
+        track = track_of(condition)
+        if c.variables_of(condition) and (track or isinstance(condition, c.Some)):
+            cases = (c.instantiated(condition, values) for values in self.assignments)
+            return Varying(tuple(map(self._token, cases)))
+        if track:
+            return self._classes(condition, track)
+        if is_static(condition) and _is_lexical(condition):
+            entries = self._dictionary.entries(self.entry_test(condition))
+            return FALSE if entries.ids == frozenset() else entries
+        match condition:
+            case And(parts):
+                return all_of(self._token(all_of(each)) for each in _batches(parts, together=True))
+            case Or(parts):
+                return any_of(self._token(any_of(each)) for each in _batches(parts, together=False))
+            case Not(part):
+                return negated(self._token(part))
+        assert isinstance(condition, c.ByRule)
+        rules = self._dictionary.rules_titled(condition.title)
+        return InRules(condition.deed, frozenset(rules), sum(rules.values())) if rules else FALSE
+
+    def _classes(self, condition: Condition, track: Track) -> Condition:
+        everything = frozenset(self._dictionary.classes)
+
+        def having(leaf: Condition) -> frozenset[int]:
+            assert isinstance(leaf, c.Some)
+            tags = select(_unscoped(leaf.test), frozenset(self._dictionary.tags), self._tags)
+            return self._dictionary.classes_with(tags)
+
+        ids = select(condition, everything, having)
+        return InClasses(track, ids) if ids else FALSE
+
+    def _tags(self, leaf: Condition) -> frozenset[int]:
+        assert isinstance(leaf, c.Tag)
+        return self._dictionary.tags_with(leaf.attribute, leaf.value)
+
+
+def _batches(parts: Sequence[Condition], together: bool) -> list[list[Condition]]:
+    """Gather the parts that one set can stand for. `together` if they must all hold."""
+    narrowed = together and any(is_static(part) and _is_lexical(part) for part in parts)
+    batches: dict[object, list[Condition]] = {}
+    for part in parts:
+        lexical = is_static(part) and (narrowed or _is_lexical(part))
+        batches.setdefault("entries" if lexical else track_of(part) or part, []).append(part)
+    return list(batches.values())

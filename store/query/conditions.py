@@ -1,0 +1,188 @@
+"""What a query means, in terms that no longer depend on how it was written."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from enum import Enum
+from typing import Literal
+
+from spejdb.engine.errors import Place
+from spejdb.engine.values import Value
+from spejdb.store.query.logic import Condition, leaves, map_leaves
+from spejdb.store.query.patterns import Item, Pattern, series
+
+Role = Literal["synh", "semh", "word"]
+
+# Of one interpretation.
+
+
+@dataclass(frozen=True)
+class Base(Condition):
+    value: Value
+
+
+@dataclass(frozen=True)
+class Tag(Condition):
+    attribute: str
+    """`tag` for the whole of it, `pos`, or a category."""
+    value: Value
+
+
+@dataclass(frozen=True)
+class Agrees(Condition):
+    attribute: str
+    variable: str
+
+
+@dataclass(frozen=True)
+class State(Condition):
+    name: Literal["live", "disambiguated"]
+
+
+LIVE = State("live")
+DISAMBIGUATED = State("disambiguated")
+
+# Of a token.
+
+
+@dataclass(frozen=True)
+class Form(Condition):
+    value: Value
+
+
+@dataclass(frozen=True)
+class Glued(Condition):
+    """No white space stands before it."""
+
+
+@dataclass(frozen=True)
+class Some(Condition):
+    """One of its interpretations, live or deleted, passes the test."""
+
+    test: Condition
+
+
+@dataclass(frozen=True)
+class ByRule(Condition):
+    """A rule with such a title deleted or added an interpretation, or made the word or group."""
+
+    deed: Literal["deleted", "added", "made"]
+    title: Value
+
+
+# Of a syntactic word or a group.
+
+
+@dataclass(frozen=True)
+class Type(Condition):
+    value: Value
+
+
+@dataclass(frozen=True)
+class SingleHead(Condition):
+    pass
+
+
+@dataclass(frozen=True)
+class OfToken(Condition):
+    """A condition on a group's head, or on a syntactic word itself."""
+
+    role: Role
+    condition: Condition
+
+
+# Of a document.
+
+
+@dataclass(frozen=True)
+class FieldMatches(Condition):
+    field: str
+    value: Value
+
+
+@dataclass(frozen=True)
+class FieldCompares(Condition):
+    field: str
+    operator: str
+    bound: str
+
+
+class Order(Enum):
+    FREQUENCY = "by freq"
+    CP = "by cp"
+    SCP = "by scp"
+    MAXCP = "by maxcp"
+    DICE = "by dice"
+    A_FRONTE = "a fronte"
+    A_TERGO = "a tergo"
+
+    @property
+    def measure(self) -> str | None:
+        """The name of the association measure, if it is one."""
+        plain = (Order.FREQUENCY, Order.A_FRONTE, Order.A_TERGO)
+        return None if self in plain else self.name.lower()
+
+
+@dataclass(frozen=True)
+class Key:
+    name: str
+    source: Literal["entry", "effect", "span", "document"]
+    attribute: str
+    index: int | None
+    """From 1 at the start of the hit or -1 at its end; None for the whole hit."""
+
+
+@dataclass(frozen=True)
+class Grouping:
+    keys: tuple[Key, ...]
+    split: int
+    """How many of the keys stand before the semicolon."""
+    order: Order
+    minimum: int
+    limit: int | None
+
+
+@dataclass(frozen=True)
+class Search:
+    """A whole query."""
+
+    left: Pattern
+    """What stands before `^`; empty if there is none."""
+    right: Pattern
+    paragraphs: bool
+    container: Item | None
+    meta: Condition
+    fields: Mapping[str, Place]
+    """The fields of metadata that it names."""
+    variables: Mapping[str, tuple[str, ...]]
+    """The values that each may take."""
+    grouping: Grouping | None
+
+    @property
+    def pattern(self) -> Pattern:
+        return series([self.left, self.right])
+
+
+def atoms(condition: Condition) -> Iterator[Condition]:
+    """Yield the leaves of a condition, and the leaves inside those."""
+    for leaf in leaves(condition):
+        yield leaf
+        if isinstance(leaf, Some | OfToken):
+            yield from atoms(leaf.test if isinstance(leaf, Some) else leaf.condition)
+
+
+def variables_of(condition: Condition) -> list[str]:
+    return sorted({atom.variable for atom in atoms(condition) if isinstance(atom, Agrees)})
+
+
+def instantiated(condition: Condition, values: Mapping[str, str]) -> Condition:
+    def change(leaf: Condition) -> Condition:
+        match leaf:
+            case Agrees(attribute, variable):
+                return Tag(attribute, Value.exactly(values[variable]))
+            case Some(test):
+                return Some(map_leaves(test, change))
+            case OfToken(_, inner):
+                return replace(leaf, condition=map_leaves(inner, change))
+        return leaf
+
+    return map_leaves(condition, change)

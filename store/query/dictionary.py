@@ -1,0 +1,85 @@
+"""The small tables of a corpus, on which conditions are evaluated in place of its segments."""
+
+from collections import defaultdict
+from functools import cached_property
+
+from spejdb.engine.tagset import Tagset
+from spejdb.engine.values import Value
+from spejdb.store.query.emit.entries import entry_test
+from spejdb.store.query.emit.literals import table
+from spejdb.store.query.logic import Condition
+from spejdb.store.query.plans import InEntries
+from spejdb.store.query.session import Session
+
+MAX_LISTED_ENTRIES = 20_000
+
+
+class Dictionary:
+    """Each table is read when it is first needed, in the snapshot of one session."""
+
+    def __init__(self, session: Session, corpus: int, tagset: Tagset, run: int) -> None:
+        self._session = session
+        self._corpus = corpus
+        self._tagset = tagset
+        self._run = run
+        self._own = f"corpus_id = {corpus}"
+        self._by_value: dict[str, dict[str, list[int]]] = {}
+
+    @cached_property
+    def tags(self) -> dict[int, str]:
+        return dict(self._session.rows(f"SELECT id, tag FROM {table('tag')} WHERE {self._own}"))
+
+    @cached_property
+    def classes(self) -> dict[int, list[int]]:
+        """The tags of each class."""
+        listing = f"SELECT id, tag_ids FROM {table('tag_class')} WHERE {self._own}"
+        return dict(self._session.rows(listing))
+
+    @cached_property
+    def sentences(self) -> int:
+        [(total,)] = self._session.rows(
+            f"SELECT coalesce(sum(sentences), 0) FROM {table('document')} "
+            f"WHERE {self._own} AND until IS NULL"
+        )
+        return int(total)
+
+    def fields(self) -> list[str]:
+        """Return the fields that any document's metadata has."""
+        listing = f"SELECT DISTINCT jsonb_object_keys(metadata) FROM {table('document')}"
+        return sorted(field for (field,) in self._session.rows(f"{listing} WHERE {self._own}"))
+
+    def tags_with(self, attribute: str, value: Value) -> frozenset[int]:
+        if attribute not in self._by_value:
+            index = self._by_value[attribute] = defaultdict(list)
+            for id, tag in self.tags.items():
+                own = tag if attribute == "tag" else self._tagset.values(tag).get(attribute)
+                if own is not None:
+                    index[own].append(id)
+        found = self._by_value[attribute].items()
+        return frozenset(id for own, ids in found if value.matches(own) for id in ids)
+
+    def classes_with(self, tags: frozenset[int]) -> frozenset[int]:
+        """Return the classes that have any of the tags."""
+        return frozenset([id for id, own in self.classes.items() if not tags.isdisjoint(own)])
+
+    def rules_titled(self, title: Value) -> dict[int, int]:
+        """Return the rules with such a title, and how many sentences each matched."""
+        return {id: sentences for id, own, sentences in self._rules if title.matches(own)}
+
+    def entries(self, test: Condition) -> InEntries:
+        [(ids, segments)] = self._session.rows(
+            f"SELECT array_agg(e.id), sum(f.segments) FROM ("
+            f"SELECT id FROM {table('entry')} e WHERE {self._own} AND {entry_test(test)} "
+            f"LIMIT {MAX_LISTED_ENTRIES + 1}"
+            f") e LEFT JOIN {table('frequency')} f ON f.{self._own} AND f.entry_id = e.id"
+        )
+        listed = frozenset(ids or ())
+        fits = len(listed) <= MAX_LISTED_ENTRIES
+        return InEntries(test, listed if fits else None, int(segments or 0))
+
+    @cached_property
+    def _rules(self) -> list[tuple[int, str, int]]:
+        return self._session.rows(
+            f"SELECT rule_id, title, sentences FROM {table('run_rule')} "
+            f"WHERE {self._own} AND run = {self._run}"
+        )

@@ -1,0 +1,62 @@
+"""Conditions on the table of entries, with whatever lets an index serve them."""
+
+from spejdb.engine.values import Value
+from spejdb.store.entries import SEARCH_KEY_LENGTH, search_key
+from spejdb.store.query.conditions import Base, Form, Glued, Some, State
+from spejdb.store.query.emit.literals import among, logic, matches, string, strings
+from spejdb.store.query.logic import And, Condition, Or
+from spejdb.store.query.plans import InClasses, InTags
+
+
+def entry_test(condition: Condition) -> str:
+    return logic(condition, _of_entry)
+
+
+def _of_entry(leaf: Condition) -> str:
+    match leaf:
+        case InClasses(track, ids):
+            return among(f"e.{track}_class", ids)
+        case Glued():
+            return "NOT e.space"
+        case Form(value):
+            return f"({' AND '.join([*_form_keys(value), matches('e.orth', value)])})"
+    assert isinstance(leaf, Some)
+    exact = (
+        "EXISTS (SELECT FROM generate_subscripts(e.bases, 1) n "
+        f"WHERE {logic(leaf.test, _of_interpretation)})"
+    )
+    return f"({' AND '.join([*_hints(leaf.test), exact])})"
+
+
+def _of_interpretation(leaf: Condition) -> str:
+    match leaf:
+        case Base(value):
+            return matches("e.bases[n]", value)
+        case InTags(ids):
+            return among("e.tag_ids[n]", ids)
+    assert isinstance(leaf, State)
+    return f"get_bit(e.{leaf.name}, n - 1) = 1"
+
+
+def _form_keys(value: Value) -> list[str]:
+    if value.literals is not None:
+        return [f"e.orth_key = ANY({strings(set(map(search_key, value.literals)))})"]
+    known = {"orth_key": value.affixes(), "ending_key": value.affixes(backwards=True)}
+    usable = [(min(map(len, keys)), column, keys) for column, keys in known.items() if keys]
+    if not usable:
+        return []
+    _, column, keys = max(usable)
+    starts = (f"e.{column} ^@ {string(key[:SEARCH_KEY_LENGTH])}" for key in sorted(keys))
+    return [f"({' OR '.join(starts)})"]
+
+
+def _hints(test: Condition) -> list[str]:
+    """Return cheap tests that an entry passes if any of its interpretations passes this one."""
+    match test:
+        case And(parts):
+            return [hint for part in parts for hint in _hints(part)]
+        case Or(parts) if parts and all(each := [_hints(part) for part in parts]):
+            return [f"({' OR '.join(' AND '.join(hints) for hints in each)})"]
+        case Base(value) if value.literals is not None:
+            return [f"e.base_keys && {strings(set(map(search_key, value.literals)))}"]
+    return []

@@ -1,0 +1,145 @@
+"""Statements with a row for each hit: sampled, sorted and cut to a page."""
+
+from dataclasses import dataclass
+from typing import Literal, get_args
+
+from spejdb.engine.errors import InputError
+from spejdb.store.query.emit.literals import nested, select, table
+from spejdb.store.query.emit.matches import matches
+from spejdb.store.query.emit.ordering import alphabetical
+from spejdb.store.query.emit.scopes import sentences
+from spejdb.store.query.plans import ClassScan, Scope, Walk
+
+Sort = Literal["left", "match", "right"]
+
+SORT_DEPTH = 5
+"""Segments that sorting compares."""
+
+_LARGEST = 2**63 - 1
+
+
+@dataclass(frozen=True)
+class Page:
+    limit: int | None = None
+    offset: int = 0
+    sort: Sort | None = None
+    sample: int | None = None
+    seed: int = 0
+
+    def __post_init__(self) -> None:
+        for name in ("limit", "offset", "sample", "seed"):
+            number = getattr(self, name)
+            if number is not None and not (isinstance(number, int) and 0 <= number <= _LARGEST):
+                raise InputError(f"{name} must be a whole number from 0 to {_LARGEST}")
+        if self.sort not in (None, *get_args(Sort)):
+            raise InputError("sort must be left, match or right")
+
+    @property
+    def wanted(self) -> int | None:
+        """How many of the corpus's first hits are enough to fill it."""
+        if self.limit is None or self.sort or self.sample is not None:
+            return None
+        return self.offset + self.limit
+
+    @property
+    def cut(self) -> str:
+        limit = "" if self.limit is None else f"\nLIMIT {self.limit}"
+        return limit + (f"\nOFFSET {self.offset}" if self.offset else "")
+
+
+def spans(plan: ClassScan | Walk, page: Page) -> str:
+    """Select what `concordance.Span` holds."""
+    columns = ["sentence_id", "start", "start + length", "start + aligned", "last_sentence_id"]
+    return _listing(plan, page, columns)
+
+
+def readable(plan: ClassScan | Walk, page: Page | None) -> str:
+    """Select columns that join with the documented relations; in no order without a page."""
+    corpus = plan.scope.corpus
+    document = f"(SELECT name FROM {table('document')} d WHERE d.id = hit.document_id)"
+    forms = select(
+        ["string_agg(CASE WHEN e.space AND n > 1 THEN ' ' ELSE '' END || e.orth, '' ORDER BY n)"],
+        ["unnest(hit.entries) WITH ORDINALITY own (id, n)", f"{table('entry')} e"],
+        [f"e.corpus_id = {corpus}", "e.id = own.id"],
+    )
+    columns = [
+        f"{document} AS document",
+        "sentence_id",
+        "start + 1 AS first_position",
+        "last_sentence_id",
+        "last_position",
+        f"{nested(forms)} AS match",
+    ]
+    return _listing(plan, page, columns)
+
+
+def _listing(plan: ClassScan | Walk, page: Page | None, columns: list[str]) -> str:
+    scope = plan.scope
+    inner = [
+        "s.id AS unit",
+        "m.start AS place",
+        "s.document_id",
+        *_location(scope),
+        "m.stop - m.start AS length",
+        "m.mark - m.start AS aligned",
+        "s.entries[m.start + 1 : m.stop] AS entries",
+    ]
+    if page is None:
+        return select(columns, [f"{nested(matches(plan).select(inner))} hit"])
+    if page.sort:
+        inner.append(f"{_compared(scope, page.sort)} AS compared")
+    hits = matches(plan).select(inner)
+    if page.sample is not None:
+        shuffled = f"hashint8extended(s.id, hashint4extended(m.start, {page.seed}))"
+        hits += f"\nORDER BY {shuffled}, s.id, m.start\nLIMIT {page.sample}"
+    source, order = f"{nested(hits)} hit", "hit.unit, hit.place"
+    if page.sort:
+        aliases = [f"e{n}" for n in range(1, SORT_DEPTH + 1)]
+        # OFFSET keeps the server from computing `compared` anew for each join.
+        source = f"{nested(f'{hits}{chr(10)}OFFSET 0')} hit" + "".join(
+            f"\nLEFT JOIN (SELECT id, orth_key FROM {table('entry')} "
+            f"WHERE corpus_id = {scope.corpus}) {alias} ON {alias}.id = hit.compared[{n}]"
+            for n, alias in enumerate(aliases, 1)
+        )
+        forms = f"concat_ws(' ', {', '.join(f'{alias}.orth_key' for alias in aliases)})"
+        order = f"{alphabetical(forms)}, {order}"
+    return f"{select(columns, [source])}\nORDER BY {order}{page.cut}"
+
+
+def _location(scope: Scope) -> list[str]:
+    if not scope.paragraphs:
+        return [
+            "s.id AS sentence_id",
+            "m.start",
+            "s.id AS last_sentence_id",
+            "m.stop AS last_position",
+        ]
+    first, last = "width_bucket(m.start, s.shifts)", "width_bucket(m.stop - 1, s.shifts)"
+    return [
+        f"s.sentence_ids[{first}] AS sentence_id",
+        f"m.start - s.shifts[{first}] AS start",
+        f"s.sentence_ids[{last}] AS last_sentence_id",
+        f"m.stop - s.shifts[{last}] AS last_position",
+    ]
+
+
+def _compared(scope: Scope, sort: Sort) -> str:
+    """Return the entries to sort by, the nearest to the match first."""
+    if sort == "match":
+        return "s.entries[m.start + 1 : m.stop]"
+    if sort == "left":
+        own = ", ".join(f"s.entries[m.start - {n}]" for n in range(SORT_DEPTH))
+        near, short = f"array_remove(ARRAY[{own}], NULL)", f"m.start < {SORT_DEPTH}"
+        ids, positions = f"s.id - {SORT_DEPTH} AND s.id - 1", "other.length, 1, -1"
+    else:
+        near = f"s.entries[m.stop + 1 : least(m.stop + {SORT_DEPTH}, s.length)]"
+        short = f"m.stop + {SORT_DEPTH} > s.length"
+        last = "s.last_id" if scope.paragraphs else "s.id"
+        ids, positions = f"{last} + 1 AND {last} + {SORT_DEPTH}", "1, other.length"
+    beyond = select(
+        [f"other.entries[generate_series({positions})]"],
+        [f"{sentences(scope)} other"],
+        [f"other.id BETWEEN {ids}"],
+    )
+    ordered = f"{beyond}\nORDER BY other.id{' DESC' * (sort == 'left')} LIMIT {SORT_DEPTH}"
+    return f"{near} || CASE WHEN {short} THEN ARRAY{nested(ordered)} END"

@@ -1,0 +1,75 @@
+"""Constants and logic in SQL. All of a user's text passes through `string`."""
+
+import re
+from collections.abc import Callable, Collection, Iterable
+from textwrap import indent
+
+from spejdb.engine.values import Value
+from spejdb.store.query.logic import And, Condition, Not, Or
+from spejdb.store.schema import SCHEMA
+
+# Besides quotes and backslashes, drivers give a meaning to `%` and `:`, and terminals to controls.
+_UNSAFE = re.compile(r"[^ -~À-ž]|['\\%:]")
+
+
+def table(name: str) -> str:
+    return f"{SCHEMA}.{name}"
+
+
+def string(text: str) -> str:
+    """Write a constant that means the same under any server setting, in psql and in drivers."""
+    escaped = _UNSAFE.sub(_escape, text)
+    return f"'{text}'" if escaped == text else f"E'{escaped}'"
+
+
+def strings(texts: Iterable[str]) -> str:
+    return f"ARRAY[{', '.join(map(string, sorted(texts)))}]::text[]"
+
+
+def integers(numbers: Iterable[int]) -> str:
+    return f"'{{{','.join(map(str, numbers))}}}'::integer[]"
+
+
+def among(expression: str, numbers: Collection[int]) -> str:
+    return f"{expression} = ANY({integers(sorted(numbers))})" if numbers else "FALSE"
+
+
+def matches(expression: str, value: Value) -> str:
+    if value.literals is not None and not value.ignore_case:
+        return f"{expression} = ANY({strings(value.literals)})"
+    return f"{expression} ~ {string(value.postgres)}"
+
+
+def shifted(expression: str, by: int) -> str:
+    return f"{expression} {'+' if by > 0 else '-'} {abs(by)}" if by else expression
+
+
+def logic(condition: Condition, of_leaf: Callable[[Condition], str]) -> str:
+    match condition:
+        case And(parts):
+            return f"({' AND '.join(logic(part, of_leaf) for part in parts)})" if parts else "TRUE"
+        case Or(parts):
+            return f"({' OR '.join(logic(part, of_leaf) for part in parts)})" if parts else "FALSE"
+        case Not(part):
+            return f"NOT ({logic(part, of_leaf)})"
+    return of_leaf(condition)
+
+
+def nested(statement: str) -> str:
+    return f"(\n{indent(statement, '  ')}\n)"
+
+
+def select(columns: Iterable[str], sources: Iterable[str] = (), tests: Iterable[str] = ()) -> str:
+    clauses = {
+        "SELECT": ", ".join(columns),
+        "FROM": "\nCROSS JOIN ".join(sources),
+        "WHERE": "\n  AND ".join(test for test in tests if test != "TRUE"),
+    }
+    return "\n".join(f"{word} {clause}" for word, clause in clauses.items() if clause)
+
+
+def _escape(found: re.Match[str]) -> str:
+    code = ord(found[0])
+    if found[0] == "\\":
+        return "\\\\"
+    return f"\\u{code:04x}" if code <= 0xFFFF else f"\\U{code:08x}"

@@ -1,0 +1,79 @@
+"""A plan as the FROM and WHERE clauses that give a row for each hit, and as a count."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from spejdb.store.query.emit.classes import class_expression, class_string
+from spejdb.store.query.emit.entries import entry_test
+from spejdb.store.query.emit.literals import among, nested, select, shifted, string, table
+from spejdb.store.query.emit.scopes import searched
+from spejdb.store.query.emit.walks import walk
+from spejdb.store.query.logic import TRUE
+from spejdb.store.query.patterns import can_be_empty, width
+from spejdb.store.query.plans import ClassScan, InClasses, Plan, Tally, Walk
+
+
+@dataclass(frozen=True)
+class Matches:
+    """Each row has the sentence `s`, and `m.start`, `m.stop` and `m.mark` in it."""
+
+    sources: list[str]
+    tests: list[str]
+
+    def select(self, columns: Iterable[str], *joined: str) -> str:
+        return select(columns, [*self.sources, *joined], self.tests)
+
+
+def matches(plan: ClassScan | Walk) -> Matches:
+    source, tests = searched(plan.scope)
+    if isinstance(plan, Walk):
+        return Matches([source, f"LATERAL {nested(walk(plan))} m"], tests)
+    if can_be_empty(plan.classes.pattern):
+        tests.append("m.stop > m.start")
+    return Matches([source, *_scanned(plan)], tests)
+
+
+def tallied(plan: Tally, columns: Iterable[str]) -> str:
+    """Select from the frequencies `f` of the entries that pass the test."""
+    sources, tests = [f"{table('frequency')} f"], [f"f.corpus_id = {plan.scope.corpus}"]
+    if isinstance(plan.test, InClasses):
+        tests.append(among(f"f.{plan.test.track}_class", plan.test.ids))
+    elif plan.test != TRUE:
+        sources.append(f"{table('entry')} e")
+        tests += [f"e.corpus_id = {plan.scope.corpus}", "e.id = f.entry_id", entry_test(plan.test)]
+    return select(columns, sources, tests)
+
+
+def count(plan: Plan) -> str:
+    if isinstance(plan, Tally):
+        return tallied(plan, ["coalesce(sum(f.segments), 0)::bigint AS count"])
+    if isinstance(plan, Walk) or can_be_empty(plan.classes.pattern):
+        return matches(plan).select(["count(*)"])
+    source, tests = searched(plan.scope)
+    each = f"regexp_count({class_string(plan.classes)}, {class_expression(plan.classes)})"
+    return select([f"coalesce(sum({each}), 0) AS count"], [source], tests)
+
+
+def _scanned(plan: ClassScan) -> list[str]:
+    """Mark the matches in the class string, and read the marks' positions."""
+    fixed = width(plan.classes.pattern)
+    marking = "<" + "." * (fixed - 1) if fixed else r"<\&>"
+    marked = (
+        f"string_to_array(regexp_replace({class_string(plan.classes)}, "
+        f"{class_expression(plan.classes)}, {string(marking)}, 'g'), NULL)"
+    )
+    if fixed:
+        sources = [f"unnest(array_positions({marked}, '<')) found (opening)"]
+        start, stop = "opening - 1", shifted("opening", fixed - 1)
+    else:
+        sources = [
+            f"{marked} marked",
+            "unnest(array_positions(marked, '<'), array_positions(marked, '>')) "
+            "WITH ORDINALITY found (opening, closing, n)",
+        ]
+        start, stop = "opening - 2 * n::integer + 1", "closing - 2 * n::integer"
+    if plan.left_width is None:
+        mark = shifted(stop, -(plan.right_width or 0))
+    else:
+        mark = shifted(start, plan.left_width)
+    return [*sources, f"LATERAL (SELECT {start} AS start, {stop} AS stop, {mark} AS mark) m"]

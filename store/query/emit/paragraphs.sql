@@ -1,0 +1,46 @@
+-- Each paragraph as one long sentence. The server computes only the columns that are used.
+SELECT p.*, joined.*
+FROM (
+  SELECT min(s.id) AS id, max(s.id) AS last_id, s.document_id, sum(s.length)::integer AS length,
+    string_agg(s.all_classes, '' ORDER BY s.id) AS all_classes,
+    string_agg(s.disambiguated_classes, '' ORDER BY s.id) AS disambiguated_classes,
+    string_agg(s.word_classes, '' ORDER BY s.id) AS word_classes
+  FROM {sentences} s
+  WHERE {documents}
+  GROUP BY s.document_id, s.paragraph
+  HAVING {wanted}
+  ORDER BY 1
+) p, LATERAL (
+  WITH member AS (
+    -- A sentence's segments move by `shift`, and its syntactic words by `word_shift`.
+    SELECT m.*, (sum(length) OVER so_far - length)::integer AS shift,
+      (p.length - length + sum(cardinality(word_starts)) OVER so_far
+        - cardinality(word_starts))::integer AS word_shift
+    FROM {sentences} m
+    WHERE m.id BETWEEN p.id AND p.last_id
+    WINDOW so_far AS (ORDER BY m.id)
+    ORDER BY m.id
+  )
+  SELECT
+    ARRAY(SELECT id FROM member) AS sentence_ids,
+    ARRAY(SELECT shift FROM member) AS shifts,
+    ARRAY(SELECT unnest(entries[1 : length]) FROM member)
+      || ARRAY(SELECT unnest(entries[length + 1 : ]) FROM member) AS entries,
+    ARRAY(SELECT unnest(word_starts) + shift FROM member) AS word_starts,
+    ARRAY(SELECT unnest(word_ends) + shift FROM member) AS word_ends,
+    ARRAY(SELECT unnest(word_rules) FROM member) AS word_rules,
+    ARRAY(SELECT unnest(group_starts) + shift FROM member) AS group_starts,
+    ARRAY(SELECT unnest(group_ends) + shift FROM member) AS group_ends,
+    ARRAY(SELECT unnest(group_rules) FROM member) AS group_rules,
+    ARRAY(SELECT unnest(group_types) FROM member) AS group_types,
+    ARRAY(SELECT unnest(group_single_head) FROM member) AS group_single_head,
+    ARRAY(SELECT n + CASE WHEN n < length THEN shift ELSE word_shift END
+      FROM member, unnest(group_synh) n) AS group_synh,
+    ARRAY(SELECT n + CASE WHEN n < length THEN shift ELSE word_shift END
+      FROM member, unnest(group_semh) n) AS group_semh,
+    ARRAY(SELECT n + CASE WHEN n < length THEN shift ELSE word_shift END
+      FROM member, unnest(effect_targets) n) AS effect_targets,
+    ARRAY(SELECT unnest(effect_rules) FROM member) AS effect_rules,
+    ARRAY(SELECT unnest(effect_kinds) FROM member) AS effect_kinds
+  OFFSET 0
+) joined

@@ -1,0 +1,145 @@
+"""Bound conditions on one segment, syntactic word or group of a sentence.
+
+A condition with variables gives a mask, with a bit for each assignment under which it holds.
+"""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from spejdb.store.query.conditions import OfToken, SingleHead, Type
+from spejdb.store.query.emit.entries import entry_test
+from spejdb.store.query.emit.literals import among, integers, logic, matches, table
+from spejdb.store.query.logic import FALSE, And, Condition, Not, Or, conjuncts, leaves
+from spejdb.store.query.plans import InClasses, InEntries, InRules, Track, Varying
+from spejdb.store.rows import EffectKind
+
+EFFECT_KINDS = {"deleted": EffectKind.DELETE.value, "added": EffectKind.ADD.value}
+EFFECTS = (
+    "(SELECT unnest(s.effect_rules), unnest(s.effect_kinds), unnest(s.effect_targets)) "
+    "effect (rule, kind, target)"
+)
+
+
+@dataclass(frozen=True)
+class Subject:
+    kind: str
+    """An item's kind, or `token` for what may be a segment or a syntactic word."""
+    subscript: str
+    """Its place in the arrays, from 1."""
+
+
+def is_varying(condition: Condition) -> bool:
+    return any(
+        isinstance(leaf, Varying) or (isinstance(leaf, OfToken) and is_varying(leaf.condition))
+        for leaf in leaves(condition)
+    )
+
+
+class Tests:
+    def __init__(self, corpus: int, assignments: int) -> None:
+        self._corpus = corpus
+        self._assignments = assignments
+        self.full_mask = f"B'{'1' * assignments}'"
+
+    def split(self, condition: Condition, subject: Subject) -> tuple[list[str], list[str]]:
+        """Return the plain tests and the masks that together make up a condition."""
+        parts = conjuncts(condition)
+        return (
+            [self.test(part, subject) for part in parts if not is_varying(part)],
+            [self.mask(part, subject) for part in parts if is_varying(part)],
+        )
+
+    def test(self, condition: Condition, subject: Subject) -> str:
+        return logic(condition, lambda leaf: self._of_leaf(leaf, subject))
+
+    def mask(self, condition: Condition, subject: Subject) -> str:
+        match condition:
+            case _ if not is_varying(condition):
+                return self._mask_if(condition, subject, "1" * self._assignments)
+            case And(parts):
+                return f"({' & '.join(self.mask(part, subject) for part in parts)})"
+            case Or(parts):
+                return f"({' | '.join(self.mask(part, subject) for part in parts)})"
+            case Not(part):
+                return f"(~ {self.mask(part, subject)})"
+            case OfToken(role, inner):
+                return self.mask(inner, _token_of(subject, role))
+        assert isinstance(condition, Varying)
+        cases = condition.cases
+        if by_class := [case for case in cases if isinstance(case, InClasses)]:
+            return self._mask_by_class(cases, self._class(subject, by_class[0].track))
+        masks = (
+            self._mask_if(case, subject, "".join("01"[each == case] for each in cases))
+            for case in dict.fromkeys(cases)
+        )
+        return f"({' | '.join(masks)})"
+
+    def _mask_if(self, condition: Condition, subject: Subject, bits: str) -> str:
+        none = "0" * self._assignments
+        return f"CASE WHEN {self.test(condition, subject)} THEN B'{bits}' ELSE B'{none}' END"
+
+    def _mask_by_class(self, cases: Sequence[Condition], class_id: str) -> str:
+        """Look the mask up in one string of all the distinct masks, each padded to whole bytes."""
+        size = self._assignments
+        padded = -(-size // 8) * 8
+        of_class: dict[int, int] = defaultdict(int)
+        for n, case in enumerate(cases):
+            assert isinstance(case, InClasses) or case == FALSE
+            bit = 1 << (padded - 1 - n)
+            for id in case.ids if isinstance(case, InClasses) else ():
+                of_class[id] |= bit
+        masks = dict.fromkeys([0, *of_class.values()])
+        starts = {mask: n * padded + 1 for n, mask in enumerate(masks)}
+        # Classes are dense, so a class's id can be a subscript.
+        index = integers(starts[of_class.get(id, 0)] for id in range(1, max(of_class) + 1))
+        bits = "".join(f"{mask:0{padded // 4}x}" for mask in masks)
+        return f"substring(X'{bits}' FROM coalesce(({index})[{class_id}], 1) FOR {size})"
+
+    def _of_leaf(self, leaf: Condition, subject: Subject) -> str:
+        at = subject.subscript
+        match leaf:
+            case InClasses(track, ids):
+                return among(self._class(subject, track), ids)
+            case InEntries(_, frozenset(ids)):
+                return among(f"s.entries[{at}]", ids)
+            case InEntries(test):
+                # The array hides the number of rows, and IS TRUE prevents a join, so that the
+                # server hashes the entries once whatever it expects of them.
+                return (
+                    f"(s.entries[{at}] IN (SELECT unnest(array_agg(e.id)) FROM {table('entry')} e "
+                    f"WHERE e.corpus_id = {self._corpus} AND {entry_test(test)})) IS TRUE"
+                )
+            case InRules("made", ids):
+                return among(f"s.{subject.kind}_rules[{at}]", ids)
+            case InRules(deed, ids):
+                return (
+                    f"EXISTS (SELECT FROM unnest(array_positions(s.effect_targets, {at} - 1)) n "
+                    f"WHERE s.effect_kinds[n] = {EFFECT_KINDS[deed]} "
+                    f"AND {among('s.effect_rules[n]', ids)})"
+                )
+            case Type(value):
+                return matches(f"s.group_types[{at}]", value)
+            case SingleHead():
+                return f"s.group_single_head[{at}]"
+        assert isinstance(leaf, OfToken)
+        return self.test(leaf.condition, _token_of(subject, leaf.role))
+
+    def _class(self, subject: Subject, track: Track) -> str:
+        at = subject.subscript
+        of_segment = f"ascii(substr(s.{track}_classes, {at}, 1))"
+        if subject.kind == "segment":
+            return of_segment
+        if track == "all":
+            return f"ascii(substr(s.all_classes || s.word_classes, {at}, 1))"
+        return (
+            f"CASE WHEN {at} <= s.length THEN {of_segment} "
+            f"ELSE (SELECT e.disambiguated_class FROM {table('entry')} e "
+            f"WHERE e.corpus_id = {self._corpus} AND e.id = s.entries[{at}]) END"
+        )
+
+
+def _token_of(span: Subject, role: str) -> Subject:
+    if role == "word":
+        return Subject("token", f"s.length + {span.subscript}")
+    return Subject("token", f"s.group_{role}[{span.subscript}] + 1")

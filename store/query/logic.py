@@ -1,0 +1,85 @@
+"""Logic over conditions of any kind: parsed, resolved or bound to a corpus."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Condition:
+    """Something that holds or not of a token, an interpretation, a span or a document."""
+
+
+@dataclass(frozen=True)
+class And(Condition):
+    parts: tuple[Condition, ...]
+
+
+@dataclass(frozen=True)
+class Or(Condition):
+    parts: tuple[Condition, ...]
+
+
+@dataclass(frozen=True)
+class Not(Condition):
+    part: Condition
+
+
+TRUE = And(())
+FALSE = Or(())
+
+
+def all_of(conditions: Iterable[Condition]) -> Condition:
+    parts = tuple(dict.fromkeys(part for each in conditions for part in conjuncts(each)))
+    return FALSE if FALSE in parts else parts[0] if len(parts) == 1 else And(parts)
+
+
+def any_of(conditions: Iterable[Condition]) -> Condition:
+    nested = (each.parts if isinstance(each, Or) else (each,) for each in conditions)
+    parts = tuple(dict.fromkeys(part for each in nested for part in each))
+    return TRUE if TRUE in parts else parts[0] if len(parts) == 1 else Or(parts)
+
+
+def negated(condition: Condition) -> Condition:
+    if condition in (TRUE, FALSE):
+        return FALSE if condition == TRUE else TRUE
+    return condition.part if isinstance(condition, Not) else Not(condition)
+
+
+def conjuncts(condition: Condition) -> tuple[Condition, ...]:
+    return condition.parts if isinstance(condition, And) else (condition,)
+
+
+def leaves(condition: Condition) -> Iterator[Condition]:
+    match condition:
+        case And(parts) | Or(parts):
+            for part in parts:
+                yield from leaves(part)
+        case Not(part):
+            yield from leaves(part)
+        case _:
+            yield condition
+
+
+def map_leaves(condition: Condition, change: Callable[[Condition], Condition]) -> Condition:
+    match condition:
+        case And(parts):
+            return all_of(map_leaves(part, change) for part in parts)
+        case Or(parts):
+            return any_of(map_leaves(part, change) for part in parts)
+        case Not(part):
+            return negated(map_leaves(part, change))
+    return change(condition)
+
+
+def select(
+    condition: Condition, everything: frozenset[int], of_leaf: Callable[[Condition], frozenset[int]]
+) -> frozenset[int]:
+    """Return those of `everything` that satisfy a condition, given those that satisfy each leaf."""
+    match condition:
+        case And(parts):
+            return everything.intersection(*(select(part, everything, of_leaf) for part in parts))
+        case Or(parts):
+            return frozenset().union(*(select(part, everything, of_leaf) for part in parts))
+        case Not(part):
+            return everything - select(part, everything, of_leaf)
+    return of_leaf(condition)

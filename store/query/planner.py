@@ -1,0 +1,92 @@
+"""The fourth stage: binds a search to a corpus and chooses how to find its hits."""
+
+from dataclasses import dataclass, replace
+
+from spejdb.store.query.binder import Binder, is_static
+from spejdb.store.query.conditions import Search
+from spejdb.store.query.dictionary import Dictionary
+from spejdb.store.query.logic import FALSE, TRUE
+from spejdb.store.query.narrowing import outline, requirement
+from spejdb.store.query.patterns import Item, Pattern, items, series, width
+from spejdb.store.query.plans import (
+    ClassPattern,
+    ClassScan,
+    InClasses,
+    Requirement,
+    Scope,
+    Tally,
+    Track,
+    Walk,
+)
+from spejdb.store.query.routes import routes
+
+# With this many candidate sentences for each hit wanted, a scan soon finds enough.
+_PLENTY = 400
+
+
+@dataclass(frozen=True)
+class Choices:
+    """What the planner may do. Tests switch these to compare every plan with the others."""
+
+    tally: bool = True
+    class_scan: bool = True
+    outline: bool = True
+    index_share: float = 0.5
+    """An index is used if it leaves at most this share of the sentences."""
+
+
+class Planner:
+    def __init__(
+        self, search: Search, scope: Scope, dictionary: Dictionary, choices: Choices
+    ) -> None:
+        self._search = search
+        self._scope = scope
+        self._dictionary = dictionary
+        self._choices = choices
+        self.binder = Binder(dictionary, search.variables)
+
+    def tally(self) -> Tally | None:
+        """Plan to count the hits without finding them, if that can be done."""
+        search, item = self._search, self._search.pattern
+        whole_corpus = self._scope.latest and search.meta == TRUE and search.container is None
+        one_segment = isinstance(item, Item) and item.kind == "segment"
+        if not (self._choices.tally and whole_corpus and one_segment):
+            return None
+        assert isinstance(item, Item)
+        if not is_static(item.condition):
+            return None
+        return Tally(self._scope, self.binder.entry_test(item.condition))
+
+    def matching(self, wanted: int | None = None) -> ClassScan | Walk:
+        """Plan to find all the hits, or only the first few."""
+        search, binder = self._search, self.binder
+        left, right = binder.pattern(search.left), binder.pattern(search.right)
+        pattern = series([left, right])
+        container = search.container and binder.item(search.container)
+        need = requirement(series([pattern, container]) if container else pattern)
+        scope = self._scope
+        if need and self._is_worth_an_index(need, wanted):
+            scope = replace(scope, requirement=need)
+        track = _only_track(pattern)
+        mark_is_fixed = width(left) is not None or width(right) is not None
+        if self._choices.class_scan and track and mark_is_fixed and container is None:
+            return ClassScan(scope, ClassPattern(track, pattern), width(left), width(right))
+        if self._choices.outline and scope.requirement is None:
+            scope = replace(scope, outline=outline(pattern))
+        return Walk(scope, routes(left, right), container, len(binder.assignments))
+
+    def _is_worth_an_index(self, need: Requirement, wanted: int | None) -> bool:
+        if wanted is not None and need.sentences > _PLENTY * max(wanted, 50):
+            return False
+        return need.sentences <= self._choices.index_share * self._dictionary.sentences
+
+
+def _only_track(pattern: Pattern) -> Track | None:
+    """Return the class string that decides every item, if one does."""
+    tracks: set[Track] = set()
+    for item in items(pattern):
+        if item.kind == "segment" and isinstance(item.condition, InClasses):
+            tracks.add(item.condition.track)
+        elif item.kind != "segment" or item.condition not in (TRUE, FALSE):
+            return None
+    return None if len(tracks) > 1 else next(iter(tracks), "all")

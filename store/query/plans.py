@@ -1,0 +1,122 @@
+"""What the planner decides: conditions bound to a corpus's ids, and the ways to find hits."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from spejdb.store.query.logic import Condition
+from spejdb.store.query.patterns import Item, Pattern
+
+Track = Literal["all", "disambiguated"]
+"""Which of a token's two classes: of all its tags, or of its disambiguated ones."""
+
+
+@dataclass(frozen=True)
+class InTags(Condition):
+    ids: frozenset[int]
+
+
+@dataclass(frozen=True)
+class InClasses(Condition):
+    track: Track
+    ids: frozenset[int]
+
+
+@dataclass(frozen=True)
+class InEntries(Condition):
+    test: Condition
+    ids: frozenset[int] | None
+    """None if they are too many to list, so that the statement must find them."""
+    segments: int
+    """How many segments the listed ones stand for in the latest run."""
+
+
+@dataclass(frozen=True)
+class InRules(Condition):
+    deed: Literal["deleted", "added", "made"]
+    ids: frozenset[int]
+    sentences: int
+    """How many sentences the rules matched."""
+
+
+@dataclass(frozen=True)
+class Varying(Condition):
+    """A condition with variables: what it becomes under each assignment of values to them."""
+
+    cases: tuple[Condition, ...]
+
+
+@dataclass(frozen=True)
+class Requirement:
+    """Every sentence with a hit has one of these entries, or was matched by one of these rules."""
+
+    entries: frozenset[int]
+    rules: frozenset[int]
+    sentences: int
+    """About how many sentences that leaves."""
+
+
+@dataclass(frozen=True)
+class ClassPattern:
+    """A pattern whose items are segments with one of some classes, or any segment."""
+
+    track: Track
+    pattern: Pattern
+
+
+@dataclass(frozen=True)
+class Scope:
+    """The sentences, or paragraphs, to look in."""
+
+    corpus: int
+    run: int
+    latest: bool
+    """Whether the statement may count on the run being the latest."""
+    paragraphs: bool
+    meta: Condition
+    requirement: Requirement | None = None
+    outline: ClassPattern | None = None
+    """Matches somewhere in each one that has a hit."""
+
+
+@dataclass(frozen=True)
+class Tally:
+    """Reads how often single segments occur from the table of frequencies."""
+
+    scope: Scope
+    test: Condition
+
+
+@dataclass(frozen=True)
+class ClassScan:
+    """Runs one of PostgreSQL's regular expressions over the class strings."""
+
+    scope: Scope
+    classes: ClassPattern
+    left_width: int | None
+    right_width: int | None
+    """Of the two sides of `^`, at least one of which is known."""
+
+
+@dataclass(frozen=True)
+class Route:
+    """A series of pieces, matched outwards from one of them."""
+
+    pieces: tuple[Pattern, ...]
+    anchor: int | None
+    """The item to start from; None to start from every position."""
+    mark: int
+    """How many pieces stand before `^`."""
+
+
+@dataclass(frozen=True)
+class Walk:
+    """Finds every match along any of the routes, then picks the leftmost-longest ones."""
+
+    scope: Scope
+    routes: tuple[Route, ...]
+    container: Item | None
+    assignments: int
+    """How many ways there are to give the variables values; 0 without variables."""
+
+
+Plan = Tally | ClassScan | Walk

@@ -1,0 +1,21 @@
+"""The third stage: rewrites that leave a pattern's hits alone and make it cheaper to match."""
+
+from dataclasses import replace
+
+from spejdb.store.query.conditions import Search
+from spejdb.store.query.patterns import EMPTY, transform
+from spejdb.store.query.rewrites.collapse_repeats import collapse_repeats
+from spejdb.store.query.rewrites.merge_alternatives import merge_alternatives
+from spejdb.store.query.rewrites.require_a_segment import require_a_segment
+
+REWRITES = (merge_alternatives, collapse_repeats)
+"""Applied in this order, to every node."""
+
+
+def rewrite(search: Search) -> Search:
+    left, right = search.left, search.right
+    for each in REWRITES:
+        left, right = transform(left, each), transform(right, each)
+    if search.left == EMPTY:
+        right = require_a_segment(right)
+    return replace(search, left=left, right=right)

@@ -1,0 +1,80 @@
+"""Running a query's statements in one snapshot and under one time limit."""
+
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import psycopg
+from sqlalchemy import Connection
+
+from spejdb.engine.errors import LimitError
+from spejdb.store.database import Database, driver
+
+TIME_LIMIT = 60.0
+"""Seconds that a query may take to give its result, or the next batch of a long one."""
+
+_BATCH = 500
+_LONGEST_TIMEOUT = 2**31 - 1
+_TOO_COMPLEX = (psycopg.errors.InvalidRegularExpression, psycopg.errors.StatementTooComplex)
+
+
+class Session:
+    """psycopg cancels the running statement on the server when Ctrl-C interrupts it."""
+
+    def __init__(self, connection: Connection, timeout: float | None) -> None:
+        self.connection = connection
+        self._timeout = timeout
+        self._driver = driver(connection)
+        self._started = time.monotonic()
+
+    def rows(self, statement: str) -> list[Any]:
+        with self._limited():
+            return self._driver.execute(statement.encode(), binary=True).fetchall()
+
+    def batches(self, statement: str, most: int | None) -> Iterator[list[Any]]:
+        """Stream a result of at most `most` rows. The time that the reader takes does not count."""
+        batches: Iterator[list[Any]]
+        # A cursor rules out parallel plans, so a short result goes without one.
+        if most is not None and most <= 20 * _BATCH:
+            rows = self.rows(statement)
+            batches = (rows[n : n + _BATCH] for n in range(0, len(rows), _BATCH))
+        else:
+            with self._limited():
+                self._driver.execute(f"DECLARE result NO SCROLL CURSOR FOR {statement}".encode())
+            batches = self._fetched()
+        for batch in batches:
+            self._started = time.monotonic()
+            yield batch
+            self._started = time.monotonic()
+
+    def _fetched(self) -> Iterator[list[Any]]:
+        while batch := self.rows(f"FETCH {_BATCH} FROM result"):
+            yield batch
+
+    @contextmanager
+    def _limited(self) -> Iterator[None]:
+        try:
+            if self._timeout:
+                left = min(max(self._remaining() * 1000, 0), _LONGEST_TIMEOUT - 1)
+                self._driver.execute(f"SET LOCAL statement_timeout = {int(left) + 1}".encode())
+            yield
+        except psycopg.errors.QueryCanceled:
+            if not self._timeout or self._remaining() > 0:
+                raise
+            raise LimitError(
+                f"the query was stopped at its time limit of {self._timeout:g} s; "
+                "narrow it, or allow it longer with --timeout"
+            ) from None
+        except _TOO_COMPLEX as error:
+            cause = error.diag.message_primary
+            raise LimitError(f"the query is too complex for the server: {cause}") from None
+
+    def _remaining(self) -> float:
+        return (self._timeout or 0) - (time.monotonic() - self._started)
+
+
+@contextmanager
+def open_session(database: Database, timeout: float | None) -> Iterator[Session]:
+    with database.reading() as connection, connection.begin():
+        yield Session(connection, timeout)

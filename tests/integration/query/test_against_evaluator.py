@@ -1,0 +1,147 @@
+"""The SQL agrees with the plain evaluator, under every plan and at every run."""
+
+import gzip
+import os
+from collections import Counter
+from random import Random
+
+import pytest
+from lxml import etree
+from sqlalchemy import select
+
+from spejdb.engine.sentence import Document, Origin, Sentence
+from spejdb.store import schema
+from spejdb.store.annotation import annotate
+from spejdb.store.query import dictionary, query
+from spejdb.store.query.planner import Choices
+from spejdb.store.sentences import read_sentences
+from tests.notation import segment
+from tests.query_evaluator import Evaluation, Found, Row
+from tests.query_generator import Generator
+
+QUERIES = int(os.environ.get("SPEJDB_TEST_QUERIES", "40"))
+PLANS = [
+    Choices(index_share=0),
+    Choices(index_share=1e9),
+    Choices(tally=False, class_scan=False, index_share=0),
+    Choices(tally=False, class_scan=False, outline=False, index_share=0),
+]
+SEGMENTS = [
+    "stary stary/adj:sg:nom:m1:pos stary/subst:sg:nom:m1",
+    "Stary *stary/adj:sg:nom:m1:pos stary/subst:sg:nom:m1",
+    "starej stary/adj:sg:gen:f:pos stary/adj:sg:loc:f:pos",
+    "kot kot/subst:sg:nom:m2 kota/subst:pl:gen:f",
+    "łące łąka/subst:sg:dat:f *łąka/subst:sg:loc:f",
+    "łąki łąka/subst:sg:gen:f łąka/subst:pl:nom:f",
+    "na na/prep:loc na/prep:acc",
+    "nie nie/part on/ppron3:pl:acc:f:ter:akc:praep",
+    "ma mieć/fin:sg:ter:imperf mój/adj:sg:nom:f:pos",
+    "+, ,/interp",
+]
+RULES = [
+    'Rule "negation" Match: [orth~nie] [pos~fin]; Eval: word(2, neg, base);',
+    'Rule "noun" Match: [orth~kot]; Eval: add(subst:sg:acc:m2, "kot", 1); delete(number~pl, 1);',
+    'Rule "agree" Match: [pos~adj] [pos~subst]; Eval: unify(case, 1, 2); group(NG, 2, 2);',
+    'Rule "comma" Match: [orth~na] ns [pos~interp]; Eval: delete(pos~prep, 1);',
+    'Rule "noun" Match: [pos~subst]; Eval: group(NG, 1, 1);',
+    'Rule "nest" Match: [type=NG] [type=NG]; Eval: group(NG, 1, 2);',
+    'Rule "wrap" Match: [type=NG] [type=NG]?; Eval: group(NG, 1, 1);',
+    'Rule "place" Match: [pos~prep] [type=NG]; Eval: leave(case~loc, 1); group(PG, 1, 2);',
+    'Rule "verb" Match: [pos~fin]; Eval: leave(pos~fin, 1); group(VG, 1, 1);',
+]
+CHOSEN = [
+    "[pos~adj] [pos~subst]",
+    "[base~stary] [base~stary]",
+    "[pos~adj]* [pos~prep]?",
+    "([orth=stary]? [pos=subst]?)*",
+    "[]{0}",
+    "[type=NG]",
+    "[type=NG] [type=NG]",
+    "[type=NG]+ ^ [type=NG]* []?",
+    "[pos~adj]+ ^ [pos~subst]+",
+    "[] [] within [type=NG]",
+    "[type=NG] [type=NG] within p",
+    "[case~$1 & number~$2]{2,}",
+    "[case==$1] [case!=$1] within [synh=[case=$1]]",
+    "[pos~subst] group by base, case",
+    "[type=NG] group by rule; deleted_by",
+]
+
+
+def rows_at(corpus, run):
+    with corpus.database.reading() as connection:
+        documents = select(schema.document).filter_by(corpus_id=corpus.id)
+        fields = {
+            d.number: {"document": d.name, **d.metadata} for d in connection.execute(documents)
+        }
+        return [
+            Row(id, fields[id // schema.SENTENCES_PER_DOCUMENT], sentence)
+            for id, sentence in read_sentences(connection, corpus, run)
+        ]
+
+
+def check(corpus, run, rows, text, plans=PLANS):
+    """Compare the results under each plan, and return whether there are any."""
+    expected = Evaluation(text, corpus.tagset, rows)
+    found = query(corpus, text, run=run)
+    for found._choices in plans:
+        hits = [Found(h.sentence_id, h.start, h.end, h.aligned) for h in found.hits(context=0)]
+        assert hits == expected.hits, text
+        assert found.count() == len(hits), text
+        if found.grouped:
+            counts = Counter({values: hits for values, hits, _ in found.frequencies()})
+            assert counts == expected.frequencies(), text
+    return bool(expected.hits)
+
+
+def check_generated_queries(corpus, run, seed, plans=PLANS):
+    rows = rows_at(corpus, run)
+    generator = Generator(seed, corpus.tagset, [row.sentence for row in rows])
+    with_hits = sum(check(corpus, run, rows, generator.query(), plans) for _ in range(QUERIES))
+    assert with_hits > QUERIES / 3
+
+
+@pytest.fixture(scope="module")
+def generated(make_corpus, tmp_path_factory):
+    """Run 1 is the import, run 2 has half of the rules, and run 3 all of them."""
+    random = Random(0)
+
+    def sentences():
+        for n in range(12):
+            segments = [segment(each) for each in random.choices(SEGMENTS, k=random.randint(1, 9))]
+            yield Sentence(segments, Origin(paragraph=n // 3 + 1))
+
+    corpus = make_corpus([Document(name, sentences()) for name in ("a", "b")])
+    grammar = tmp_path_factory.mktemp("grammar") / "rules.sr"
+    for rules in (RULES[1:6], RULES):
+        grammar.write_text("\n".join(rules), encoding="utf-8")
+        annotate(corpus, [grammar], jobs=1)
+    return corpus
+
+
+@pytest.mark.parametrize("text", CHOSEN)
+def test_chosen_queries(generated, text):
+    assert check(generated, None, rows_at(generated, None), text) == (text != "[]{0}")
+
+
+@pytest.mark.parametrize("run", [1, 2, 3])
+def test_generated_queries_on_a_generated_corpus(generated, run):
+    check_generated_queries(generated, run, seed=run)
+
+
+def test_entries_that_are_too_many_to_list(generated, monkeypatch):
+    monkeypatch.setattr(dictionary, "MAX_LISTED_ENTRIES", 1)
+    check_generated_queries(generated, None, seed=4, plans=PLANS[:1])
+
+
+def test_generated_queries_on_a_real_corpus(import_corpus, reference_data, tmp_path):
+    tagset = reference_data / "spejd/tagset.cfg"
+    with gzip.open(reference_data / "spejd/inputs/press.xml.gz") as file:
+        press = etree.parse(file, etree.XMLParser(load_dtd=False))
+    for sentence in press.xpath("//chunk[@type='s']")[25:]:
+        sentence.getparent().remove(sentence)
+    press.write(tmp_path / "press.xml", encoding="utf-8")
+    corpus = import_corpus(tmp_path / "press.xml", tagset=tagset)
+    check_generated_queries(corpus, None, seed=5, plans=PLANS[1:3])
+    annotate(corpus, [reference_data / "spejd/grammars/ppjp-rules.sr"], jobs=1)
+    check_generated_queries(corpus, None, seed=6, plans=PLANS[1:3])
