@@ -247,7 +247,8 @@ class Sentence:
 
     def add(self, rule: Rule, token: Token, interpretations: Iterable[Interpretation]) -> bool:
         """Add those of the interpretations that are not live, and say whether there were any."""
-        wanted = dict.fromkeys(each for each in interpretations if each not in token.live)
+        live = set(token.live)
+        wanted = dict.fromkeys([each for each in interpretations if each not in live])
         revived = [each for each in token.interpretations if each in wanted]
         if wanted:
             self.apply(Add(rule, token.number, tuple(dict.fromkeys([*revived, *wanted]))))

@@ -22,6 +22,9 @@ from spejdb.engine.tagset import Tagset
 Symbol = int | tuple[int, ...]
 """One byte, or the bytes in order if the pattern has more than eight specifications."""
 
+MAX_MATCHING_WORK = 20_000_000
+"""Items of a sentence times states of a pattern."""
+
 ACCEPT = 0
 _SUCCESS = 0
 _TRANSITION_SIZE = 100
@@ -161,10 +164,19 @@ class Outlook(dict[Symbol, "Outlook"]):
         return self.moves[number]
 
 
+class _Outlooks(Memo[tuple[bytes, bool], Outlook]):
+    def clear(self) -> None:
+        """Outlooks point at one another, and would otherwise wait for the garbage collector."""
+        for outlook in list(self.values()):
+            outlook.clear()
+        super().clear()
+
+
 class Automaton:
     def __init__(self, elements: tree.Elements, strategy: Strategy) -> None:
         self.program = Program(elements, strategy)
         states = list(enumerate(self.program.states))
+        self.longest_input = MAX_MATCHING_WORK // len(states)
         self._tests = [
             (number, 1 << state.specification, state.next)
             for number, state in states
@@ -174,9 +186,7 @@ class Automaton:
         order = TopologicalSorter({number: fork[:2] for number, fork in forks.items()})
         self._forks = [(n, *forks[n]) for n in order.static_order() if n in forks]
         self._failures = bytes([state.depth if state else _SUCCESS for _, state in states])
-        self._outlooks: Memo[tuple[bytes, bool], Outlook] = Memo(
-            lambda key: Outlook(self, *key), TABLES, 600 + len(states)
-        )
+        self._outlooks = _Outlooks(lambda key: Outlook(self, *key), TABLES, 600 + len(states))
         past_the_end = self.before(self._failures, False, 0)
         self._last = (past_the_end.verdicts, False)
 

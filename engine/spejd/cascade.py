@@ -11,7 +11,7 @@ from typing import Any
 
 from spejdb.engine.sentence import Group, Interpretations, Sentence, Token
 from spejdb.engine.spejd import tree
-from spejdb.engine.spejd.automaton import Outlook, Symbol
+from spejdb.engine.spejd.automaton import MAX_MATCHING_WORK, Outlook, Symbol
 from spejdb.engine.spejd.conditions import Item, items_of
 from spejdb.engine.spejd.masks import Masks
 from spejdb.engine.spejd.matcher import Matcher
@@ -69,12 +69,16 @@ class Cascade:
         while index >= 0:
             table = table or b"".join([profile.row for profile in reversed(profiles)])
             matcher, columns = self._matchers[index], self._columns[index]
+            automaton = matcher.automaton
+            if len(items) > automaton.longest_input:
+                cause = f"it could take more than {MAX_MATCHING_WORK:,} steps to match"
+                raise matcher.stopped(cause, sentence)
             symbols: Iterable[Symbol]
             if len(columns) == 1:
                 symbols = table[columns.start :: width]
             else:
                 symbols = zip(*[table[column::width] for column in columns], strict=False)
-            outlooks = matcher.automaton.scan(symbols)
+            outlooks = automaton.scan(symbols)
             if outlooks and (changes := _fire(matcher, sentence, items, outlooks)):
                 for first, last, new in changes:
                     items[first:last] = new

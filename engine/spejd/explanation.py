@@ -164,7 +164,7 @@ class _Inquiry:
         def offered(interpretations: Sequence[Interpretation]) -> int:
             bits = 0
             for _, tag in interpretations:
-                bits |= tags.combinations(tag, categories, self._tagset, null_agreement)
+                bits |= tags.combination(tag, categories, self._tagset, null_agreement)
             return bits
 
         once_shared = -1

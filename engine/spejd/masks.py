@@ -103,6 +103,7 @@ class Masks:
         boundaries = [each.text for each in (tree.NO_SPACE, tree.BEGINNING, tree.END)]
         self.bits = {text: 1 << n for n, text in enumerate([*tokens, *groups, *boundaries])}
         self._groups = list(groups.values())
+        self._of_type = Memo(self._groups_of_type, TABLES, 500)
         self._width = len(tokens)
         self._everything = (1 << 2 * self._width) - 1
 
@@ -134,12 +135,17 @@ class Masks:
         if not synh & semh & ALIVE:
             return 0
         roles = {"synh": synh, "semh": semh, "head": synh if single_head else 0}
-        return sum(
-            self.bits[group.text]
-            for group in self._groups
-            if all(roles[head.role] & self.bits[head.specification.text] for head in group.heads)
-            and text_satisfies(kind, group.types)
-        )
+        mask = 0
+        for group in self._of_type[kind]:
+            for head in group.heads:
+                if not roles[head.role] & self.bits[head.specification.text]:
+                    break
+            else:
+                mask |= self.bits[group.text]
+        return mask
+
+    def _groups_of_type(self, kind: str) -> list[tree.GroupSpecification]:
+        return [group for group in self._groups if text_satisfies(kind, group.types)]
 
     def _of_tag(self, tag: str) -> int:
         values = self._tagset.values(tag)

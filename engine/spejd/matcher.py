@@ -37,12 +37,12 @@ class CompiledRule:
         try:
             self.evaluator.run(sentence, bound)
         except LimitError as error:
-            raise self.stopped(error, sentence) from None
+            raise self.stopped(error.cause, sentence) from None
 
-    def stopped(self, error: LimitError, sentence: Sentence) -> LimitError:
+    def stopped(self, reason: str, sentence: Sentence) -> LimitError:
         text = sentence.text()
         quoted = text if len(text) <= _QUOTED_LENGTH else f"{text[:_QUOTED_LENGTH]}..."
-        cause = f"the rule {self.rule.title!r} was stopped on {quoted!r}: {error.cause}"
+        cause = f"the rule {self.rule.title!r} was stopped on {quoted!r}: {reason}"
         return LimitError(cause, self.source.passage.place(self.source.statement.offset))
 
 

@@ -15,7 +15,7 @@ from spejdb.engine.values import Value
 _TERMINALS = {
     "NAME": "a name",
     "MACRO": "a $macro",
-    "BOUNDARY": "ns, sb, se",
+    "BOUNDARY": "'ns', 'sb', 'se'",
     "QUANTIFIER": "a quantifier",
     "OPERATOR": "an operator such as ~",
     "NUMBER": "a number",

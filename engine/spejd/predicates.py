@@ -12,7 +12,7 @@ from spejdb.engine.tagset import Tagset
 
 MAX_BASE_LENGTH = 100_000
 """Characters in a base that a rule puts together."""
-MAX_INTERPRETATIONS = 20_000
+MAX_INTERPRETATIONS = 5_000
 """Interpretations that rules may give one token."""
 
 Bound = dict[int, list[Node]]
@@ -58,7 +58,7 @@ class Evaluator:
     def _agreement(self, predicate: tree.Agreement) -> Action:
         rule, numbers, deletes = self.rule, _numbers(predicate), predicate.name == "unify"
         of_tag: Memo[str, int] = Memo(
-            lambda tag: tags.combinations(
+            lambda tag: tags.combination(
                 tag, predicate.categories, self._tagset, self._null_agreement
             ),
             TABLES,
@@ -226,8 +226,8 @@ def tokens_of(bound: Bound, numbers: Sequence[int]) -> list[Token]:
 
 
 def _first_base(token: Token) -> str:
-    candidates = token.live or token.interpretations
-    return candidates[0].base if candidates else token.orth
+    """As in Spejd, the first interpretation counts even if it has been deleted."""
+    return token.interpretations[0].base if token.interpretations else token.orth
 
 
 def _spell(parts: tree.Base, sentence: Sentence, bound: Bound, own: str) -> str:

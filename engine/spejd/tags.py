@@ -7,7 +7,7 @@ from math import prod
 from spejdb.engine.errors import InputError, LimitError, suggestion
 from spejdb.engine.tagset import POS, Tagset
 
-MAX_TAGS = 10_000
+MAX_TAGS = 2_000
 """Tags that one tag with wildcards stands for."""
 MAX_COMBINATIONS = 100_000
 """Combinations of values of the categories in one `agree` or `unify`."""
@@ -102,21 +102,21 @@ def _check_attribute(name: str, tagset: Tagset) -> None:
 def check_agreement(categories: Sequence[str], tagset: Tagset) -> None:
     for name in categories:
         _check_attribute(name, tagset)
-    if prod(len(values_of(name, tagset)) for name in categories) > MAX_COMBINATIONS:
+    if prod(len(values_of(name, tagset)) + 1 for name in categories) > MAX_COMBINATIONS:
         raise LimitError(f"the categories have over {MAX_COMBINATIONS:,} combinations of values")
 
 
-def combinations(tag: str, categories: Sequence[str], tagset: Tagset, null_agreement: bool) -> int:
-    """Return a bit for each combination of the categories' values that the tag agrees with."""
+def combination(tag: str, categories: Sequence[str], tagset: Tagset, null_agreement: bool) -> int:
+    """Return the bit of the tag's values of the categories, or 0 if it lacks one.
+
+    Under null agreement, lacking a category is one more value of it.
+    """
     own = tagset.values(tag)
-    bits, stride = 1, 1
+    index = 0
     for name in categories:
         values = values_of(name, tagset)
-        if own.get(name) in values:
-            bits <<= stride * values.index(own[name])
-        elif null_agreement:
-            bits = sum(bits << stride * n for n in range(len(values)))
-        else:
+        present = own.get(name) in values
+        if not (present or null_agreement):
             return 0
-        stride *= len(values)
-    return bits
+        index = index * (len(values) + 1) + (values.index(own[name]) + 1 if present else 0)
+    return 1 << index

@@ -1,0 +1,117 @@
+"""What a grammar tells the rest of spejdb: counts, requirements and explanations."""
+
+import pytest
+
+from spejdb.engine.step import HasBase, HasForm, HasGroup, HasTag
+from spejdb.engine.values import Value
+from tests.notation import live, sentence
+from tests.unit.spejd.grammars import step
+
+PO = "po po/prep:acc po/prep:loc"
+DOM = "dom dom/subst:sg:nom:m3 dom/subst:sg:acc:m3"
+KOMU = "komu kto/subst:sg:dat:m1"
+PREPOSITIONAL = 'Rule "PG" Match: [pos~prep] [pos~subst]; Eval: unify(case,1,2); group(PG,1,2);'
+
+
+def test_a_match_counts_even_if_a_predicate_fails():
+    built, parsed = step(PREPOSITIONAL), sentence(PO, DOM, PO, KOMU)
+    built.apply(parsed)
+    assert parsed.matches == {built.rules[0]: (2, 1)}
+
+
+@pytest.mark.parametrize(
+    ("null_agreement", "second", "agrees"),
+    [(False, "i i/conj", False), (True, "i i/conj", True), (True, DOM, False)],
+)
+def test_under_null_agreement_two_lacks_of_a_category_agree(null_agreement, second, agrees):
+    built = step("Match: [] []; Eval: unify(case,1,2);", null_agreement=null_agreement)
+    parsed = sentence("z z/qub z/prep:gen", second)
+    built.apply(parsed)
+    assert live(parsed.tokens[0]) == (["z/qub"] if agrees else ["z/qub", "z/prep:gen"])
+
+
+def test_a_copy_keeps_the_sources_choice_and_can_change_its_class():
+    parsed = sentence("mógł *móc/praet:sg:m1:imperf:nagl móc/praet:sg:m2:imperf:nagl")
+    step("Match: []; Eval: word(1,winien:neg,);").apply(parsed)
+    assert live(parsed.words[0]) == ["móc/winien:sg:m1:imperf:neg", "móc/winien:sg:m2:imperf:neg"]
+    assert parsed.words[0].chosen == parsed.words[0].live[:1]
+
+
+def test_a_requirement_names_what_the_pattern_cannot_do_without():
+    built = step(
+        "Match: [orth~po] [pos~adj]* ([base~dom] | [type=NG]) [synh=[case~gen] && type=X]; Eval: ;"
+    )
+    *others, (tag,) = sorted(built.requirement(0), key=lambda clause: type(clause[0]) is HasTag)
+    assert [[type(need) for need in clause] for clause in others] == [
+        [HasForm], [HasGroup], [HasBase, HasGroup],
+    ]  # fmt: skip
+    assert [need[0] for clause in others for need in clause] == [
+        *map(Value, ["po", "X", "dom", "NG"])
+    ]
+    assert (tag.accepts("prep:gen"), tag.accepts("prep:loc")) == (True, False)
+
+
+def test_a_gazetteer_requires_the_ends_of_its_phrases():
+    first, last = step('Gazetteer 2: Entry "po co|do domu" = ;').requirement(0)
+    assert (first[0].value.literals, last[0].value.literals) == ({"po", "do"}, {"co", "domu"})
+
+
+def explained(grammar, segments, position, **settings):
+    built, parsed = step(grammar, **settings), sentence(*segments)
+    last = len(built.rules) - 1
+    built.apply(parsed, 0, last)
+    findings = built.explain(parsed, last, position, position + 1)
+    return [(text, [each.rule.title for each in deletions]) for text, deletions in findings]
+
+
+NO_ACCUSATIVE = 'Rule "early" Match: [base~dom]; Eval: delete(case~acc,1);'
+
+
+def test_a_rule_that_fires_says_what_each_predicate_did():
+    assert explained(PREPOSITIONAL, [PO, DOM], 1) == [
+        ("the pattern matches 'po dom'", []),
+        (
+            "unify(case, 1, 2) deletes po/prep:loc from 'po'; "
+            "deletes dom/subst:sg:nom:m3 from 'dom'",
+            [],
+        ),
+        ("group(\"PG\", 1, 2) makes the PG group 'po dom'", []),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("grammar", "segments", "position", "text", "blamed"),
+    [
+        (PREPOSITIONAL, [PO, KOMU], 0, "2) fails: 'po' has acc, loc; 'komu' has dat", []),
+        (NO_ACCUSATIVE + PREPOSITIONAL, [PO, DOM], 0, "'dom' has nom", ["early"]),
+        (
+            NO_ACCUSATIVE + "Match: [pos~prep] [case~acc]; Eval: ;",
+            [PO, DOM], 0, "specification 2, [case~\"acc\"], fails on 'dom'", ["early"],
+        ),
+        (
+            NO_ACCUSATIVE + "Match: []; Eval: group(G,1,1); Match: [synh=[case~acc]]; Eval: ;",
+            [DOM], 0, "on its head 'dom'", ["early"],
+        ),
+        ("Match: [case~~acc]; Eval: ;", [DOM], 0, "every interpretation must meet it", []),
+        (PREPOSITIONAL, [PO, f"+{DOM}"], 0, "no space stands before 'dom'", []),
+        (PREPOSITIONAL, [DOM, PO], 1, "finds nothing before the sentence's end", []),
+        (
+            PREPOSITIONAL + "Match: [pos~subst]; Eval: ;",
+            [PO, DOM], 1, "inside the PG group 'po dom', made by the rule 'PG'", [],
+        ),
+        (
+            "Match: [pos~subst]; Right: [pos~subst]; Eval: ;",
+            [DOM, KOMU, DOM], 1, "'komu' was consumed as the Right context", [],
+        ),
+        ("Match: [pos~adj]? []; Eval: group(G,1,1);", [DOM], 0, "reference 1 matched no token", []),
+        ('Gazetteer 2: Entry "po co" = ;', [PO, DOM], 0, "'po dom' is not listed", []),
+    ],
+)  # fmt: skip
+def test_a_rule_that_does_not_fire_says_why(grammar, segments, position, text, blamed):
+    findings = explained(grammar, segments, position)
+    assert [rules for said, rules in findings if text in said] == [blamed], findings
+
+
+def test_a_strategy_can_be_the_reason():
+    findings = explained("Match: []* []; Eval: ;", [PO, DOM], 0, strategy="possessive")
+    assert findings == [("the pattern fits, but not under the possessive strategy", [])]
