@@ -82,8 +82,6 @@ def build_pipeline(corpus: Corpus, steps: Steps, settings: Settings | None) -> P
         return steps
     if steps is None:
         steps, last_settings = last_step_paths(corpus)
-        if not steps:
-            raise InputError(f"{corpus.name!r} has no pipeline yet: name the steps to run")
         settings = settings or last_settings
     return load_pipeline([steps] if isinstance(steps, str) else steps, corpus.tagset, settings)
 

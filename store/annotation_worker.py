@@ -3,10 +3,10 @@
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple, Protocol
+from typing import NamedTuple, Protocol
 from uuid import UUID
 
-from sqlalchemy import Connection, Row
+from sqlalchemy import Connection
 
 from spejdb.engine.difference import Comparer
 from spejdb.engine.errors import LimitError
@@ -21,6 +21,7 @@ from spejdb.store.entries import EntryWriter
 from spejdb.store.rules import RuleList
 from spejdb.store.runs import Outcome, Staged, do_batch, stage
 from spejdb.store.sentences import SentenceReader, StoredSentence
+from spejdb.store.statements import AnyRow
 
 SegmentLookup = Callable[
     [Connection, Sequence[StoredSentence], Counter[str]], Mapping[int, Sequence[Segment]]
@@ -117,7 +118,7 @@ class Annotator:
             return self._reannotator.from_scratch(before)
         return self._reannotator.reannotate(before)
 
-    def _stage(self, connection: Connection, batch: Row[Any]) -> Outcome:
+    def _stage(self, connection: Connection, batch: AnyRow) -> Outcome:
         resegmented: Counter[str] = Counter()
         results = list(self.rework(connection, batch.sentence_ids, batch.whole, resegmented))
         staged = [

@@ -1,12 +1,9 @@
 """Dividing a run's sentences into batches."""
 
-from typing import Any
-
 from sqlalchemy import (
-    CompoundSelect,
     Connection,
     FromClause,
-    Select,
+    SelectBase,
     all_,
     any_,
     func,
@@ -25,6 +22,7 @@ from spejdb.store.arrays import integers
 from spejdb.store.candidates import candidates, sentences_where
 from spejdb.store.corpora import Corpus
 from spejdb.store.runs import run_row
+from spejdb.store.statements import AnySelect
 
 BATCH_SENTENCES = 500
 
@@ -35,7 +33,7 @@ def plan_batches(
     revision: Revision,
     full: bool,
     revisit: FromClause | None = None,
-) -> Select[Any] | CompoundSelect[Any]:
+) -> SelectBase:
     """Select each batch's sentence ids, and whether it needs the whole pipeline."""
     corpus = job.corpus
     if full:
@@ -67,7 +65,7 @@ def sentences_of(corpus: Corpus, document_ids: list[int]) -> FromClause:
     )
 
 
-def _batched(sentences: FromClause, whole: bool) -> Select[Any]:
+def _batched(sentences: FromClause, whole: bool) -> AnySelect:
     batch = (func.row_number().over(order_by=sentences.c.id) - 1) // BATCH_SENTENCES
     numbered = select(sentences.c.id, batch.label("batch")).subquery()
     ids = func.array_agg(aggregate_order_by(numbered.c.id, numbered.c.id))

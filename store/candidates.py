@@ -10,9 +10,8 @@ from typing import Any
 
 from sqlalchemy import (
     ColumnElement,
-    CompoundSelect,
     Connection,
-    Select,
+    SelectBase,
     Text,
     and_,
     any_,
@@ -35,6 +34,7 @@ from spejdb.store import schema
 from spejdb.store.arrays import integers
 from spejdb.store.corpora import Corpus
 from spejdb.store.entries import search_key
+from spejdb.store.statements import AnySelect
 
 # Past these sizes a test costs more than it saves, and is left out: that only adds candidates.
 _MOST_RULES = 60
@@ -53,7 +53,7 @@ def candidates(
     pipeline: Pipeline,
     revision: Revision,
     old_ids: Sequence[int],
-) -> Select[Any] | CompoundSelect[Any]:
+) -> SelectBase:
     """Return a statement that selects their `id` and `document_id`."""
     requirements = _merged(
         [step.requirement(index) for step, index in map(pipeline.locate, revision.introduced)]
@@ -67,7 +67,7 @@ def candidates(
     return union(*(sentences_where(corpus, test) for test in tests or [false()]))
 
 
-def sentences_where(corpus: Corpus, test: ColumnElement[bool]) -> Select[Any]:
+def sentences_where(corpus: Corpus, test: ColumnElement[bool]) -> AnySelect:
     return select(_sentence.id, _sentence.document_id).where(_sentence.corpus_id == corpus.id, test)
 
 

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 from spejdb.engine.difference import Difference
 from spejdb.engine.rule import Rule
-from spejdb.engine.sentence import Effect, Sentence
-from spejdb.store.rules import RuleEdit
+from spejdb.engine.sentence import Effect, Segment, Sentence
+from spejdb.store.rules import RuleEdit, RuleList
 
 NO_EDIT = 0
 """The cause of a change that came from the text: it was newly imported, or analysed again."""
@@ -32,6 +32,12 @@ class ChangedSentence:
     lost: Sequence[Effect]
     """Effects of `before` that `after` does not have."""
     gained: Sequence[Effect]
+
+    @property
+    def reanalysed(self) -> list[tuple[int, Segment, Segment]]:
+        """The segments that were analysed differently: position from 1, before and after."""
+        pairs = enumerate(zip(self.before.segments, self.after.segments, strict=True), 1)
+        return [(position, old, new) for position, (old, new) in pairs if old != new]
 
 
 @dataclass(frozen=True)
@@ -68,6 +74,14 @@ class Diff:
 def change_of(sentence_id: int, difference: Difference, ids: Mapping[Rule, int]) -> Change:
     cause = ids[difference.cause] if difference.cause else NO_EDIT
     return Change(sentence_id, cause, [ids[rule] for rule in difference.knock_on])
+
+
+def titles_of(*rule_lists: RuleList) -> dict[int, str]:
+    return {
+        id: placed.rule.title
+        for rules in rule_lists
+        for placed, id in zip(rules.placed, rules.ids, strict=True)
+    }
 
 
 class Tally:

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 from uuid import UUID
 
-from sqlalchemy import Connection, Row, bindparam, func, insert, select, update
+from sqlalchemy import Connection, bindparam, func, insert, select, update
 
 from spejdb.engine.decoding import read_bytes
 from spejdb.engine.errors import InputError, LimitError, Place
@@ -25,6 +25,7 @@ from spejdb.store.import_worker import ImportJob, ImportTask
 from spejdb.store.publishing import publish, tidy
 from spejdb.store.rules import load_rule_list
 from spejdb.store.runs import Outcome, Progress, begin_run, discard_run, run_row
+from spejdb.store.statements import AnyRow
 from spejdb.store.workers import Workers
 
 
@@ -229,7 +230,7 @@ def _place_documents(
     return [each.name for each in superseded]
 
 
-def _current_documents(connection: Connection, corpus: Corpus) -> Sequence[Row[Any]]:
+def _current_documents(connection: Connection, corpus: Corpus) -> Sequence[AnyRow]:
     document = schema.document.c
     listing = select(
         document.id, document.number, document.name, document.path, document.fingerprint

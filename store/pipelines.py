@@ -7,6 +7,7 @@ from typing import Any
 from sqlalchemy import Connection, select
 from sqlalchemy.dialects.postgresql import insert
 
+from spejdb.engine.errors import InputError
 from spejdb.engine.pipeline import Pipeline, is_built_in
 from spejdb.engine.step import Settings, StepFiles
 from spejdb.store import schema
@@ -55,6 +56,8 @@ def last_step_paths(corpus: Corpus) -> tuple[list[str], Settings]:
     """Return where the latest pipeline's files are, and its settings."""
     with corpus.database.reading() as connection:
         row = run_row(connection, corpus, resolve_run(connection, corpus))
+    if not row.steps:
+        raise InputError(f"{corpus.name!r} has no pipeline yet: name the steps to run")
     paths = [
         step["name"] if str(Path(step["name"]).absolute()) == step["path"] else step["path"]
         for step in row.steps

@@ -72,14 +72,19 @@ def publish(
 
 def tidy(corpus: Corpus, written: int, sentences: int) -> None:
     """Leave the indexes and the planner's statistics ready for the next query."""
-    with corpus.database.autocommitting() as connection:
-        if written > _BULK_SHARE * sentences:
-            tables = [f"{partition(t, corpus.id)} ({columns})" for t, columns in _SEARCHED.items()]
-            tables += [each.fullname for each in (schema.document, schema.tag, schema.tag_class)]
-            connection.execute(text(f"VACUUM (ANALYZE) {', '.join(tables)}"))
-        elif written:
-            indexed = [partition(table, corpus.id) for table in (schema.sentence, schema.entry)]
+    if written > _BULK_SHARE * sentences:
+        vacuum_and_analyse(corpus)
+    elif written:
+        indexed = [partition(table, corpus.id) for table in (schema.sentence, schema.entry)]
+        with corpus.database.autocommitting() as connection:
             connection.execute(statement("flush_indexes"), {"tables": indexed})
+
+
+def vacuum_and_analyse(corpus: Corpus) -> None:
+    tables = [f"{partition(table, corpus.id)} ({columns})" for table, columns in _SEARCHED.items()]
+    tables += [table.fullname for table in (schema.document, schema.tag, schema.tag_class)]
+    with corpus.database.autocommitting() as connection:
+        connection.execute(text(f"VACUUM (ANALYZE) {', '.join(tables)}"))
 
 
 def _retire_replaced(connection: Connection, corpus: Corpus, run: int) -> None:

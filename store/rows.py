@@ -2,9 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from enum import IntEnum, IntFlag
-from typing import Any
-
-from sqlalchemy import Row
 
 from spejdb.engine.rule import Rule
 from spejdb.engine.sentence import (
@@ -19,6 +16,7 @@ from spejdb.engine.sentence import (
 )
 from spejdb.store.arrays import array, quoted
 from spejdb.store.entries import Code, Entry, State, mask, unmask
+from spejdb.store.statements import AnyRow
 
 
 class EffectKind(IntEnum):
@@ -92,7 +90,7 @@ def write_row(
     return tokens + _tree_values(sentence, rule_ids) + _effect_values(sentence, rule_ids)
 
 
-def read_row(row: Row[Any], entries: Mapping[int, Entry], rules: Mapping[int, Rule]) -> Trace:
+def read_row(row: AnyRow, entries: Mapping[int, Entry], rules: Mapping[int, Rule]) -> Trace:
     """Read the values of READ_COLUMNS."""
     (
         _, _, _, _, length, entry_ids, rule_ids, kinds, targets, masks, confidences,
@@ -147,7 +145,7 @@ def _tree_values(sentence: Sentence, rule_ids: Mapping[Rule, int]) -> tuple[str,
 
 
 def _effect_values(sentence: Sentence, rule_ids: Mapping[Rule, int]) -> tuple[str | None, ...]:
-    tokens, flags = sentence.tokens, _flags(sentence)
+    tokens, flags = sentence.tokens, effect_flags(sentence)
     next_word, next_group = len(sentence.segments), 0
     effects: list[tuple[object, ...]] = []
     confidences: dict[int, float] = {}
@@ -179,7 +177,7 @@ def _effect_values(sentence: Sentence, rule_ids: Mapping[Rule, int]) -> tuple[st
     )
 
 
-def _flags(sentence: Sentence) -> dict[int, int]:
+def effect_flags(sentence: Sentence) -> dict[int, int]:
     """Judge effects by how each token ended, so that deleting and adding back harms nothing."""
     flags: dict[int, int] = {}
     judged: set[tuple[int, EffectFlag]] = set()

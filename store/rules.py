@@ -5,16 +5,16 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from itertools import count
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from sqlalchemy import Connection, Row, Select, any_, select
+from sqlalchemy import Connection, any_, select
 
 from spejdb.engine.revision import EditKind, PlacedRule, Revision
 from spejdb.engine.rule import Rule, imported_rule
 from spejdb.store import schema
 from spejdb.store.arrays import integers
 from spejdb.store.corpora import Corpus
-from spejdb.store.statements import statement
+from spejdb.store.statements import AnyRow, AnySelect, statement
 
 
 class RuleList(NamedTuple):
@@ -102,7 +102,7 @@ def _register(
     return {(digest, occurrence): id for digest, occurrence, id in rows}
 
 
-def _rules(corpus: Corpus, run: int) -> Select[Any]:
+def _rules(corpus: Corpus, run: int) -> AnySelect:
     placed = schema.run_rule.c
     described = [column for column in placed if column.name not in schema.RULE_COUNTERS]
     return (
@@ -112,7 +112,7 @@ def _rules(corpus: Corpus, run: int) -> Select[Any]:
     )
 
 
-def _rule(row: Row[Any]) -> Rule:
+def _rule(row: AnyRow) -> Rule:
     if not row.position:
         return imported_rule(row.title)
     return Rule(row.title, row.digest, row.step, row.line, row.text)

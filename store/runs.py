@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 from uuid import UUID
 
-from sqlalchemy import Connection, Row, Table, delete, insert, select, text, update
+from sqlalchemy import Connection, Table, delete, insert, select, text, update
 
 from spejdb.engine.rule import Rule
 from spejdb.engine.sentence import Sentence
@@ -19,7 +19,7 @@ from spejdb.store.database import driver
 from spejdb.store.entries import EntryWriter
 from spejdb.store.errors import StoreError
 from spejdb.store.rows import WRITTEN_COLUMNS, token_states, write_row
-from spejdb.store.statements import statement
+from spejdb.store.statements import AnyRow, statement
 
 Progress = Callable[[int, int], None]
 """Called with the work done so far and the total."""
@@ -42,7 +42,7 @@ class Staged(NamedTuple):
     knock_on: Sequence[int] = ()
 
 
-def run_row(connection: Connection, corpus: Corpus, number: int) -> Row[Any]:
+def run_row(connection: Connection, corpus: Corpus, number: int) -> AnyRow:
     columns = [column for column in schema.run.c if column.name != "edits"]
     return connection.execute(select(*columns).filter_by(corpus_id=corpus.id, number=number)).one()
 
@@ -86,7 +86,7 @@ def batch_outcomes(connection: Connection, corpus: Corpus) -> dict[UUID, Outcome
     return dict(connection.execute(listing.order_by(batch.sentence_ids[1])).tuples().all())
 
 
-def do_batch(corpus: Corpus, id: UUID, work: Callable[[Connection, Row[Any]], Outcome]) -> Outcome:
+def do_batch(corpus: Corpus, id: UUID, work: Callable[[Connection, AnyRow], Outcome]) -> Outcome:
     """Do a batch's work exactly once, however often it is asked for."""
     key = {"corpus_id": corpus.id, "id": id}
     with corpus.database.writing() as connection:

@@ -8,8 +8,6 @@ from sqlalchemy import (
     ColumnElement,
     Connection,
     FromClause,
-    Row,
-    Select,
     any_,
     literal_column,
     select,
@@ -24,7 +22,7 @@ from spejdb.store.corpora import Corpus, resolve_run
 from spejdb.store.entries import EntryReader
 from spejdb.store.rows import READ_COLUMNS, read_row
 from spejdb.store.rules import load_rules
-from spejdb.store.statements import statement
+from spejdb.store.statements import AnyRow, AnySelect, statement
 
 _PAGE = 1_000
 
@@ -51,7 +49,7 @@ def sentences_at(corpus: Corpus, run: int | None = None) -> FromClause:
     return union_all(latest.where(current.c.since <= run), replaced).subquery()
 
 
-def documents_at(corpus: Corpus, run: int) -> Select[Any]:
+def documents_at(corpus: Corpus, run: int) -> AnySelect:
     document = schema.document.c
     return select(schema.document).where(
         document.corpus_id == corpus.id,
@@ -112,12 +110,12 @@ class SentenceReader:
         for each, key in zip(stored, keys, strict=True):
             yield each.id, each.trace.replay(_origin(each.paragraph, origins.get(key)))
 
-    def _select(self) -> Select[Any]:
+    def _select(self) -> AnySelect:
         # Untyped columns spare each array a second pass in Python.
-        columns = [literal_column(name) for name in READ_COLUMNS]
+        columns: list[ColumnElement[Any]] = [literal_column(name) for name in READ_COLUMNS]
         return select(*columns).select_from(self._rows).order_by(self._rows.c.id)
 
-    def _decode(self, connection: Connection, rows: Sequence[Row[Any]]) -> list[StoredSentence]:
+    def _decode(self, connection: Connection, rows: Sequence[AnyRow]) -> list[StoredSentence]:
         entries = self._entries.fetch(connection, set().union(*[row.entries for row in rows]))
         unseen = set().union(*[row.matched_rules for row in rows]).difference(self.rules)
         if unseen:
@@ -144,7 +142,7 @@ def read_sentences(
         yield from reader.sentences(connection, page)
 
 
-def _origin(paragraph: int, row: Row[Any] | None) -> Origin:
+def _origin(paragraph: int, row: AnyRow | None) -> Origin:
     if row is None:
         return Origin(paragraph)
     alternatives = [

@@ -1,0 +1,131 @@
+"""Sentences and effects in words and as JSON. Positions and token numbers here count from 1."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from spejdb.engine.rule import Rule
+from spejdb.engine.sentence import (
+    Add,
+    Delete,
+    Effect,
+    Fate,
+    Group,
+    Interpretations,
+    MakeGroup,
+    MakeWord,
+    Node,
+    Sentence,
+    Token,
+)
+
+_KINDS = {Delete: "delete", Add: "add", MakeWord: "word", MakeGroup: "group"}
+_LISTED_INTERPRETATIONS = 4
+
+
+def effect_span(sentence: Sentence, effect: Effect) -> tuple[int, int]:
+    """Return the segments that an effect touches, as the engine counts them."""
+    subject = effect if isinstance(effect, MakeWord | MakeGroup) else sentence.tokens[effect.token]
+    return subject.start, subject.end
+
+
+def describe_effect(sentence: Sentence, effect: Effect) -> str:
+    text = sentence.text(*effect_span(sentence, effect))
+    if isinstance(effect, MakeGroup):
+        return f"group {effect.type} [{text}]"
+    listed = _describe_interpretations(effect.interpretations)
+    if isinstance(effect, MakeWord):
+        return f"word [{text}] as {listed}"
+    return (
+        f"add to [{text}] {listed}" if isinstance(effect, Add) else f"delete from [{text}] {listed}"
+    )
+
+
+def describe_rule(rule: Rule) -> str:
+    return f'"{rule.title}" ({rule.step}{f":{rule.line}" if rule.line else ""})'
+
+
+def bracketed(sentence: Sentence) -> str:
+    """Write the tree on one line, with groups in square brackets and words in braces."""
+
+    def line(nodes: Sequence[Node]) -> str:
+        pieces = [" " * sentence.segments[node.start].space + piece(node) for node in nodes]
+        return "".join(pieces).lstrip(" ")
+
+    def piece(node: Node) -> str:
+        if isinstance(node, Group):
+            return f"[{node.type} {line(node.parts)}]"
+        return f"{{{node.orth}}}" if node.parts else node.orth
+
+    return line(sentence.top)
+
+
+def rule_json(rule: Rule) -> dict[str, Any]:
+    return {"title": rule.title, "file": rule.step, "line": rule.line, "text": rule.text}
+
+
+def effect_json(sentence: Sentence, effect: Effect) -> dict[str, Any]:
+    start, end = effect_span(sentence, effect)
+    described: dict[str, Any] = {
+        "kind": _KINDS[type(effect)],
+        "rule": rule_json(effect.rule),
+        "first_position": start + 1,
+        "last_position": end,
+        "description": describe_effect(sentence, effect),
+    }
+    if isinstance(effect, MakeGroup):
+        return described | {"type": effect.type, "synh": effect.synh + 1, "semh": effect.semh + 1}
+    if not isinstance(effect, MakeWord):
+        described["token"] = effect.token + 1
+    return described | {"interpretations": [each._asdict() for each in effect.interpretations]}
+
+
+def sentence_json(sentence: Sentence) -> dict[str, Any]:
+    return {
+        "text": sentence.text(),
+        "tree": [_node_json(node) for node in sentence.top],
+        "tokens": [_token_json(sentence, token) for token in sentence.tokens],
+        "effects": [effect_json(sentence, effect) for effect in sentence.effects],
+    }
+
+
+def _describe_interpretations(interpretations: Interpretations) -> str:
+    listed = [f"{base}/{tag}" for base, tag in interpretations[:_LISTED_INTERPRETATIONS]]
+    more = len(interpretations) - len(listed)
+    return (", ".join(listed) or "nothing") + (f" and {more} more" if more else "")
+
+
+def _node_json(node: Node) -> dict[str, Any]:
+    span = {"first_position": node.start + 1, "last_position": node.end}
+    if isinstance(node, Group):
+        heads = {"synh": node.synh.number + 1, "semh": node.semh.number + 1}
+        own = {"kind": "group", "type": node.type, **heads}
+    else:
+        kind = "word" if node.parts else "segment"
+        own = {"kind": kind, "token": node.number + 1, "orth": node.orth}
+    if node.rule is None:
+        return own | span
+    return (
+        own | span | {"rule": node.rule.title, "parts": [_node_json(each) for each in node.parts]}
+    )
+
+
+def _token_json(sentence: Sentence, token: Token) -> dict[str, Any]:
+    return {
+        "token": token.number + 1,
+        "orth": token.orth,
+        "first_position": token.start + 1,
+        "last_position": token.end,
+        "interpretations": [_fate_json(token, fate) for fate in sentence.fates(token)],
+    }
+
+
+def _fate_json(token: Token, fate: Fate) -> dict[str, Any]:
+    interpretation, added, deleted = fate
+    return {
+        **interpretation._asdict(),
+        "live": deleted is None,
+        "chosen": interpretation in token.chosen,
+        "added_by": rule_json(added.rule) if added else None,
+        "deleted_by": rule_json(deleted.rule) if deleted else None,
+        "confidence": deleted.confidence if deleted else None,
+    }
