@@ -1,0 +1,75 @@
+"""Reading a corpus out: as documents, or as files."""
+
+import gzip
+import os
+from collections.abc import Generator, Iterator
+from contextlib import closing
+from pathlib import Path
+from typing import BinaryIO, cast
+
+from sqlalchemy import Connection
+
+from spejdb.engine.drafts import whole_or_absent
+from spejdb.engine.errors import InputError, Place
+from spejdb.engine.formats.writing import write_documents, write_folder
+from spejdb.engine.sentence import Document, Sentence
+from spejdb.store import schema
+from spejdb.store.corpora import Corpus, resolve_run
+from spejdb.store.errors import NotFoundError
+from spejdb.store.sentences import SentenceReader, documents_at, load_sentences
+
+
+def read_corpus(corpus: Corpus, run: int | None = None) -> Generator[Document, None, None]:
+    """Stream a run's documents in order. Read each one's sentences before asking for the next."""
+    with corpus.database.reading() as connection:
+        run = resolve_run(connection, corpus, run)
+        reader = SentenceReader(corpus, run)
+        in_order = documents_at(corpus, run).order_by(schema.document.c.number)
+        for row in connection.execute(in_order).all():
+            first = row.number * schema.SENTENCES_PER_DOCUMENT + 1
+            sentences = _sentences(connection, reader, first, first + row.sentences - 1)
+            yield Document(row.name, sentences, row.metadata, row.analyser, row.markup)
+
+
+def get_sentence(corpus: Corpus, sentence_id: int, run: int | None = None) -> Sentence:
+    """Return one sentence with all its effects."""
+    with corpus.database.reading() as connection:
+        found = load_sentences(connection, corpus, [sentence_id] * (0 < sentence_id < 2**63), run)
+    if sentence_id not in found:
+        raise NotFoundError(f"{corpus.name!r} has no sentence {sentence_id}")
+    return found[sentence_id]
+
+
+def export(
+    corpus: Corpus,
+    target: BinaryIO | str | os.PathLike[str],
+    *,
+    format: str = "xces",
+    run: int | None = None,
+) -> None:
+    """Write the corpus to a stream or a file, or a file per document to a folder.
+
+    A path is a folder if it is one already or ends in a slash.
+    """
+    with corpus.database.reading() as connection:
+        run = resolve_run(connection, corpus, run)
+    with corpus.database.reporting_failures(), closing(read_corpus(corpus, run)) as documents:
+        if not isinstance(target, str | os.PathLike):
+            write_documents(documents, format, corpus.tagset, target)
+        elif Path(target).is_dir() or os.fspath(target).endswith("/"):
+            if Path(target).is_dir() and any(Path(target).iterdir()):
+                raise InputError("the folder is not empty", Place(str(target)))
+            with whole_or_absent(Path(target)) as draft:
+                write_folder(documents, format, corpus.tagset, draft)
+        else:
+            opener = gzip.open if Path(target).suffix == ".gz" else open
+            with whole_or_absent(Path(target)) as draft, opener(draft, "wb") as file:
+                write_documents(documents, format, corpus.tagset, cast(BinaryIO, file))
+
+
+def _sentences(
+    connection: Connection, reader: SentenceReader, first: int, last: int
+) -> Iterator[Sentence]:
+    for page in reader.pages(connection, first, last):
+        for _, sentence in reader.sentences(connection, page):
+            yield sentence

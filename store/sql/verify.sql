@@ -1,0 +1,80 @@
+-- A row per invariant, with the number of things that break it.
+WITH s AS NOT MATERIALIZED (
+    SELECT * FROM spejdb_core.sentence WHERE corpus_id = :corpus
+), versions AS NOT MATERIALIZED (
+    SELECT id, document_id, since, :run + 1 AS until, entries FROM s
+    UNION ALL
+    SELECT id, document_id, since, until, entries
+    FROM spejdb_core.past_sentence WHERE corpus_id = :corpus
+), segment AS NOT MATERIALIZED (
+    SELECT unnest(entries[1 : length]) AS entry_id,
+        ascii(unnest(string_to_array(all_classes, NULL))) AS all_class,
+        ascii(unnest(string_to_array(disambiguated_classes, NULL))) AS disambiguated_class
+    FROM s
+), recounted AS (
+    SELECT entry_id, all_class, disambiguated_class, count(*) AS segments
+    FROM segment GROUP BY 1, 2, 3
+), matched AS (
+    SELECT rule_id, count(*) AS sentences, sum(matches) AS matches, sum(completions) AS completions
+    FROM (
+        SELECT unnest(matched_rules) AS rule_id, unnest(matches) AS matches,
+            unnest(completions) AS completions
+        FROM s
+    ) m GROUP BY rule_id
+), acted AS (
+    SELECT rule_id,
+        sum(CASE kind WHEN 0 THEN bit_count(mask) ELSE 0 END) AS deleted,
+        sum(CASE kind WHEN 1 THEN bit_count(mask) ELSE 0 END) AS added,
+        count(*) FILTER (WHERE kind = 2) AS words, count(*) FILTER (WHERE kind = 3) AS groups
+    FROM (
+        SELECT unnest(effect_rules) AS rule_id, unnest(effect_kinds) AS kind,
+            unnest(effect_masks) AS mask
+        FROM s
+    ) e GROUP BY rule_id
+)
+SELECT 'sentences whose arrays disagree in length', count(*)
+FROM s
+WHERE cardinality(entries) <> length + cardinality(word_starts)
+    OR char_length(all_classes) <> length
+    OR cardinality(effect_rules) <> cardinality(effect_kinds)
+    OR cardinality(effect_rules) <> cardinality(effect_masks)
+    OR cardinality(group_types) <> cardinality(array_positions(effect_kinds, CAST(3 AS smallint)))
+    OR cardinality(word_starts) <> cardinality(array_positions(effect_kinds, CAST(2 AS smallint)))
+UNION ALL
+SELECT 'entries that are used but missing', count(*)
+FROM (
+    SELECT unnest(entries) FROM versions
+    EXCEPT SELECT id FROM spejdb_core.entry WHERE corpus_id = :corpus
+) missing
+UNION ALL
+SELECT 'entries whose class or frequency differs from a recount', count(*)
+FROM recounted r
+FULL JOIN (SELECT * FROM spejdb_core.frequency WHERE corpus_id = :corpus) f USING (entry_id)
+WHERE (r.all_class, r.disambiguated_class, r.segments)
+    IS DISTINCT FROM (f.all_class, f.disambiguated_class, f.segments)
+UNION ALL
+SELECT 'documents whose size differs from a recount', count(*)
+FROM (SELECT document_id AS id, count(*) AS sentences, sum(length) AS segments FROM s GROUP BY 1) r
+FULL JOIN (
+    SELECT * FROM spejdb_core.current_document WHERE corpus_id = :corpus AND sentences > 0
+) d USING (id)
+WHERE (r.sentences, r.segments) IS DISTINCT FROM (d.sentences, d.segments)
+UNION ALL
+SELECT 'rules whose counters differ from a recount', count(*)
+FROM (
+    SELECT * FROM spejdb_core.run_rule WHERE corpus_id = :corpus AND run = :run AND sentences <> 0
+) r
+FULL JOIN matched m USING (rule_id)
+FULL JOIN acted a USING (rule_id)
+WHERE (r.sentences, r.matches, r.completions, r.deleted, r.added, r.words, r.groups)
+    IS DISTINCT FROM (
+        m.sentences, m.matches, m.completions,
+        coalesce(a.deleted, 0), coalesce(a.added, 0), coalesce(a.words, 0), coalesce(a.groups, 0)
+    )
+UNION ALL
+SELECT 'gaps or overlaps in the history of sentences', count(*)
+FROM (
+    SELECT since, until, lead(since) OVER (PARTITION BY id, document_id ORDER BY until) AS next
+    FROM versions
+) v
+WHERE since >= until OR next <> until
