@@ -1,5 +1,6 @@
 """Options that several commands share."""
 
+import re
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -12,10 +13,18 @@ if TYPE_CHECKING:
 _Command = TypeVar("_Command", bound=Callable[..., Any])
 _DATABASE = "spejdb.database"
 
+RUN = click.IntRange(min=1)
+
 
 def _remember_database(ctx: click.Context, _: click.Parameter, value: str | None) -> None:
     if value is not None:
         ctx.meta[_DATABASE] = value
+
+
+def _count_or_all(ctx: click.Context, parameter: click.Parameter, value: str) -> int | None:
+    if not re.fullmatch(r"all|[0-9]{1,9}", value):
+        raise click.BadParameter(f"{value!r} is neither a count nor 'all'")
+    return None if value == "all" else int(value)
 
 
 database_option = click.option(
@@ -26,14 +35,20 @@ database_option = click.option(
     help="A PostgreSQL URL, or a folder for the embedded server. [default: $SPEJDB_DB]",
 )
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
-run_option = click.option(
-    "--run", type=click.IntRange(min=1), help="Use the corpus as this run left it."
-)
+run_option = click.option("--run", type=RUN, help="Use the corpus as this run left it.")
 jobs_option = click.option(
     "--jobs", type=click.IntRange(min=1), help="Processes to use. [default: one per core]"
 )
 scheduler_option = click.option(
     "--scheduler", metavar="ADDRESS", help="Run the batches on this Dask cluster."
+)
+examples_option = click.option(
+    "--examples",
+    metavar="N|all",
+    default="5",
+    show_default=True,
+    callback=_count_or_all,
+    help="Sentences to show for each edit or rule.",
 )
 tagset_option = click.option(
     "--tagset", metavar="NAME|FILE", help="sgjp, nkjp, ipi or a tagset file."

@@ -1,0 +1,178 @@
+"""Showing trees, effects and diffs in a terminal."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+from rich.console import Console
+from rich.text import Text
+from rich.tree import Tree
+
+from spejdb.cli.output import console, counted
+from spejdb.engine.description import bracketed, describe_effect, describe_rule
+from spejdb.engine.rule import Rule
+from spejdb.engine.sentence import Fate, Group, Interpretations, Node, Sentence
+from spejdb.store.audit import RuleExample
+from spejdb.store.changes import ChangedSentence, ChangeGroup, Diff
+from spejdb.store.explanation import Explanation
+from spejdb.store.rules import RuleEdit
+
+_LISTED = 8
+
+
+def describe_edit(edit: RuleEdit) -> str:
+    place = f"{edit.file}:{edit.line}" if edit.line else edit.file
+    former = f', was "{edit.old_title}"' if edit.old_title not in (None, edit.title) else ""
+    return f'{edit.kind} "{edit.title}" ({place}{former})'
+
+
+def summarise_edits(edits: Sequence[RuleEdit]) -> str:
+    kinds = Counter(edit.kind for edit in edits)
+    return ", ".join(f"{counted(count, 'rule')} {kind}" for kind, count in kinds.items())
+
+
+def print_edits(edits: Sequence[RuleEdit], indent: str = "  ") -> None:
+    out = console()
+    for edit in edits[:_LISTED]:
+        out.print(indent + describe_edit(edit))
+    if len(edits) > _LISTED:
+        out.print(f"{indent}and {len(edits) - _LISTED:,} more", style="dim")
+
+
+def print_diff(diff: Diff) -> None:
+    out = console()
+    after = f"run {diff.after}" if diff.after else "this pipeline"
+    edits = summarise_edits(diff.edits) or "no rule edited"
+    changed = counted(diff.changed, "sentence")
+    out.print(f"From run {diff.before} to {after}: {edits}; {changed} changed.", style="bold")
+    for verb, names in (("added", diff.added_documents), ("removed", diff.removed_documents)):
+        if names:
+            out.print(f"{counted(len(names), 'document')} {verb}: {_some(names)}")
+    for group in diff.groups:
+        _print_group(out, group)
+    causes = {group.edit for group in diff.groups}
+    if idle := [edit for edit in diff.edits if edit not in causes]:
+        out.print("\nEdits at which no change began:", style="bold")
+        print_edits(idle)
+
+
+def print_example(example: RuleExample, indent: str = "  ") -> None:
+    out = console()
+    place = f"{example.document}, sentence {example.sentence_id}: "
+    out.print(Text.assemble(indent, (place, "dim"), example.sentence.text()))
+    for effect in example.effects:
+        out.print(f"{indent}  {describe_effect(example.sentence, effect)}")
+
+
+def print_explanation(explanation: Explanation) -> None:
+    out, sentence = console(), explanation.sentence
+    start, end = explanation.start, explanation.end
+    out.print(f"{explanation.document}, sentence {explanation.sentence_id}", style="bold")
+    out.print(_highlighted(sentence, start, end))
+    if explanation.verdicts:
+        out.print(bracketed(sentence), style="dim")
+        _print_verdicts(out, explanation)
+        return
+    tree = Tree("sentence", guide_style="dim")
+    _add_nodes(tree, sentence, sentence.top, start, end)
+    out.print(tree)
+    rules: dict[Rule, None] = {}
+    for token in sentence.tokens:
+        if token.start < end and start < token.end:
+            kind = "word" if token.parts else "segment"
+            out.print(Text.assemble(f"\n{kind} ", (token.orth, "bold")))
+            for fate in sentence.fates(token):
+                out.print(_fate(fate, fate.interpretation in token.chosen))
+                rules |= dict.fromkeys(each.rule for each in fate[1:] if each)
+    for rule in rules:
+        _print_rule(out, rule)
+
+
+def _print_rule(out: Console, rule: Rule) -> None:
+    out.print(f"\nRule {describe_rule(rule)}", style="bold")
+    for line in rule.text.splitlines():
+        out.print(f"  {line}", style="cyan")
+
+
+def _print_verdicts(out: Console, explanation: Explanation) -> None:
+    for verdict in explanation.verdicts:
+        _print_rule(out, verdict.rule)
+        for text, deletions in verdict.findings:
+            out.print(text)
+            for deletion in deletions:
+                what = describe_effect(verdict.sentence, deletion)
+                out.print(f"  earlier, {describe_rule(deletion.rule)}: {what}", style="red")
+
+
+def _highlighted(sentence: Sentence, start: int, end: int) -> Text:
+    text = Text()
+    for n, segment in enumerate(sentence.segments):
+        text.append(" " if segment.space and n else "")
+        text.append(segment.orth, "bold yellow" if start <= n < end else "")
+    return text
+
+
+def _add_nodes(tree: Tree, sentence: Sentence, nodes: Sequence[Node], start: int, end: int) -> None:
+    for node in nodes:
+        if isinstance(node, Group):
+            heads = f"  synh={node.synh.orth} semh={node.semh.orth}"
+            label = Text.assemble((node.type, "bold blue"), heads)
+        else:
+            in_hit = start <= node.start and node.end <= end
+            label = Text.assemble((node.orth, "bold yellow" if in_hit else "bold"))
+            label.append(f"  {_tags(node.live)}")
+            if deleted := len(node.interpretations) - len(node.live):
+                label.append(f"  ({deleted} deleted)", "dim")
+        if node.rule:
+            label.append(f"  by {describe_rule(node.rule)}", "dim")
+        _add_nodes(tree.add(label), sentence, node.parts, start, end)
+
+
+def _tags(interpretations: Interpretations) -> str:
+    return _some(list(dict.fromkeys(tag for _, tag in interpretations)), 3) or "no interpretation"
+
+
+def _fate(fate: Fate, chosen: bool) -> Text:
+    (base, tag), added, deleted = fate
+    line = Text("  - " if deleted else "  + " if added else "    ")
+    line.append(f"{base}/{tag}", "red strike" if deleted else "green")
+    if chosen:
+        line.append("  the source's choice", "dim")
+    if added:
+        line.append(f"  added by {describe_rule(added.rule)}")
+    if deleted:
+        line.append(f"  deleted by {describe_rule(deleted.rule)}")
+        if deleted.confidence is not None:
+            line.append(f", confidence {deleted.confidence:.2f}")
+    return line
+
+
+def _print_group(out: Console, group: ChangeGroup) -> None:
+    cause = describe_edit(group.edit) if group.edit else "newly imported or analysed again"
+    out.print(f"\n{cause}: {counted(group.sentences, 'sentence')}", style="bold")
+    if group.knock_on:
+        others = [f'"{each.title}" ({each.sentences:,})' for each in group.knock_on]
+        out.print(f"  knock-on effects in {_some(others, 5)}")
+    for example in group.examples:
+        _print_change(out, example)
+    if group.examples and (rest := group.sentences - len(group.examples)):
+        out.print(f"\n  and {counted(rest, 'more sentence')}", style="dim")
+
+
+def _print_change(out: Console, change: ChangedSentence) -> None:
+    out.print(f"\n  {change.document}, sentence {change.sentence_id}", style="dim")
+    before, after = bracketed(change.before), bracketed(change.after)
+    out.print(f"  {after}" if before == after else f"  before: {before}\n  after:  {after}")
+    for _, old, new in change.reanalysed:
+        out.print(f"    {new.orth}: {_tags(old.interpretations)} -> {_tags(new.interpretations)}")
+    for sign, style, sentence, effects in (
+        ("-", "red", change.before, change.lost),
+        ("+", "green", change.after, change.gained),
+    ):
+        for effect in effects:
+            what = f"    {sign} {describe_effect(sentence, effect)}"
+            out.print(Text.assemble((what, style), (f'  "{effect.rule.title}"', "dim")))
+
+
+def _some(items: Sequence[str], most: int = _LISTED) -> str:
+    more = f" and {len(items) - most:,} more" if len(items) > most else ""
+    return ", ".join(items[:most]) + more

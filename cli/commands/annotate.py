@@ -1,0 +1,121 @@
+"""`spejdb annotate`: bring a corpus to a pipeline."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from spejdb.cli.options import (
+    database_option,
+    examples_option,
+    jobs_option,
+    json_option,
+    open_corpus,
+    scheduler_option,
+    settings_options,
+)
+from spejdb.cli.output import counted, print_json, progress_bar, warn
+from spejdb.cli.run_output import print_run
+
+if TYPE_CHECKING:
+    from spejdb.engine.pipeline import Pipeline
+    from spejdb.store.corpora import Corpus
+    from spejdb.store.rules import RuleEdit
+
+
+@click.command("annotate")
+@click.argument("name", metavar="CORPUS")
+@click.argument("steps", metavar="[STEP]...", nargs=-1)
+@click.option("--full", is_flag=True, help="Run every rule on every sentence.")
+@click.option("--dry-run", is_flag=True, help="Show what would change, and store nothing.")
+@click.option("--watch", is_flag=True, help="Run again whenever a step's file is saved.")
+@examples_option
+@settings_options
+@jobs_option
+@scheduler_option
+@json_option
+@database_option
+def command(
+    name: str,
+    steps: tuple[str, ...],
+    full: bool,
+    dry_run: bool,
+    watch: bool,
+    examples: int | None,
+    jobs: int | None,
+    scheduler: str | None,
+    as_json: bool,
+    **settings: Any,
+) -> None:
+    """Give a corpus this whole pipeline, doing the least work that gets it there.
+
+    A STEP is a file (.sr Spejd, .rul JOSKIPI, .lex lexicon, .tagger model) or one of guess, spell,
+    entities, polish and source-choice. With no STEP, the last pipeline's files are read again.
+    """
+    from spejdb.cli import watching
+    from spejdb.engine.pipeline import Pipeline, step_files
+    from spejdb.engine.step import Settings, StepFiles
+    from spejdb.store.pipelines import last_step_paths
+
+    corpus = open_corpus(name)
+    names, defaults = (list(steps), Settings()) if steps else last_step_paths(corpus)
+    chosen = replace(defaults, **{key: v for key, v in settings.items() if v is not None})
+    how = {"full": full, "jobs": jobs, "scheduler": scheduler}
+
+    def run(sources: list[StepFiles]) -> None:
+        pipeline = Pipeline(sources, corpus.tagset, chosen)
+        if dry_run:
+            _preview(corpus, pipeline, how, examples, as_json)
+        else:
+            _annotate(corpus, pipeline, how, examples if watch else 0, as_json)
+
+    if watch:
+        with suppress(KeyboardInterrupt):
+            watching.watch(names, run)
+    else:
+        run([step_files(step) for step in names])
+
+
+def _annotate(
+    corpus: "Corpus", pipeline: "Pipeline", how: dict[str, Any], examples: int | None, as_json: bool
+) -> None:
+    from spejdb.store.annotation import annotate
+
+    with progress_bar("Annotating") as progress:
+        report = annotate(corpus, pipeline, progress=progress, **how)
+    print_run(report, as_json)
+    _warn_of_notices(pipeline, report.edits)
+    if examples != 0 and report.changed and not as_json:
+        from spejdb.cli.audit_output import print_diff
+        from spejdb.store.history import diff
+
+        print_diff(diff(corpus, after=report.run, examples=examples))
+
+
+def _preview(
+    corpus: "Corpus", pipeline: "Pipeline", how: dict[str, Any], examples: int | None, as_json: bool
+) -> None:
+    from spejdb.cli.audit_output import print_diff
+    from spejdb.store.preview import preview
+    from spejdb.store.reports import preview_json
+
+    with progress_bar("Trying") as progress:
+        result = preview(corpus, pipeline, examples=examples, progress=progress, **how)
+    if as_json:
+        print_json(preview_json(result))
+    else:
+        print_diff(result.diff)
+        sentences = counted(result.sentences, "sentence")
+        click.echo(f"\nDry run: evaluated {result.evaluated:,} of {sentences}; nothing is stored.")
+    _warn_of_notices(pipeline, result.diff.edits)
+
+
+def _warn_of_notices(pipeline: "Pipeline", edits: "Sequence[RuleEdit]") -> None:
+    """Mention warnings only for the steps that were edited."""
+    files = {edit.file for edit in edits}
+    for step in pipeline.steps:
+        if step.files.name in files and step.notices:
+            count = counted(len(step.notices), "warning")
+            warn(f"{step.files.name}: {count}; `spejdb check` lists them")

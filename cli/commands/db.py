@@ -1,0 +1,136 @@
+"""`spejdb db`: look after the store."""
+
+from typing import TYPE_CHECKING
+
+import click
+
+from spejdb.cli.options import database_location, database_option, json_option, open_database
+from spejdb.cli.output import counted, print_json
+
+if TYPE_CHECKING:
+    from spejdb.store.corpora import Corpus
+
+
+@click.group("db")
+@database_option
+def command() -> None:
+    """Look after the store: its server, schema, backups and history."""
+
+
+@command.command()
+@json_option
+@database_option
+def status(as_json: bool) -> None:
+    """Say where the store is and what state it is in, without starting it."""
+    from spejdb.store.administration import status
+
+    found = status(database_location())
+    if as_json:
+        print_json(found)
+        return
+    for name, value in vars(found).items():
+        if value is not None:
+            shown = {True: "yes", False: "no"}[value] if isinstance(value, bool) else value
+            click.echo(f"{name.replace('_', ' ') + ':':<16} {shown}")
+
+
+@command.command()
+@database_option
+def url() -> None:
+    """Print an address for psql and other programs, without any password."""
+    click.echo(open_database().url)
+
+
+@command.command()
+@database_option
+def stop() -> None:
+    """Stop the embedded server. The next command starts it again."""
+    from spejdb.store.administration import stop
+
+    click.echo("Stopped the server." if stop(database_location()) else "The server is not running.")
+
+
+@command.command()
+@database_option
+def upgrade() -> None:
+    """Migrate the store to this release's schema."""
+    from spejdb.store.administration import upgrade
+    from spejdb.store.versions import REVISION
+
+    was = upgrade(database_location())
+    click.echo(f"The schema is {'already' if was == REVISION else 'now'} at revision {REVISION}.")
+
+
+@command.command()
+@click.argument("path")
+@database_option
+def backup(path: str) -> None:
+    """Write the whole store, history included, to one file."""
+    from spejdb.store.backups import backup
+
+    backup(database_location(), path)
+    click.echo(f"Backed the store up to {path}.")
+
+
+@command.command()
+@click.argument("path")
+@database_option
+def restore(path: str) -> None:
+    """Fill an empty store from a backup."""
+    from spejdb.store.backups import restore
+
+    restore(database_location(), path)
+    click.echo(f"Restored the store from {path}.")
+
+
+@command.command()
+@click.argument("names", metavar="[CORPUS]...", nargs=-1)
+@click.option(
+    "--sample",
+    type=click.IntRange(0, 10**12),
+    default=1_000,
+    show_default=True,
+    help="Sentences of each corpus to compute afresh.",
+)
+@json_option
+@database_option
+def verify(names: tuple[str, ...], sample: int, as_json: bool) -> None:
+    """Check the store's invariants and recompute a sample. Exits with 1 if anything is wrong."""
+    from spejdb.store.verification import verify
+
+    results = [verify(corpus, sample) for corpus in _corpora(names)]
+    if as_json:
+        print_json(results)
+    else:
+        for result in results:
+            verdict = "DAMAGED" if result.problems else "sound"
+            recomputed = counted(result.recomputed, "sentence")
+            click.echo(f"{result.corpus}, run {result.run}: {verdict}; {recomputed} recomputed")
+            for problem in result.problems:
+                click.echo(f"  {problem}")
+    if any(result.problems for result in results):
+        raise click.exceptions.Exit(1)
+
+
+@command.command()
+@click.argument("names", metavar="[CORPUS]...", nargs=-1)
+@click.option(
+    "--keep", type=click.IntRange(1, 10**9), default=10, show_default=True, help="Runs to keep."
+)
+@database_option
+def prune(names: tuple[str, ...], keep: int) -> None:
+    """Drop old runs, and give their space back. Queries on a corpus wait while it is compacted."""
+    from spejdb.store.removal import prune, remove_abandoned
+
+    for corpus in _corpora(names):
+        click.echo(f"{corpus.name}: dropped {counted(prune(corpus, keep), 'run')}.")
+    for name in () if names else remove_abandoned(open_database()):
+        click.echo(f"{name}: dropped an import that never finished.")
+
+
+def _corpora(names: tuple[str, ...]) -> "list[Corpus]":
+    from spejdb.store.corpora import get_corpus, list_corpora
+
+    database = open_database()
+    wanted = names or [summary.name for summary in list_corpora(database)]
+    return [get_corpus(database, name) for name in wanted]

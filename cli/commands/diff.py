@@ -1,0 +1,31 @@
+"""`spejdb diff`: what differs between two runs."""
+
+import click
+
+from spejdb.cli.options import RUN, database_option, examples_option, json_option, open_corpus
+from spejdb.cli.output import print_json
+
+
+@click.command("diff")
+@click.argument("name", metavar="CORPUS")
+@click.argument("before", metavar="[RUN", type=RUN, required=False)
+@click.argument("after", metavar="[RUN]]", type=RUN, required=False)
+@examples_option
+@json_option
+@database_option
+def command(
+    name: str, before: int | None, after: int | None, examples: int | None, as_json: bool
+) -> None:
+    """Show the sentences that differ between two runs, grouped by the edit that caused it.
+
+    With one RUN, it is compared with the latest; with none, the last two are.
+    """
+    from spejdb.cli.audit_output import print_diff
+    from spejdb.store.history import diff
+    from spejdb.store.reports import diff_json
+
+    result = diff(open_corpus(name), before, after, examples=examples)
+    if as_json:
+        print_json(diff_json(result))
+    else:
+        print_diff(result)

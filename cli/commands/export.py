@@ -1,0 +1,31 @@
+"""`spejdb export`: write a corpus out."""
+
+import sys
+
+import click
+
+from spejdb.cli.options import database_option, open_corpus, run_option
+
+
+@click.command("export")
+@click.argument("name", metavar="CORPUS")
+@click.option(
+    "--format",
+    type=click.Choice(["xces", "tei", "ccl", "conllu"]),
+    default="xces",
+    show_default=True,
+)
+@click.option(
+    "-o",
+    "--output",
+    metavar="PATH",
+    help="A file, compressed if it ends in .gz; or an empty folder/, for a file per document.",
+)
+@run_option
+@database_option
+def command(name: str, format: str, output: str | None, run: int | None) -> None:
+    """Write a corpus with its annotation, by default as one file to standard output."""
+    from spejdb.store.exporting import export
+
+    target = sys.stdout.buffer if output in (None, "-") else str(output)
+    export(open_corpus(name), target, format=format, run=run)

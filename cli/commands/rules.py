@@ -1,0 +1,132 @@
+"""`spejdb rules`: what each rule did."""
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING
+
+import click
+
+from spejdb.cli.options import (
+    database_option,
+    examples_option,
+    json_option,
+    open_corpus,
+    run_option,
+)
+from spejdb.cli.output import console, counted, print_json, print_table
+
+if TYPE_CHECKING:
+    from spejdb.store.audit import RuleAudit, RuleExample
+
+_COUNTERS = (
+    "matches", "completions", "deleted", "added", "words", "groups",
+    "emptied", "deleted_gold", "resolved",
+)  # fmt: skip
+_WORST_RULES = 5
+
+
+@click.command("rules")
+@click.argument("name", metavar="CORPUS")
+@click.option("--rule", "title", metavar="TITLE", help="Show this rule's text, with examples.")
+@click.option("--dead", is_flag=True, help="List only the rules that never fire.")
+@click.option("--sort", type=click.Choice(_COUNTERS), help="Put the largest of this counter first.")
+@examples_option
+@run_option
+@json_option
+@database_option
+def command(
+    name: str,
+    title: str | None,
+    dead: bool,
+    sort: str | None,
+    examples: int | None,
+    run: int | None,
+    as_json: bool,
+) -> None:
+    """Audit the rules: what each matched, deleted and built, and what harm it did.
+
+    `emptied` counts tokens left with no interpretation, `deleted_gold` segments that lost the
+    source's choice, and `resolved` unknown words that got an interpretation.
+    """
+    from spejdb.store.audit import list_rules, rule_examples, titled
+    from spejdb.store.reports import example_json, rule_audit_json
+
+    corpus = open_corpus(name)
+    rules = list_rules(corpus, run)
+    rules = rules if title is None else titled(rules, title)
+    rules = [rule for rule in rules if not (dead and rule.fired)]
+    if sort:
+        rules.sort(key=lambda rule: -getattr(rule, sort))
+
+    def examples_of(rule: "RuleAudit", harmful: bool) -> "list[RuleExample]":
+        if examples == 0 or not (rule.emptied or rule.deleted_gold if harmful else rule.fired):
+            return []
+        return rule_examples(corpus, rule.rule_id, run=run, harmful=harmful, limit=examples)
+
+    if as_json:
+        kinds = {"harmful_examples": True} | ({} if title is None else {"examples": False})
+        print_json(
+            [
+                rule_audit_json(rule)
+                | {
+                    key: list(map(example_json, examples_of(rule, harm)))
+                    for key, harm in kinds.items()
+                }
+                for rule in rules
+            ]
+        )
+        return
+    _print_counters(rules)
+    if title is None:
+        _print_summary(rules, examples_of)
+    else:
+        for rule in rules:
+            console().print(f"\n{rule.text}", style="cyan")
+            _print_examples("Examples:", examples_of(rule, False))
+            _print_examples("Where it did harm:", examples_of(rule, True))
+
+
+def _print_counters(rules: "Sequence[RuleAudit]") -> None:
+    from pathlib import PurePath
+
+    used = [name for name in _COUNTERS if name == "matches" or any(getattr(r, name) for r in rules)]
+    print_table(
+        ["title", "place", *used],
+        [
+            [
+                rule.title,
+                PurePath(rule.file).name + (f":{rule.line}" if rule.line else ""),
+                *(getattr(rule, name) for name in used),
+            ]
+            for rule in rules
+        ],
+    )
+
+
+def _print_summary(
+    rules: "Sequence[RuleAudit]", examples_of: "Callable[[RuleAudit, bool], list[RuleExample]]"
+) -> None:
+    dead = sum(not rule.fired for rule in rules)
+    click.echo(
+        f"\n{counted(len(rules), 'rule')}, of which {dead:,} never fired (--dead lists them)."
+    )
+    resolved: Counter[str] = Counter()
+    for rule in rules:
+        resolved[rule.file] += rule.resolved
+    for step, count in (+resolved).items():
+        click.echo(f"{step} resolved {counted(count, 'unknown word')}.")
+    for rule in sorted(rules, key=lambda rule: -rule.deleted_gold - rule.emptied)[:_WORST_RULES]:
+        heading = (
+            f'"{rule.title}" deleted the chosen interpretation of '
+            f"{counted(rule.deleted_gold, 'segment')} and emptied {counted(rule.emptied, 'token')}:"
+        )
+        _print_examples(heading, examples_of(rule, True))
+
+
+def _print_examples(heading: str, examples: "Sequence[RuleExample]") -> None:
+    from spejdb.cli.audit_output import print_example
+
+    if examples:
+        console().print(f"\n{heading}", style="bold")
+    for example in examples:
+        print_example(example)

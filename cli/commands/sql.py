@@ -1,0 +1,65 @@
+"""`spejdb sql`: run a statement, read-only."""
+
+import json
+import sys
+from collections.abc import Iterable, Sequence
+from decimal import Decimal
+from itertools import islice
+
+import click
+
+from spejdb.cli.options import database_option, open_database
+from spejdb.cli.output import print_table
+
+# Columns are aligned a page at a time, so that a long result streams.
+_ROWS_PER_TABLE = 2_000
+
+
+@click.command("sql")
+@click.argument("statement")
+@click.option(
+    "--format",
+    type=click.Choice(["table", "csv", "tsv", "json"]),
+    default="table",
+    show_default=True,
+)
+@click.option("--json", "as_json", is_flag=True, help="The same as --format json.")
+@database_option
+def command(statement: str, format: str, as_json: bool) -> None:
+    """Run one SQL statement, read-only. A STATEMENT of - is read from standard input."""
+    from spejdb.store.spreadsheet import write_rows
+    from spejdb.store.user_sql import read_sql
+
+    text = sys.stdin.read() if statement == "-" else statement
+    with read_sql(open_database(), text) as (columns, raw):
+        rows = ([_plain(cell) for cell in row] for row in raw)
+        if as_json or format == "json":
+            _print_objects(columns, rows)
+        elif format != "table":
+            write_rows(sys.stdout, columns, (_flat(row) for row in rows), format)
+        else:
+            print_table(columns, map(_flat, islice(rows, _ROWS_PER_TABLE)))
+            while page := list(islice(rows, _ROWS_PER_TABLE)):
+                print_table(columns, map(_flat, page))
+
+
+def _plain(cell: object) -> object:
+    if isinstance(cell, Decimal) and cell.is_finite():
+        return int(cell) if cell == int(cell) else float(cell)
+    return cell
+
+
+def _as_json(value: object) -> str:
+    return json.dumps(value, ensure_ascii=False, default=str)
+
+
+def _flat(row: Sequence[object]) -> list[object]:
+    return [_as_json(cell) if isinstance(cell, list | dict) else cell for cell in row]
+
+
+def _print_objects(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    keys = [f"{name}_{n + 1}" if name in columns[:n] else name for n, name in enumerate(columns)]
+    sys.stdout.write("[")
+    for n, row in enumerate(rows):
+        sys.stdout.write(f"{',' * bool(n)}\n{_as_json(dict(zip(keys, row, strict=True)))}")
+    sys.stdout.write("\n]\n")
