@@ -20,6 +20,9 @@ _MARKS = {
 }
 _POLISH = "ąćęłńóśźżĄĆĘŁŃÓŚŹŻ"
 _POLISH_IN_UTF8 = re.compile("|".join(_POLISH).encode())
+_NOT_POLISH_IN_CODE_PAGES = re.compile(
+    rb"[^\x00-\x7f%b%b]" % (_POLISH.encode(_CP1250), _POLISH.encode(_LATIN2))
+)
 _FOREIGN_LETTER = re.compile(rf"[^\W\x00-\x7f{_POLISH}]")
 _NOT_IN_LATIN2 = re.compile(rb"[\x80-\x9f]")
 _DISPUTED = re.compile(rb"[\x80-\x9f\xa1\xa5\xa6\xa9\xab\xac\xae\xb1\xb5-\xb7\xb9\xbb\xbc\xbe]")
@@ -151,12 +154,15 @@ def _marked(head: bytes) -> str | None:
 
 def _recognise(block: bytes, stated: str | None, place: Place, remedy: str) -> str | None:
     """Return the encoding, or None if this is Polish that both code pages read alike."""
+    fault = place
     try:
         codecs.utf_8_decode(block, "strict", len(block) < _LOOK_AHEAD)
     except UnicodeDecodeError as error:
         fault = _advanced(place, block, error.start)
     else:
-        return stated if stated and not _POLISH_IN_UTF8.search(block) else _UTF8
+        # A few runs of Polish letters, as in PÓŁ, happen to be valid UTF-8.
+        if (_POLISH_IN_UTF8 if stated else _NOT_POLISH_IN_CODE_PAGES).search(block):
+            return _UTF8
     if stated:
         return stated
     page = _evident_code_page(block)

@@ -26,7 +26,7 @@ from spejdb.engine.formats.nkjp_reader import read_nkjp
 from spejdb.engine.formats.plain_text import read_plain_text
 from spejdb.engine.formats.source import Items, Source
 from spejdb.engine.formats.xces_reader import read_xces
-from spejdb.engine.sentence import MAX_SEGMENT_LENGTH, UNKNOWN_TAG, Document, Sentence
+from spejdb.engine.sentence import UNKNOWN_TAG, Document, Sentence
 from spejdb.engine.tagset import BUILT_IN_TAGSETS, Tagset, load_tagset
 
 if TYPE_CHECKING:
@@ -145,21 +145,28 @@ def _raw_documents(
     paragraphs: Iterable[str]
     for document, paragraphs in _grouped(_RAW_READERS[format](source, input.name)):
         document.analyser = analyser.version
-        document.sentences = _checked(analyser.sentences(paragraphs), source, format == "text")
+        document.sentences = _analysed(paragraphs, analyser, source, format == "text")
         yield document
 
 
-def _checked(sentences: Iterable[Sentence], source: Source, has_lines: bool) -> Iterator[Sentence]:
+def _analysed(
+    paragraphs: Iterable[str], analyser: "Analyser", source: Source, has_lines: bool
+) -> Iterator[Sentence]:
+    """Analyse text, giving the analyser's errors the place that it does not know."""
     line = 1
-    for sentence in sentences:
-        text = sentence.origin.text or ""
-        if len(text) > MAX_SEGMENT_LENGTH:
-            for segment, start in zip(sentence.segments, sentence.origin.starts, strict=True):
-                source.check_segment(
-                    segment, line + text.count("\n", 0, start) if has_lines else None
-                )
-        line += text.count("\n")
-        yield sentence
+
+    def counted() -> Iterator[str]:
+        nonlocal line
+        for paragraph in paragraphs:
+            yield paragraph
+            line += paragraph.count("\n")
+
+    try:
+        yield from analyser.sentences(counted())
+    except SpejdbError as error:
+        if error.place:
+            raise
+        raise type(error)(error.cause, source.place(line if has_lines else None)) from None
 
 
 def _analyser(tagset: Tagset, options: ReadOptions) -> "Analyser":

@@ -29,6 +29,13 @@ _ESCAPES = str.maketrans(
 _POSITION = re.compile(r",? line \d+, column \d+.*", re.DOTALL)
 
 
+class _EmptyFiles(etree.Resolver):
+    """Without `collect_ids`, libxml2 asks for the DTD whatever `load_dtd` says."""
+
+    def resolve(self, url: str | None, public_id: str | None, context: Any, /) -> Any:
+        return self.resolve_string("", context)
+
+
 def xml_events(
     source: Source,
     names: Sequence[str] | None = None,
@@ -47,6 +54,7 @@ def xml_events(
         remove_pis=True,
         collect_ids=False,
     )
+    parser.resolvers.add(_EmptyFiles())
     held, begun = 0, False
     try:
         for piece in text or source.markup_text():
