@@ -1,0 +1,37 @@
+"""Training a tagger on corpora of the store."""
+
+from collections.abc import Iterator, Sequence
+
+from spejdb.engine.errors import InputError
+from spejdb.engine.tagger.examples import Example, examples
+from spejdb.engine.tagger.model import Model
+from spejdb.engine.tagger.training import train
+from spejdb.store.corpora import Corpus
+from spejdb.store.evaluation import GOLD_SOURCES
+from spejdb.store.runs import Progress
+from spejdb.store.sentences import read_sentences
+
+
+def train_tagger(corpora: Sequence[Corpus], progress: Progress | None = None) -> Model:
+    """Learn from the gold marks of the corpora, which must share a tagset."""
+    if not corpora:
+        raise InputError("a tagger needs a corpus to learn from")
+    first = corpora[0]
+    for corpus in corpora:
+        if corpus.tagset != first.tagset:
+            raise InputError(
+                f"{first.name!r} has the tagset {first.tagset.name} and {corpus.name!r} has "
+                f"another, {corpus.tagset.name}; a tagger learns one tagset"
+            )
+    found = (example for corpus in dict.fromkeys(corpora) for example in _examples(corpus))
+    return train(found, first.tagset, progress)
+
+
+def _examples(corpus: Corpus) -> Iterator[Example]:
+    example = None
+    with corpus.database.reading() as connection:
+        sentences = (sentence for _, sentence in read_sentences(connection, corpus))
+        for example in examples(sentences, corpus.tagset):
+            yield example
+    if example is None:
+        raise InputError(f"{corpus.name!r} has no gold marks to learn from; {GOLD_SOURCES}")
