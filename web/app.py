@@ -1,0 +1,94 @@
+"""The workbench's routes, put together as an ASGI application."""
+
+from collections.abc import Callable
+from dataclasses import asdict
+from http import HTTPStatus
+
+from starlette.applications import Starlette
+from starlette.exceptions import HTTPException
+from starlette.middleware import Middleware
+from starlette.requests import Request
+from starlette.responses import JSONResponse, Response
+from starlette.routing import Route
+
+from spejdb.engine.errors import SpejdbError
+from spejdb.store.corpora import list_corpora
+from spejdb.store.database import Database
+from spejdb.store.query import TIME_LIMIT
+from spejdb.web import lexicon, rules, runs, search, sentences, trials
+from spejdb.web.access import Access, Guard
+from spejdb.web.arguments import Arguments
+from spejdb.web.errors import RefusalError
+from spejdb.web.rendering import error_response, render, static_file
+from spejdb.web.visit import Visit, Workbench
+
+_VIEWS: dict[str, Callable[[Visit], object]] = {
+    "/search": search.search_page,
+    "/search.csv": search.download,
+    "/sentence": sentences.sentence_page,
+    "/rules": rules.rules_page,
+    "/rule": rules.rule_page,
+    "/runs": runs.runs_page,
+    "/diff": runs.diff_page,
+    "/try": trials.editor_page,
+    "/lexicon": lexicon.lexicon_page,
+    "/api/hits": search.hits_json,
+    "/api/count": search.count_json,
+    "/api/frequencies": search.frequencies_json,
+    "/api/sql": search.sql_json,
+    "/api/sentence": sentences.sentence_json,
+    "/api/rules": rules.rules_json,
+    "/api/rule": rules.rule_json,
+    "/api/runs": runs.runs_json,
+    "/api/diff": runs.diff_json,
+    "/api/steps": trials.steps_json,
+    "/api/lexicon": lexicon.proposals_json,
+}
+
+
+def create_app(
+    database: Database, access: Access | None = None, timeout: float = TIME_LIMIT
+) -> Starlette:
+    """`timeout` is the seconds that a query or a tried grammar may take."""
+    app = Starlette(
+        routes=[
+            Route("/", _corpora_page),
+            Route("/api/corpora", _corpora_json),
+            *(Route(path, _endpoint(view)) for path, view in _VIEWS.items()),
+            Route("/try", trials.trial_fragment, methods=["POST"]),
+            Route("/api/try", trials.trial_json, methods=["POST"]),
+            Route("/api/lexicon", lexicon.decision_json, methods=["POST"]),
+            Route("/static/{name}", static_file),
+        ],
+        middleware=[Middleware(Guard, access or Access())],
+        exception_handlers={SpejdbError: error_response, HTTPException: _no_route},
+    )
+    app.router.redirect_slashes = False
+    app.state.workbench = Workbench(database, timeout)
+    return app
+
+
+def _endpoint(view: Callable[[Visit], object]) -> Callable[[Request], Response]:
+    def answer(request: Request) -> Response:
+        result = view(Visit(request, Arguments(request.query_params)))
+        return result if isinstance(result, Response) else JSONResponse(result)
+
+    return answer
+
+
+def _corpora_page(request: Request) -> Response:
+    return render("corpora.html", corpora=list_corpora(request.app.state.workbench.database))
+
+
+def _corpora_json(request: Request) -> Response:
+    return JSONResponse(list(map(asdict, list_corpora(request.app.state.workbench.database))))
+
+
+def _no_route(request: Request, error: Exception) -> Response:
+    assert isinstance(error, HTTPException)
+    status = HTTPStatus(error.status_code)
+    known = status is HTTPStatus.METHOD_NOT_ALLOWED
+    cause = f"this address does not take {request.method}" if known else "there is no such page"
+    response = error_response(request, RefusalError(status, cause))
+    response.headers.update(error.headers or {})
+    return response

@@ -1,0 +1,88 @@
+"""Templates and static files, and an error as a page or as JSON."""
+
+import hashlib
+from collections.abc import Mapping
+from http import HTTPStatus
+from importlib.resources import files
+from pathlib import PurePath
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from starlette.requests import Request
+from starlette.responses import HTMLResponse, JSONResponse, Response
+
+from spejdb.engine.description import effect_span
+from spejdb.engine.errors import SpejdbError
+from spejdb.store.errors import NotFoundError
+from spejdb.web import trees
+from spejdb.web.errors import error_json, status_of
+
+_MEDIA_TYPES = {".css": "text/css", ".js": "text/javascript", ".svg": "image/svg+xml"}
+# Read once, so that no request ever names a file.
+_STATIC = {
+    file.name: file.read_bytes()
+    for file in (files("spejdb.web") / "static").iterdir()
+    if PurePath(file.name).suffix in _MEDIA_TYPES
+}
+_VERSION = hashlib.blake2b(repr(sorted(_STATIC.items())).encode(), digest_size=6).hexdigest()
+
+
+def _counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def _file_and_line(file: str, line: int | None = None) -> str:
+    return PurePath(file).name + (f":{line}" if line else "")
+
+
+_templates = Environment(
+    loader=PackageLoader("spejdb.web"),
+    autoescape=True,
+    undefined=StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+    auto_reload=False,
+)
+_templates.filters |= {
+    "number": "{:,}".format,
+    "counted": _counted,
+    "file_and_line": _file_and_line,
+    "by_base": trees.tags_by_base,
+}
+_templates.globals |= {
+    "static": lambda name: f"/static/{name}?v={_VERSION}",
+    "effect_span": effect_span,
+    "trees": trees,
+    "visit": None,
+}
+
+
+def render(
+    template: str,
+    status: int = HTTPStatus.OK,
+    headers: Mapping[str, str] | None = None,
+    /,
+    **context: object,
+) -> HTMLResponse:
+    return HTMLResponse(_templates.get_template(template).render(context), status, headers)
+
+
+def wants_json(request: Request) -> bool:
+    sends_json = request.headers.get("content-type", "").startswith("application/json")
+    return sends_json or str(request.scope["path"]).startswith("/api/")
+
+
+def error_response(request: Request, error: Exception) -> Response:
+    assert isinstance(error, SpejdbError)
+    status = status_of(error)
+    if wants_json(request):
+        return JSONResponse(error_json(error), status)
+    visit = getattr(request.state, "visit", None)
+    return render("error.html", status, error=error, heading=status.phrase, visit=visit)
+
+
+async def static_file(request: Request) -> Response:
+    name = request.path_params["name"]
+    if name not in _STATIC:
+        raise NotFoundError("there is no such file")
+    lasting = {"Cache-Control": "max-age=31536000, immutable"}
+    return Response(_STATIC[name], headers=lasting, media_type=_MEDIA_TYPES[PurePath(name).suffix])

@@ -1,0 +1,23 @@
+// Puts the caret at a query's error, and fetches the count after the hits are on screen.
+
+const box = document.getElementById("query");
+const column = document.getElementById("problem")?.dataset.column;
+const caret = column ? [...box.value].slice(0, column - 1).join("").length : box.value.length;
+box.setSelectionRange(caret, caret);
+
+const count = document.getElementById("count");
+if (count) {
+  count.textContent = "Counting…";
+  try {
+    const answer = await (await fetch(count.dataset.url)).json();
+    count.textContent = answer.error ? `Not counted: ${answer.error}` : describe(answer);
+  } catch {
+    count.textContent = "Not counted: the workbench does not answer";
+  }
+}
+
+function describe({ count, per_million: rate }) {
+  const hits = `${count.toLocaleString("en")} ${count === 1 ? "hit" : "hits"}`;
+  if (!rate) return hits;
+  return `${hits} · ${rate.toLocaleString("en", { maximumSignificantDigits: 3 })} per million`;
+}
