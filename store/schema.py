@@ -240,6 +240,18 @@ frequency = _partitioned(
     PrimaryKeyConstraint("corpus_id", "entry_id"),
 )
 
+# The latest run's class strings again, 16 sentences to a row with a space between them. A regular
+# expression counts its matches here three times as fast as in the wide rows of `sentence`.
+class_block = _partitioned(
+    "class_block",
+    # The id of any of its sentences, divided by 16.
+    _column("id", BigInteger),
+    _column("document_id", Integer),
+    _column("all_classes", _TEXT),
+    _column("disambiguated_classes", _TEXT),
+    PrimaryKeyConstraint("corpus_id", "id"),
+)
+
 
 def _annotation() -> list[Column[Any]]:
     """Declare all that is known of a sentence in one run."""

@@ -93,6 +93,16 @@ CREATE TABLE spejdb_core.frequency (
 )
  PARTITION BY LIST (corpus_id);
 
+CREATE TABLE spejdb_core.class_block (
+    corpus_id INTEGER NOT NULL,
+    id BIGINT NOT NULL,
+    document_id INTEGER NOT NULL,
+    all_classes TEXT COLLATE "C" NOT NULL,
+    disambiguated_classes TEXT COLLATE "C" NOT NULL,
+    PRIMARY KEY (corpus_id, id)
+)
+ PARTITION BY LIST (corpus_id);
+
 CREATE TABLE spejdb_core.sentence (
     corpus_id INTEGER NOT NULL,
     document_id INTEGER NOT NULL,
