@@ -83,6 +83,8 @@ def command(
             sys.stdout.buffer.write(piece.encode())
     for kind, number in omitted.items():
         warn(f"Left out: {kind}: {number:,}")
+    # Or Python would search the caches for garbage several times on its way out.
+    gc.freeze()
 
 
 def _cores() -> int:

@@ -16,7 +16,6 @@ from spejdb.engine.sentence import (
     Group,
     Interpretation,
     Interpretations,
-    MakeWord,
     Node,
     Origin,
     Segment,
@@ -261,12 +260,3 @@ class TreeBuilder:
 
 def leave_markup(origin: Origin, key: str, value: object) -> None:
     origin.markup = {**(origin.markup or {}), key: value}
-
-
-def with_segments(sentence: Sentence, segments: Sequence[Segment]) -> Sentence:
-    """Move a sentence's words and groups onto the same segments with other interpretations."""
-    moved = Sentence(segments, sentence.origin)
-    for effect in sentence.effects:
-        if not isinstance(effect, Delete | Add) or effect.token >= len(segments):
-            moved.apply(effect._replace(chosen=()) if type(effect) is MakeWord else effect)
-    return moved

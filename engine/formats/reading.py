@@ -11,7 +11,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Generic, TypeVar
 
 from spejdb.engine.errors import InputError, SpejdbError, suggestion
-from spejdb.engine.formats.annotation import with_segments
 from spejdb.engine.formats.conllu import read_conllu
 from spejdb.engine.formats.detection import (
     READABLE_FORMATS,
@@ -133,10 +132,10 @@ def _reanalysed(
     sentences: Iterable[Sentence], analyser: "Analyser", document: Document
 ) -> Iterator[Sentence]:
     for sentence in sentences:
-        fresh = with_segments(sentence, analyser.reanalyse(sentence.segments).segments)
-        if dropped := len(sentence.effects) - len(fresh.effects):
-            document.omitted["deletions and additions on reanalysed segments"] += dropped
-        yield fresh
+        # Words and groups would show the gold interpretations to the steps.
+        if sentence.effects:
+            document.omitted["effects of rules on reanalysed sentences"] += len(sentence.effects)
+        yield Sentence(analyser.reanalyse(sentence.segments).segments, sentence.origin)
 
 
 def _raw_documents(

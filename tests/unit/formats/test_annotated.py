@@ -121,6 +121,12 @@ def test_real_nkjp_layers(load, reference_data):
     assert sum(len(each.groups) for each in document.sentences) == 27
 
 
+def test_analysis_drops_the_words_that_were_built_on_gold(load, reference_data):
+    [document] = load(reference_data / "formats/tei-nkjp", analyse=True)
+    assert not any(each.effects for each in document.sentences)
+    assert document.omitted
+
+
 def layer(*sentences):
     return f"<TEI><text><p>{''.join(f'<s>{each}</s>' for each in sentences)}</p></text></TEI>"
 
