@@ -1,7 +1,8 @@
 """The `.lex` format: a form, a base and a tag on each line."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from functools import cache
 from itertools import product, takewhile
 from math import prod
 from typing import NamedTuple
@@ -33,6 +34,22 @@ class Line(NamedTuple):
     base: str
     tags: tuple[str, ...]
     replaces: bool
+
+
+class LoadableEntries:
+    """Iterates over those of the entries that a step would accept, and counts the others."""
+
+    def __init__(self, entries: Iterable[Entry], tagset: Tagset) -> None:
+        self._entries = entries
+        self._fault = cache(tagset.fault)
+        self.left_out = 0
+
+    def __iter__(self) -> Iterator[Entry]:
+        for entry in self._entries:
+            if entry.form and entry.base and not self._fault(entry.tag):
+                yield entry
+            else:
+                self.left_out += 1
 
 
 def format_entry(entry: Entry) -> str:
