@@ -60,6 +60,7 @@ class Dictionary:
 
     def classes_with(self, tags: frozenset[int]) -> frozenset[int]:
         """Return the classes that have any of the tags."""
+        self._session.check_time()
         return frozenset([id for id, own in self.classes.items() if not tags.isdisjoint(own)])
 
     def rules_titled(self, title: Value) -> dict[int, int]:

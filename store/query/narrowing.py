@@ -17,6 +17,7 @@ from spejdb.store.query.patterns import (
     transform,
 )
 from spejdb.store.query.plans import (
+    TRACKS,
     ClassPattern,
     InClasses,
     InEntries,
@@ -55,8 +56,7 @@ def requirement(node: Pattern | Condition) -> Requirement | None:
 
 def outline(pattern: Pattern) -> ClassPattern | None:
     """Return a pattern of classes that matches wherever this one does, if it rules anything out."""
-    tracks: tuple[Track, ...] = ("disambiguated", "all")
-    best = max((_relaxed(pattern, track) for track in tracks), key=_tests)
+    best = max((_relaxed(pattern, track) for track in TRACKS), key=_tests)
     return best if _tests(best) and not can_be_empty(best.pattern) else None
 
 

@@ -5,30 +5,47 @@ from dataclasses import dataclass, replace
 from spejdb.store.query.binder import Binder, is_static
 from spejdb.store.query.conditions import Search
 from spejdb.store.query.dictionary import Dictionary
-from spejdb.store.query.logic import FALSE, TRUE
+from spejdb.store.query.logic import FALSE, TRUE, conjuncts
 from spejdb.store.query.narrowing import outline, requirement
-from spejdb.store.query.patterns import Item, Pattern, items, series, width
+from spejdb.store.query.patterns import (
+    Choice,
+    Item,
+    Pattern,
+    can_be_empty,
+    items,
+    series,
+    transform,
+    width,
+)
 from spejdb.store.query.plans import (
+    BlockScan,
     ClassPattern,
     ClassScan,
+    CountingPlan,
     InClasses,
+    IndexWalk,
+    InEntries,
     Requirement,
     Scope,
     Tally,
     Track,
+    Varying,
     Walk,
 )
 from spejdb.store.query.routes import routes
 
 # With this many candidate sentences for each hit wanted, a scan soon finds enough.
 _PLENTY = 400
+# With more assignments than this, masks are quicker than a regular expression that lists them.
+_MAX_ALTERNATIVES = 10
 
 
 @dataclass(frozen=True)
 class Choices:
     """What the planner may do. Tests switch these to compare every plan with the others."""
 
-    tally: bool = True
+    shortcuts: bool = True
+    """Whether hits may be counted without being listed."""
     class_scan: bool = True
     outline: bool = True
     index_share: float = 0.5
@@ -50,12 +67,30 @@ class Planner:
         search, item = self._search, self._search.pattern
         whole_corpus = self._scope.latest and search.meta == TRUE and search.container is None
         one_segment = isinstance(item, Item) and item.kind == "segment"
-        if not (self._choices.tally and whole_corpus and one_segment):
+        if not (self._choices.shortcuts and whole_corpus and one_segment):
             return None
         assert isinstance(item, Item)
         if not is_static(item.condition):
             return None
         return Tally(self._scope, self.binder.entry_test(item.condition))
+
+    def counting(self) -> CountingPlan:
+        """Plan for the number of hits alone."""
+        plan = self.tally() or self.matching()
+        scope = plan.scope
+        if not (scope.latest and self._choices.shortcuts) or scope.paragraphs:
+            return plan
+        if isinstance(plan, Walk) and (entries := _indexed_anchor(plan)):
+            return IndexWalk(plan, entries)
+        if isinstance(plan, Tally) or scope.requirement or self._search.container:
+            return plan
+        pattern = self.binder.pattern(self._search.pattern)
+        if 0 < len(self.binder.assignments) <= _MAX_ALTERNATIVES:
+            pattern = Choice(tuple(_under(pattern, n) for n in range(len(self.binder.assignments))))
+        track = _only_track(pattern)
+        if track is None or can_be_empty(pattern):
+            return plan
+        return BlockScan(scope, ClassPattern(track, pattern))
 
     def matching(self, wanted: int | None = None) -> ClassScan | Walk:
         """Plan to find all the hits, or only the first few."""
@@ -79,6 +114,25 @@ class Planner:
         if wanted is not None and need.sentences > _PLENTY * max(wanted, 50):
             return False
         return need.sentences <= self._choices.index_share * self._dictionary.sentences
+
+
+def _under(pattern: Pattern, assignment: int) -> Pattern:
+    def change(part: Pattern) -> Pattern:
+        if isinstance(part, Item) and isinstance(part.condition, Varying):
+            return replace(part, condition=part.condition.cases[assignment])
+        return part
+
+    return transform(pattern, change)
+
+
+def _indexed_anchor(plan: Walk) -> InEntries | None:
+    [route, *others], need = plan.routes, plan.scope.requirement
+    anchor = None if others or route.anchor is None else route.pieces[route.anchor]
+    if need and isinstance(anchor, Item) and anchor.kind == "segment":
+        for part in conjuncts(anchor.condition):
+            if isinstance(part, InEntries) and part.ids == need.entries:
+                return part
+    return None
 
 
 def _only_track(pattern: Pattern) -> Track | None:

@@ -8,6 +8,7 @@ from spejdb.store.query.patterns import Item, Pattern
 
 Track = Literal["all", "disambiguated"]
 """Which of a token's two classes: of all its tags, or of its disambiguated ones."""
+TRACKS: tuple[Track, ...] = ("disambiguated", "all")
 
 
 @dataclass(frozen=True)
@@ -119,4 +120,21 @@ class Walk:
     """How many ways there are to give the variables values; 0 without variables."""
 
 
+@dataclass(frozen=True)
+class IndexWalk:
+    """Counts a walk's hits from the places where the index finds its anchor's entries."""
+
+    walk: Walk
+    entries: InEntries
+
+
+@dataclass(frozen=True)
+class BlockScan:
+    """Counts the matches of a regular expression in the class strings of whole blocks."""
+
+    scope: Scope
+    classes: ClassPattern
+
+
 Plan = Tally | ClassScan | Walk
+CountingPlan = Plan | IndexWalk | BlockScan

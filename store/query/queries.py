@@ -94,7 +94,7 @@ class Query:
     def count(self) -> int:
         """Count the hits, whether or not they are grouped."""
         with self._snapshot() as (session, _, _, planner):
-            [(total,)] = session.rows(matches.count(planner.tally() or planner.matching()))
+            [(total,)] = session.rows(matches.count(planner.counting()))
         return int(total)
 
     def hits(

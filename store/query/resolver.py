@@ -200,9 +200,16 @@ class _Resolver:
             if tangled and isinstance(part, Or) and not self._is_existential(part):
                 cause = "under &&, | joins only conditions that one interpretation can meet"
                 raise self._mistake(tangled[0].attribute, cause)
-        test = _map(
-            And(tuple(shared)), lambda each: all_of([_scope(each), _signed(each, self._test(each))])
-        )
+        together = And(tuple(shared))
+        # A scope that all have is stated once, so that the token's class can decide the test.
+        scopes = {_scope(each) for each in _comparisons(together)}
+        common = scopes.pop() if len(scopes) == 1 else TRUE
+
+        def scoped(each: Comparison) -> Condition:
+            own = TRUE if _scope(each) == common else _scope(each)
+            return all_of([own, _signed(each, self._test(each))])
+
+        test = all_of([common, _map(together, scoped)])
         return all_of([c.Some(test) if shared else TRUE, *map(self._token, others)])
 
     def _is_existential(self, condition: Condition) -> bool:
@@ -223,6 +230,8 @@ class _Resolver:
             earlier = self._variables.setdefault(operand.text, attribute)
             if earlier != attribute:
                 raise self._mistake(operand, f"{operand.text} already stands for a {earlier}")
+            if not self._vocabulary.values(attribute):
+                raise self._mistake(operand, f"{attribute} has no values")
             return c.Agrees(attribute, operand.text)
         value = self._text_value(comparison)
         if attribute == "base":

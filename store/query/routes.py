@@ -6,7 +6,7 @@ from itertools import pairwise
 from spejdb.store.query.logic import TRUE, conjuncts
 from spejdb.store.query.narrowing import possible_classes, requirement
 from spejdb.store.query.patterns import EMPTY, Choice, Item, Pattern, Repeat, in_series, series
-from spejdb.store.query.plans import InEntries, Route, Track
+from spejdb.store.query.plans import TRACKS, InEntries, Route
 
 _MAX_ROUTES = 12
 _MAX_PIECES = 5
@@ -70,6 +70,5 @@ def _rank(item: Item) -> tuple[int, int]:
         return 1, 0
     if any(isinstance(part, InEntries) for part in conjuncts(item.condition)):
         return 2, 0
-    tracks: tuple[Track, ...] = ("all", "disambiguated")
-    known = [ids for track in tracks if (ids := possible_classes(item.condition, track))]
+    known = [ids for track in TRACKS if (ids := possible_classes(item.condition, track))]
     return (3, min(map(len, known))) if known else (4, item.condition == TRUE)

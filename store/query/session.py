@@ -24,9 +24,11 @@ class Session:
 
     def __init__(self, connection: Connection, timeout: float | None) -> None:
         self.connection = connection
-        self._timeout = timeout
+        self._timeout = timeout if timeout and timeout > 0 else None
         self._driver = driver(connection)
         self._started = time.monotonic()
+        # The server takes regular expressions for cheap, and so shares too little of a scan out.
+        self._driver.execute("SET LOCAL parallel_tuple_cost = 0.001")
 
     def rows(self, statement: str) -> list[Any]:
         with self._limited():
@@ -48,6 +50,13 @@ class Session:
             yield batch
             self._started = time.monotonic()
 
+    def check_time(self) -> None:
+        if self._timeout and self._remaining() <= 0:
+            raise LimitError(
+                f"the query was stopped at its time limit of {self._timeout:g} s; "
+                "narrow it, or allow it longer with --timeout"
+            ) from None
+
     def _fetched(self) -> Iterator[list[Any]]:
         while batch := self.rows(f"FETCH {_BATCH} FROM result"):
             yield batch
@@ -60,12 +69,8 @@ class Session:
                 self._driver.execute(f"SET LOCAL statement_timeout = {int(left) + 1}".encode())
             yield
         except psycopg.errors.QueryCanceled:
-            if not self._timeout or self._remaining() > 0:
-                raise
-            raise LimitError(
-                f"the query was stopped at its time limit of {self._timeout:g} s; "
-                "narrow it, or allow it longer with --timeout"
-            ) from None
+            self.check_time()
+            raise
         except _TOO_COMPLEX as error:
             cause = error.diag.message_primary
             raise LimitError(f"the query is too complex for the server: {cause}") from None

@@ -15,7 +15,7 @@ class _Automaton:
     def __init__(self, pattern: Pattern, forwards: bool) -> None:
         self._forwards = forwards
         self._states = 1
-        self.moves: dict[Item, dict[int, list[int]]] = defaultdict(lambda: defaultdict(list))
+        self.moves: dict[Item, dict[int, set[int]]] = defaultdict(lambda: defaultdict(set))
         self._entered_by: dict[int, Item] = {}
         self.final = self._after(pattern, {_START})
 
@@ -55,8 +55,7 @@ class _Automaton:
     def _link(self, sources: set[int], state: int) -> None:
         moves = self.moves[self._entered_by[state]]
         for source in sorted(sources):
-            if state not in moves[source]:
-                moves[source].append(state)
+            moves[source].add(state)
 
 
 def reach(pattern: Pattern, edge: str, forwards: bool, tests: Tests, masked: bool) -> str:
@@ -72,12 +71,27 @@ def reach(pattern: Pattern, edge: str, forwards: bool, tests: Tests, masked: boo
         ["strpos(step.mask, '1') > 0"] if masked else [],
     )
     path = f"{select(seed)}\nUNION {onward}" if steps else select(seed)
-    ends = select(["edge", *["mask::varbit"] * masked], ["path"], [among("state", automaton.final)])
-    return f"WITH RECURSIVE path ({', '.join(names)}) AS {nested(path)}\n{ends}"
+    found = ["edge", *["mask::varbit"] * masked]
+    ends = select(found, ["path"], [among("state", automaton.final - {_START})])
+    search = f"WITH RECURSIVE path ({', '.join(names)}) AS {nested(path)}\n{ends}"
+    # Setting a recursion up costs far more than testing whether its first step can be taken.
+    firsts = [item for item, moves in automaton.moves.items() if _START in moves]
+    guard = " OR ".join(_may_begin(item, edge, forwards, tests) for item in firsts) or "FALSE"
+    guarded = select(["*"], [f"{nested(search + chr(10) + 'OFFSET 0')} reached"], [f"({guard})"])
+    if _START not in automaton.final:
+        return guarded
+    return f"{guarded}\nUNION ALL {select([edge, *[tests.full_mask] * masked])}"
+
+
+def _may_begin(item: Item, edge: str, forwards: bool, tests: Tests) -> str:
+    if item.kind != "segment":
+        return f"{edge} = ANY(s.{item.kind}_{'starts' if forwards else 'ends'})"
+    plain, _ = tests.split(item.condition, Subject("segment", f"{edge} + 1" if forwards else edge))
+    return " AND ".join(plain) or "TRUE"
 
 
 def _step(
-    item: Item, moves: dict[int, list[int]], forwards: bool, tests: Tests, masked: bool
+    item: Item, moves: dict[int, set[int]], forwards: bool, tests: Tests, masked: bool
 ) -> str:
     allowed = [among("path.state", moves)]
     if item.kind == "segment":
@@ -93,11 +107,12 @@ def _step(
     return select([edge, _targets(moves), *mask], sources, allowed + plain)
 
 
-def _targets(moves: dict[int, list[int]]) -> str:
-    distinct = {tuple(states) for states in moves.values()}
+def _targets(moves: dict[int, set[int]]) -> str:
+    distinct = {frozenset(states) for states in moves.values()}
     single = all(len(states) == 1 for states in distinct)
     written = {
-        source: str(states[0]) if single else integers(states) for source, states in moves.items()
+        source: str(min(states)) if single else integers(sorted(states))
+        for source, states in moves.items()
     }
     cases = " ".join(f"WHEN {source} THEN {states}" for source, states in written.items())
     chosen = next(iter(written.values())) if len(distinct) == 1 else f"CASE path.state {cases} END"

@@ -8,6 +8,8 @@ from spejdb.store.query.plans import ClassPattern, InClasses
 _SHORT_QUANTIFIERS = {(0, 1): "?", (0, None): "*", (1, None): "+"}
 # Classes begin at U+0100, so no class is an ASCII character and none needs escaping.
 _NO_CLASS = "!"
+# In a block, a space stands between sentences.
+_ANY_CLASS = "[^ ]"
 
 
 def class_string(classes: ClassPattern) -> str:
@@ -31,7 +33,7 @@ def _expression(pattern: Pattern) -> str:
             return atom + _SHORT_QUANTIFIERS.get((least, most), counted)
         case Item(_, InClasses(_, ids)):
             return _bracket(ids)
-    return "." if pattern == Item("segment", TRUE) else _NO_CLASS
+    return _ANY_CLASS if pattern == Item("segment", TRUE) else _NO_CLASS
 
 
 def _bracket(ids: frozenset[int]) -> str:

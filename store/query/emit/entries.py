@@ -4,8 +4,10 @@ from spejdb.engine.values import Value
 from spejdb.store.entries import SEARCH_KEY_LENGTH, search_key
 from spejdb.store.query.conditions import Base, Form, Glued, Some, State
 from spejdb.store.query.emit.literals import among, logic, matches, string, strings
-from spejdb.store.query.logic import And, Condition, Or
+from spejdb.store.query.logic import And, Condition, Not, Or
 from spejdb.store.query.plans import InClasses, InTags
+
+_MAX_AFFIXES = 4
 
 
 def entry_test(condition: Condition) -> str:
@@ -59,4 +61,20 @@ def _hints(test: Condition) -> list[str]:
             return [f"({' OR '.join(' AND '.join(hints) for hints in each)})"]
         case Base(value) if value.literals is not None:
             return [f"e.base_keys && {strings(set(map(search_key, value.literals)))}"]
+        case Base(value):
+            return _base_affixes(value)
+        case Not(State("live")):
+            return ["bit_count(e.live) < length(e.live)"]
     return []
+
+
+def _base_affixes(value: Value) -> list[str]:
+    joined = "array_to_string(e.base_keys, ' ')"
+    endings = {ending[::-1] for ending in value.affixes(backwards=True) or ()}
+    usable = [each for each in (value.affixes(), endings) if each and len(each) <= _MAX_AFFIXES]
+    if not usable:
+        return []
+    affixes = max(usable, key=lambda each: min(map(len, each)))
+    tests = [f"strpos({joined}, {string(affix)}) > 0" for affix in sorted(affixes)]
+    # A key is cut short, and may have lost the affix then.
+    return [f"({' OR '.join(tests)} OR octet_length({joined}) >= {SEARCH_KEY_LENGTH})"]

@@ -6,11 +6,19 @@ from dataclasses import dataclass
 from spejdb.store.query.emit.classes import class_expression, class_string
 from spejdb.store.query.emit.entries import entry_test
 from spejdb.store.query.emit.literals import among, nested, select, shifted, string, table
-from spejdb.store.query.emit.scopes import searched
-from spejdb.store.query.emit.walks import walk
+from spejdb.store.query.emit.scopes import blocks, searched
+from spejdb.store.query.emit.walks import count_from_index, needed_spans, walk
 from spejdb.store.query.logic import TRUE
 from spejdb.store.query.patterns import can_be_empty, width
-from spejdb.store.query.plans import ClassScan, InClasses, Plan, Tally, Walk
+from spejdb.store.query.plans import (
+    BlockScan,
+    ClassScan,
+    CountingPlan,
+    InClasses,
+    IndexWalk,
+    Tally,
+    Walk,
+)
 
 
 @dataclass(frozen=True)
@@ -27,29 +35,32 @@ class Matches:
 def matches(plan: ClassScan | Walk) -> Matches:
     source, tests = searched(plan.scope)
     if isinstance(plan, Walk):
-        return Matches([source, f"LATERAL {nested(walk(plan))} m"], tests)
+        return Matches([source, f"LATERAL {nested(walk(plan))} m"], tests + needed_spans(plan))
     if can_be_empty(plan.classes.pattern):
         tests.append("m.stop > m.start")
     return Matches([source, *_scanned(plan)], tests)
 
 
-def tallied(plan: Tally, columns: Iterable[str]) -> str:
-    """Select from the frequencies `f` of the entries that pass the test."""
+def tallied(plan: Tally, columns: Iterable[str], with_entries: bool = False) -> str:
+    """Select from the frequencies `f` of the entries `e` that pass the test."""
     sources, tests = [f"{table('frequency')} f"], [f"f.corpus_id = {plan.scope.corpus}"]
-    if isinstance(plan.test, InClasses):
+    if isinstance(plan.test, InClasses) and not with_entries:
         tests.append(among(f"f.{plan.test.track}_class", plan.test.ids))
-    elif plan.test != TRUE:
+    elif with_entries or plan.test != TRUE:
         sources.append(f"{table('entry')} e")
         tests += [f"e.corpus_id = {plan.scope.corpus}", "e.id = f.entry_id", entry_test(plan.test)]
     return select(columns, sources, tests)
 
 
-def count(plan: Plan) -> str:
+def count(plan: CountingPlan) -> str:
+    if isinstance(plan, IndexWalk):
+        return count_from_index(plan)
     if isinstance(plan, Tally):
         return tallied(plan, ["coalesce(sum(f.segments), 0)::bigint AS count"])
     if isinstance(plan, Walk) or can_be_empty(plan.classes.pattern):
+        assert not isinstance(plan, BlockScan)
         return matches(plan).select(["count(*)"])
-    source, tests = searched(plan.scope)
+    source, tests = blocks(plan.scope) if isinstance(plan, BlockScan) else searched(plan.scope)
     each = f"regexp_count({class_string(plan.classes)}, {class_expression(plan.classes)})"
     return select([f"coalesce(sum({each}), 0) AS count"], [source], tests)
 

@@ -47,29 +47,34 @@ def sentences(scope: Scope) -> str:
 
 def searched(scope: Scope) -> tuple[str, list[str]]:
     """Return the FROM item `s`, and the tests that narrow it."""
-    tests = []
-    if scope.meta != TRUE:
-        documents = select(
-            ["d.id"],
-            [f"{table('document')} d"],
-            [f"d.corpus_id = {scope.corpus}", logic(scope.meta, _of_document)],
-        )
-        # IS TRUE prevents a join, which would lose the order of the sentences.
-        tests.append(f"(s.document_id IN {nested(documents)}) IS TRUE")
     outline = "TRUE"
     if scope.outline:
         outline = f"{class_string(scope.outline)} ~ {class_expression(scope.outline)}"
     wanted = scope.requirement and nested(_having(scope, scope.requirement))
     if not scope.paragraphs:
-        tests += [f"s.id = ANY(ARRAY{wanted})"] if wanted else []
-        return f"{sentences(scope)} s", [*tests, outline]
+        listed = f"s.id = ANY(ARRAY{wanted})" if wanted else "TRUE"
+        return f"{sentences(scope)} s", [in_documents(scope), listed, outline]
     template = (files("spejdb.store.query.emit") / "paragraphs.sql").read_text(encoding="utf-8")
     paragraphs = template.strip().format(
         sentences=sentences(scope),
-        documents=tests[0] if tests else "TRUE",
+        documents=in_documents(scope),
         wanted=f"bool_or(s.id IN (SELECT unnest(ARRAY{wanted})))" if wanted else "TRUE",
     )
     return f"{nested(paragraphs)} s", [outline]
+
+
+def blocks(scope: Scope) -> tuple[str, list[str]]:
+    """Return what `searched` does, with a block of sentences as `s`."""
+    return f"{table('class_block')} s", [f"s.corpus_id = {scope.corpus}", in_documents(scope)]
+
+
+def in_documents(scope: Scope) -> str:
+    if scope.meta == TRUE:
+        return "TRUE"
+    tests = [f"d.corpus_id = {scope.corpus}", logic(scope.meta, _of_document)]
+    documents = select(["d.id"], [f"{table('document')} d"], tests)
+    # IS TRUE prevents a join, which would lose the order of the sentences.
+    return f"(s.document_id IN {nested(documents)}) IS TRUE"
 
 
 def field(name: str) -> str:

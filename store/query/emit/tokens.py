@@ -5,13 +5,14 @@ A condition with variables gives a mask, with a bit for each assignment under wh
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from spejdb.store.query.conditions import OfToken, SingleHead, Type
 from spejdb.store.query.emit.entries import entry_test
 from spejdb.store.query.emit.literals import among, integers, logic, matches, table
 from spejdb.store.query.logic import FALSE, And, Condition, Not, Or, conjuncts, leaves
-from spejdb.store.query.plans import InClasses, InEntries, InRules, Track, Varying
+from spejdb.store.query.narrowing import possible_classes
+from spejdb.store.query.plans import TRACKS, InClasses, InEntries, InRules, Track, Varying
 from spejdb.store.rows import EffectKind
 
 EFFECT_KINDS = {"deleted": EffectKind.DELETE.value, "added": EffectKind.ADD.value}
@@ -27,6 +28,34 @@ class Subject:
     """An item's kind, or `token` for what may be a segment or a syntactic word."""
     subscript: str
     """Its place in the arrays, from 1."""
+
+    def element(self, column: str) -> str:
+        """Return its own element of one of the sentence's arrays or class strings."""
+        if column.endswith("_classes"):
+            return f"substr(s.{column}, {self.subscript}, 1)"
+        return f"s.{column}[{self.subscript}]"
+
+
+@dataclass(frozen=True)
+class EverySubject(Subject):
+    """Each segment, word or group in turn. Reading a column through once beats subscripts."""
+
+    alias: str
+    columns: dict[str, str] = field(default_factory=dict)
+
+    def element(self, column: str) -> str:
+        if column.endswith("_classes"):
+            self.columns[column] = f"string_to_table(s.{column}, NULL)"
+        else:
+            self.columns[column] = f"unnest(s.{column}{'[1 : s.length]' * (column == 'entries')})"
+        return f"{self.alias}.{column}"
+
+    def source(self) -> str:
+        """Return the FROM item, with the elements that have been asked for."""
+        total = "s.length" if self.kind == "segment" else f"cardinality(s.{self.kind}_starts)"
+        columns = {"n": f"generate_series(1, {total})", **self.columns}
+        listed = ", ".join(f"{values} AS {name}" for name, values in columns.items())
+        return f"LATERAL (SELECT {listed}) {self.alias}"
 
 
 def is_varying(condition: Condition) -> bool:
@@ -44,11 +73,16 @@ class Tests:
 
     def split(self, condition: Condition, subject: Subject) -> tuple[list[str], list[str]]:
         """Return the plain tests and the masks that together make up a condition."""
-        parts = conjuncts(condition)
-        return (
-            [self.test(part, subject) for part in parts if not is_varying(part)],
-            [self.mask(part, subject) for part in parts if is_varying(part)],
-        )
+        varying = [part for part in conjuncts(condition) if is_varying(part)]
+        plain = [part for part in conjuncts(condition) if part not in varying]
+        # Most tokens fail under every assignment, which is quicker to see than their masks.
+        plain += [
+            InClasses(track, ids)
+            for track in TRACKS
+            if (ids := possible_classes(And(tuple(varying)), track)) is not None
+        ]
+        masks = [self.mask(part, subject) for part in varying]
+        return [self.test(part, subject) for part in plain], masks
 
     def test(self, condition: Condition, subject: Subject) -> str:
         return logic(condition, lambda leaf: self._of_leaf(leaf, subject))
@@ -102,16 +136,17 @@ class Tests:
             case InClasses(track, ids):
                 return among(self._class(subject, track), ids)
             case InEntries(_, frozenset(ids)):
-                return among(f"s.entries[{at}]", ids)
+                return among(subject.element("entries"), ids)
             case InEntries(test):
                 # The array hides the number of rows, and IS TRUE prevents a join, so that the
                 # server hashes the entries once whatever it expects of them.
                 return (
-                    f"(s.entries[{at}] IN (SELECT unnest(array_agg(e.id)) FROM {table('entry')} e "
+                    f"({subject.element('entries')} IN ("
+                    f"SELECT unnest(array_agg(e.id)) FROM {table('entry')} e "
                     f"WHERE e.corpus_id = {self._corpus} AND {entry_test(test)})) IS TRUE"
                 )
             case InRules("made", ids):
-                return among(f"s.{subject.kind}_rules[{at}]", ids)
+                return among(subject.element(f"{subject.kind}_rules"), ids)
             case InRules(deed, ids):
                 return (
                     f"EXISTS (SELECT FROM unnest(array_positions(s.effect_targets, {at} - 1)) n "
@@ -119,15 +154,15 @@ class Tests:
                     f"AND {among('s.effect_rules[n]', ids)})"
                 )
             case Type(value):
-                return matches(f"s.group_types[{at}]", value)
+                return matches(subject.element("group_types"), value)
             case SingleHead():
-                return f"s.group_single_head[{at}]"
+                return subject.element("group_single_head")
         assert isinstance(leaf, OfToken)
         return self.test(leaf.condition, _token_of(subject, leaf.role))
 
     def _class(self, subject: Subject, track: Track) -> str:
         at = subject.subscript
-        of_segment = f"ascii(substr(s.{track}_classes, {at}, 1))"
+        of_segment = f"ascii({subject.element(f'{track}_classes')})"
         if subject.kind == "segment":
             return of_segment
         if track == "all":
@@ -142,4 +177,4 @@ class Tests:
 def _token_of(span: Subject, role: str) -> Subject:
     if role == "word":
         return Subject("token", f"s.length + {span.subscript}")
-    return Subject("token", f"s.group_{role}[{span.subscript}] + 1")
+    return Subject("token", f"{span.element(f'group_{role}')} + 1")

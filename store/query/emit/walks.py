@@ -1,72 +1,139 @@
 """The general matcher: every match in one sentence, and the leftmost-longest among them."""
 
+from spejdb.store.query.conditions import Type
 from spejdb.store.query.emit.automata import reach
-from spejdb.store.query.emit.literals import among, nested, select
-from spejdb.store.query.emit.tokens import EFFECT_KINDS, EFFECTS, Subject, Tests, is_varying
+from spejdb.store.query.emit.literals import among, integers, nested, select, strings
+from spejdb.store.query.emit.scopes import in_documents, sentences
+from spejdb.store.query.emit.tokens import (
+    EFFECT_KINDS,
+    EFFECTS,
+    EverySubject,
+    Subject,
+    Tests,
+    is_varying,
+)
 from spejdb.store.query.logic import Condition, all_of, conjuncts
 from spejdb.store.query.narrowing import ANY_SEGMENT
 from spejdb.store.query.patterns import Item, Pattern, Repeat, can_be_empty, items
-from spejdb.store.query.plans import InRules, Route, Walk
+from spejdb.store.query.plans import IndexWalk, InEntries, InRules, Route, Walk
 
 # A match is packed into one number that sorts by start, then longest first, then latest mark.
 _BITS = 21
 _LAST = (1 << _BITS) - 1
+FIRST_GROUP = 1 << (_BITS - 1)
+"""In `span`, groups are numbered after this and words after 0."""
 _START = f"(key >> {2 * _BITS})::integer"
 _STOP = f"(~key >> {_BITS} & {_LAST})::integer"
 _MARK = f"(~key & {_LAST})::integer"
+_KEY = f"(start::bigint << {2 * _BITS}) + ({_LAST} - stop::bigint << {_BITS}) + {_LAST} - mark"
+_KEYS = f"array_agg({_KEY} ORDER BY {_KEY}) AS keys"
+# The first match, then each time the first that starts where the last one stopped, or later.
+_CHOSEN = f"""LATERAL (
+  WITH RECURSIVE chosen (key) AS (
+    SELECT keys[1]
+    UNION ALL
+    SELECT keys[width_bucket(({_STOP}::bigint << {2 * _BITS}) - 1, keys) + 1]
+    FROM chosen WHERE key IS NOT NULL
+  )
+  SELECT key FROM chosen WHERE key IS NOT NULL
+) hit"""
 
 
 def walk(plan: Walk) -> str:
     """Select `start`, `stop` and `mark` of each hit in `s`."""
-    tests = Tests(plan.scope.corpus, plan.assignments)
-    candidates = "\nUNION ALL ".join(
-        _Candidates(route, plan.container, tests).sql() for route in plan.routes
-    )
-    if _cannot_overlap(plan):
+    whole = is_one_span(plan)
+    candidates = "\nUNION ALL ".join(_Candidates(plan, route).sql(whole) for route in plan.routes)
+    if _kinds(plan) == ["segment"]:
         return candidates
-    key = f"(start::bigint << {2 * _BITS}) + ({_LAST} - stop::bigint << {_BITS}) + {_LAST} - mark"
-    following = f"keys[width_bucket(({_STOP}::bigint << {2 * _BITS}) - 1, keys) + 1]"
-    chosen = (
-        "WITH RECURSIVE chosen (key) AS (\n"
-        "  SELECT keys[1]\n"
-        f"  UNION ALL SELECT {following} FROM chosen WHERE key IS NOT NULL\n"
-        ")\nSELECT key FROM chosen WHERE key IS NOT NULL"
-    )
-    keys = select([f"array_agg({key} ORDER BY {key}) AS keys"], [f"{nested(candidates)} candidate"])
-    return select(
-        [f"{_START} AS start", f"{_STOP} AS stop", f"{_MARK} AS mark"],
-        [
-            f"{nested(keys + chr(10) + 'HAVING count(*) > 0')} sorted",
-            f"LATERAL {nested(chosen)} hit",
-        ],
-    )
+    if whole:
+        # Words and groups nest but never cross, so merging their ranges leaves the outermost.
+        merged = f"unnest(range_agg(int8range({_KEY}, (stop::bigint << {2 * _BITS}) - 1))) AS range"
+        outermost = select([merged], [f"{nested(candidates)} candidate"])
+        columns = [
+            f"{_START} AS start",
+            f"{_STOP} AS stop",
+            f"{_START} AS mark",
+            f"{_MARK} AS span",
+        ]
+        return select(
+            columns, [f"(SELECT lower(range) AS key FROM {nested(outermost)} merged) hit"]
+        )
+    keys = select([_KEYS], [f"{nested(candidates)} candidate"]) + "\nHAVING count(*) > 0"
+    columns = [f"{_START} AS start", f"{_STOP} AS stop", f"{_MARK} AS mark"]
+    return select(columns, [f"{nested(keys)} sorted", _CHOSEN])
 
 
-def _cannot_overlap(plan: Walk) -> bool:
-    [first, *others] = plan.routes
-    kinds = [piece.kind if isinstance(piece, Item) else None for piece in first.pieces]
-    return not others and plan.container is None and kinds == ["segment"]
+def count_from_index(plan: IndexWalk) -> str:
+    scope, [route] = plan.walk.scope, plan.walk.routes
+    places = select(
+        ["*", "unnest(array_positions(entries, wanted)) AS found"],
+        [f"{sentences(scope)} s"],
+        ["entries @> ARRAY[wanted]"],
+    )
+    candidates = _Candidates(plan.walk, route, plan.entries).sql()
+    sources = [
+        f"unnest({integers(sorted(plan.entries.ids or ()))}) wanted",
+        f"LATERAL {nested(places)} s",
+        f"LATERAL {nested(candidates)} candidate",
+    ]
+    keys = select([_KEYS], sources, [in_documents(scope)]) + "\nGROUP BY s.id"
+    return select(["count(*)"], [f"{nested(keys)} sorted", _CHOSEN])
+
+
+def is_one_span(plan: Walk) -> bool:
+    """Say whether each hit is one word or group. If so, `walk` selects its number as `span`."""
+    return all(kind in ("word", "group") for kind in _kinds(plan))
+
+
+def needed_spans(plan: Walk) -> list[str]:
+    """Return quick tests of whether `s` has the words and groups that every hit needs."""
+    pieces = plan.routes[0].pieces if len(plan.routes) == 1 else ()
+    tests = []
+    for item in [*pieces, plan.container]:
+        if isinstance(item, Item) and item.kind != "segment":
+            types = (part.value for part in conjuncts(item.condition) if isinstance(part, Type))
+            listed = [each.literals for each in types if each.literals and not each.ignore_case]
+            any_at_all = f"cardinality(s.{item.kind}_starts) > 0"
+            tests += [f"s.group_types && {strings(each)}" for each in listed] or [any_at_all]
+    return tests
+
+
+def _kinds(plan: Walk) -> list[str | None]:
+    """Return for each route the kind of its item, or None if there is more to it than one item."""
+    return [
+        route.pieces[0].kind
+        if len(route.pieces) == 1
+        and isinstance(route.pieces[0], Item)
+        and not (route.mark or plan.container)
+        else None
+        for route in plan.routes
+    ]
 
 
 class _Candidates:
     """Joins the pieces of a route one by one, outwards from its anchor."""
 
-    def __init__(self, route: Route, container: Item | None, tests: Tests) -> None:
+    def __init__(self, plan: Walk, route: Route, found: InEntries | None = None) -> None:
+        """`found` is a condition of the anchor that is known to hold at `s.found`."""
         self._route = route
-        self._container = container
-        self._tests = tests
-        self._sources: list[str] = []
+        self._found = found
+        self._container = plan.container
+        self._tests = Tests(plan.scope.corpus, plan.assignments)
+        self._latest_span = ""
+        self._sources: list[str | EverySubject] = []
         self._filters: list[str] = []
         self._masks: list[str] = []
 
-    def sql(self) -> str:
+    def sql(self, numbered: bool = False) -> str:
+        """`numbered` puts the number of the anchor's word or group in place of the mark."""
         pieces, anchor = self._route.pieces, self._route.anchor
+        bounds = self._span(self._container) if self._container else None
         if anchor is None:
             edges = {0: self._join("generate_series(0, s.length - 1)")}
         else:
             item = pieces[anchor]
             assert isinstance(item, Item)
-            edges = dict(zip((anchor, anchor + 1), self._anchor(item), strict=True))
+            edges = dict(zip((anchor, anchor + 1), self._anchor(item, bounds), strict=True))
         for n in reversed(range(min(edges))):
             edges[n] = self._extend(pieces[n], edges[n + 1], forwards=False)
         for n in range(max(edges), len(pieces)):
@@ -74,13 +141,14 @@ class _Candidates:
         start, stop = edges[0], edges[len(pieces)]
         if all(map(can_be_empty, pieces)):
             self._filters.append(f"{stop} > {start}")
-        if self._container:
-            first, last = self._anchor(self._container)
-            self._filters += [f"{first} <= {start}", f"{stop} <= {last}"]
+        if bounds:
+            self._filters += [f"{bounds[0]} <= {start}", f"{stop} <= {bounds[1]}"]
         if self._masks:
             self._filters.append(f"bit_count({' & '.join(self._masks)}) > 0")
-        columns = [f"{start} AS start", f"{stop} AS stop", f"{edges[self._route.mark]} AS mark"]
-        return select(columns, self._sources, self._filters)
+        mark = self._latest_span if numbered else edges[self._route.mark]
+        sources = [each if isinstance(each, str) else each.source() for each in self._sources]
+        columns = [f"{start} AS start", f"{stop} AS stop", f"{mark} AS mark"]
+        return select(columns, sources, self._filters)
 
     def _join(self, values: str) -> str:
         """Join the values of a set-returning expression, and return the name of one."""
@@ -94,15 +162,35 @@ class _Candidates:
         self._filters += filters
         self._masks += masks
 
-    def _anchor(self, item: Item) -> tuple[str, str]:
+    def _every(self, kind: str, condition: Condition) -> EverySubject:
+        alias = f"p{len(self._sources)}"
+        subject = EverySubject(kind, f"{alias}.n", alias)
+        self._sources.append(subject)
+        self._require(condition, subject)
+        return subject
+
+    def _span(self, item: Item) -> tuple[str, str]:
+        span = self._every(item.kind, item.condition)
+        self._latest_span = f"{span.subscript} + {FIRST_GROUP * (item.kind == 'group')}"
+        start, stop = (span.element(f"{item.kind}_{edge}") for edge in ("starts", "ends"))
+        return f"{start}::integer", f"{stop}::integer"
+
+    def _anchor(self, item: Item, bounds: tuple[str, str] | None) -> tuple[str, str]:
         if item.kind != "segment":
-            span = self._join(f"generate_subscripts(s.{item.kind}_starts, 1)")
-            self._require(item.condition, Subject(item.kind, span))
-            return f"s.{item.kind}_starts[{span}]::integer", f"s.{item.kind}_ends[{span}]::integer"
+            return self._span(item)
         parts = conjuncts(item.condition)
-        by_rule = next((part for part in parts if isinstance(part, InRules)), None)
-        at = self._touched(by_rule) if by_rule else self._join("generate_series(1, s.length)")
-        self._require(all_of(part for part in parts if part is not by_rule), Subject("segment", at))
+        met = self._found or next((part for part in parts if isinstance(part, InRules)), None)
+        if isinstance(met, InRules):
+            at = self._touched(met)
+        elif met:
+            at = "s.found"
+            self._filters.append("s.found <= s.length")
+        elif bounds:
+            at = self._join(f"generate_series({bounds[0]} + 1, {bounds[1]})")
+        else:
+            at = self._every("segment", item.condition).subscript
+            return f"{at} - 1", at
+        self._require(all_of(part for part in parts if part is not met), Subject("segment", at))
         return f"{at} - 1", at
 
     def _touched(self, rules: InRules) -> str:

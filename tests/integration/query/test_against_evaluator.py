@@ -23,8 +23,8 @@ QUERIES = int(os.environ.get("SPEJDB_TEST_QUERIES", "40"))
 PLANS = [
     Choices(index_share=0),
     Choices(index_share=1e9),
-    Choices(tally=False, class_scan=False, index_share=0),
-    Choices(tally=False, class_scan=False, outline=False, index_share=0),
+    Choices(shortcuts=False, class_scan=False, index_share=0),
+    Choices(shortcuts=False, class_scan=False, outline=False, index_share=0),
 ]
 SEGMENTS = [
     "stary stary/adj:sg:nom:m1:pos stary/subst:sg:nom:m1",

@@ -1,0 +1,173 @@
+"""The keys of `group by`. Hits are counted by ids first, and only distinct ids get labels."""
+
+from collections.abc import Sequence
+
+from spejdb.store.query.conditions import Key
+from spejdb.store.query.emit.literals import nested, select, shifted, string, table
+from spejdb.store.query.emit.matches import matches, tallied
+from spejdb.store.query.emit.scopes import field
+from spejdb.store.query.emit.tokens import EFFECT_KINDS, EFFECTS, Subject, Tests
+from spejdb.store.query.emit.walks import FIRST_GROUP, is_one_span
+from spejdb.store.query.logic import TRUE, any_of
+from spejdb.store.query.patterns import Item
+from spejdb.store.query.plans import Plan, Tally, Walk
+
+_MAX_JOINED_SEGMENTS = 4
+_BASE = """CASE WHEN bit_count(e.disambiguated) < 2 OR {first} = ALL(e.bases) THEN {first} ELSE (
+  SELECT string_agg(DISTINCT base, '|' ORDER BY base)
+  FROM (SELECT unnest(e.bases), generate_subscripts(e.bases, 1)) own (base, n)
+  WHERE get_bit(e.disambiguated, n - 1) = 1
+) END""".format(first="e.bases[nullif(position(B'1' IN e.disambiguated), 0)]")
+
+
+class HitCounter:
+    """Gathers the ids that the keys need of each hit, and the joins that label them."""
+
+    def __init__(self, plan: Plan, width: int | None, spans: Sequence[Item]) -> None:
+        self._plan = plan
+        self._corpus = plan.scope.corpus
+        self._width = width
+        self._spans = spans
+        self._ids: dict[str, str] = {}
+        self._per_hit: list[str] = []
+        self._joins: dict[str, None] = {}
+        self._labels: dict[str, str] = {}
+        self._labelled: dict[str, None] = {}
+
+    def label(self, key: Key) -> str:
+        """Return a key's value, as an expression for `select`."""
+        if key.source == "document":
+            self._joins[
+                f"LEFT JOIN {table('document')} d ON d.id = {self._id('s.document_id')}"
+            ] = None
+            return field(key.attribute)
+        if key.source == "effect":
+            return self._id(self._effect_titles(key))
+        if key.source == "span":
+            made = self._id(self._of_span(key.attribute))
+            return made if key.attribute == "type" else f"{self._titles()} ->> {made}::text"
+        column = self._labels.setdefault(key.attribute, f"label{len(self._labels)}")
+        if isinstance(self._plan, Tally):
+            return f"raw.{column}"
+        if key.index is not None:
+            return self._of_segment(column, key.index)
+        if self._width and self._width <= _MAX_JOINED_SEGMENTS:
+            each = (self._of_segment(column, n + 1) for n in range(self._width))
+            return " || ' ' || ".join(f"coalesce({label}, '')" for label in each)
+        return self._of_whole_hit(column)
+
+    def select(self, columns: Sequence[str]) -> str:
+        """Select from `raw`, each row of which stands for `raw.count` hits."""
+        labels = [f"{self._of_entry(each)} AS {column}" for each, column in self._labels.items()]
+        if isinstance(self._plan, Tally):
+            raw = tallied(self._plan, [*labels, "f.segments AS count"], with_entries=True)
+            return select(columns, [f"{nested(raw)} raw"])
+        ids = [f"{expression} AS {name}" for expression, name in self._ids.items()]
+        raw = matches(self._plan).select([*ids, "count(*)"], *self._per_hit)
+        raw += f"\nGROUP BY {', '.join(self._ids.values())}"
+        numbered = select(["row_number() OVER () AS number", "*"], [f"{nested(raw)} counted"])
+        tables = f"WITH raw AS {nested(numbered)}"
+        if labels:
+            used = " UNION ".join(f"SELECT DISTINCT {each} FROM raw" for each in self._labelled)
+            tests = [f"e.corpus_id = {self._corpus}", f"e.id = ANY(ARRAY({used}))"]
+            entries = select(["e.id", *labels], [f"{table('entry')} e"], tests)
+            tables += f", labelled AS MATERIALIZED {nested(entries)}"
+        # A full join can only be hashed or merged, however wrong the estimates of its sides are.
+        # A test that rejected nulls outright would turn it back into an ordinary join.
+        joined = "\n".join(["raw", *self._joins])
+        return f"{tables}\n{select(columns, [joined], ['coalesce(raw.count, 0) > 0'])}"
+
+    def _id(self, expression: str) -> str:
+        return "raw." + self._ids.setdefault(expression, f"id{len(self._ids)}")
+
+    def _position(self, index: int) -> str:
+        if self._width is not None and -self._width <= index < 0:
+            index += self._width + 1
+        at = shifted("m.start", index - 1) if index > 0 else shifted("m.stop", index)
+        inside = abs(index) <= (self._width or 1)
+        return at if inside else f"CASE WHEN m.stop - m.start >= {abs(index)} THEN {at} END"
+
+    def _of_segment(self, column: str, index: int) -> str:
+        id = self._id(f"s.entries[{self._position(index)} + 1]")
+        alias = id.replace("raw.", "of_")
+        self._labelled[id] = None
+        self._joins[f"FULL JOIN labelled {alias} ON {alias}.id = {id}"] = None
+        return f"{alias}.{column}"
+
+    def _of_whole_hit(self, column: str) -> str:
+        ids = self._id("s.entries[m.start + 1 : m.stop]")
+        self._labelled[f"unnest({ids})"] = None
+        own = f"(SELECT number, unnest({ids}) AS id, generate_subscripts({ids}, 1) AS n FROM raw)"
+        spelled = select(
+            ["number", f"string_agg(coalesce({column}, ''), ' ' ORDER BY n) AS label"],
+            [f"{own} own FULL JOIN labelled USING (id)\nGROUP BY number"],
+        )
+        alias = f"whole_{column}"
+        self._joins[f"FULL JOIN {nested(spelled)} {alias} ON {alias}.number = raw.number"] = None
+        return f"{alias}.label"
+
+    def _of_entry(self, attribute: str) -> str:
+        own = {"orth": "e.orth", "space": "e.space::integer::text", "base": _BASE}
+        if attribute in own:
+            return own[attribute]
+        value = f'(t.categories ->> {string(attribute)}) COLLATE "C"'
+        if attribute in ("tag", "pos"):
+            value = f"t.{attribute}"
+        labels = select(
+            ["c.id", f"string_agg(DISTINCT {value}, '|' ORDER BY {value}) AS label"],
+            [f"{table('tag_class')} c", "unnest(c.tag_ids) member (id)", f"{table('tag')} t"],
+            [f"c.corpus_id = {self._corpus}", "t.corpus_id = c.corpus_id", "t.id = member.id"],
+        )
+        by_class = f"SELECT jsonb_object_agg(id, label) FROM {nested(labels + ' GROUP BY c.id')} l"
+        return f"({nested(by_class)} ->> e.disambiguated_class::text)"
+
+    def _titles(self) -> str:
+        return (
+            f"(SELECT jsonb_object_agg(rule_id, title) FROM {table('run_rule')} "
+            f"WHERE corpus_id = {self._corpus} AND run = {self._plan.scope.run})"
+        )
+
+    def _effect_titles(self, key: Key) -> str:
+        """Count a hit once under each title, or under none if no rule touched it."""
+        place = "BETWEEN m.start AND m.stop - 1"
+        if key.index is not None:
+            place = f"= {self._position(key.index)}"
+        titles = select(
+            [f"DISTINCT {self._titles()} ->> rule::text"],
+            [EFFECTS],
+            [f"kind = {EFFECT_KINDS[key.attribute.removesuffix('_by')]}", f"target {place}"],
+        )
+        alias = f"title{len(self._per_hit)}"
+        self._per_hit.append(
+            f"unnest(coalesce(nullif(ARRAY{nested(titles)}, '{{}}'), '{{NULL}}')) {alias}"
+        )
+        return alias
+
+    def _of_span(self, attribute: str) -> str:
+        """Pick the longest word or group in the hit that the pattern asks for."""
+        if isinstance(self._plan, Walk) and is_one_span(self._plan):
+            if attribute == "type":
+                return f"s.group_types[m.span - {FIRST_GROUP}]"
+            return f"coalesce(s.group_rules[m.span - {FIRST_GROUP}], s.word_rules[m.span])"
+        tests = Tests(self._corpus, self._plan.assignments if isinstance(self._plan, Walk) else 0)
+        searches = []
+        for kind in ("group", "word"):
+            asked = [item.condition for item in self._spans if item.kind == kind]
+            plain, masks = tests.split(
+                any_of(asked) if self._spans else TRUE, Subject(kind, "span")
+            )
+            plain += [f"bit_count({' & '.join(masks)}) > 0"] if masks else []
+            start, stop = f"s.{kind}_starts[span]", f"s.{kind}_ends[span]"
+            value = f"s.{kind}_rules[span]"
+            if attribute == "type":
+                value = "s.group_types[span]" if kind == "group" else "NULL"
+            searches.append(
+                select(
+                    [value, start, stop, str(kind == "group"), "span"],
+                    [f"generate_subscripts(s.{kind}_starts, 1) span"],
+                    [f"{start} >= m.start", f"{stop} <= m.stop", *plain],
+                )
+            )
+        inside = nested("\nUNION ALL ".join(searches)) + " inside (value, start, stop, is_group, n)"
+        order = "ORDER BY stop - start DESC, start, is_group DESC, n DESC LIMIT 1"
+        return nested(f"SELECT value FROM {inside}\n{order}")

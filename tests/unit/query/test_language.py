@@ -1,0 +1,134 @@
+"""Parsing, resolving and rewriting, none of which needs a database."""
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from spejdb.engine.errors import InputError, LimitError, SpejdbError
+from spejdb.engine.tagset import load_tagset
+from spejdb.store.query.emit.literals import string
+from spejdb.store.query.parser import MAX_QUERY_LENGTH, parse
+from spejdb.store.query.resolver import resolve
+from spejdb.store.query.rewrites import rewrite
+from spejdb.store.query.vocabulary import Vocabulary
+
+VOCABULARY = Vocabulary(load_tagset("sgjp"), lambda: ["liczba:sg"])
+PIECES = [*'[]()|&!^*+?;,"', "&&", "=", "~~", "!=", "<", "{2,}", "/i", "$1", "kot", '"a.*"', " "]
+PIECES += ["orth", "case", "type", "head", "deleted", "syntok", "gen", "[pos=adj]", "[head=[]]"]
+PIECES += [" within ", " meta ", " group by ", "1.base", " sort by ", "dice", " min ", "3"]
+
+
+def meaning(text):
+    return resolve(parse(text), VOCABULARY)
+
+
+@pytest.mark.parametrize(
+    ("text", "same"),
+    [
+        ("kot", "[orth=kot]"),
+        ("'kot'", '"kot"'),
+        ("kot/iI", "kot/xX"),
+        ("[case!~gen]", "[!case~gen]"),
+        ("[pos=adj | pos=subst & case=gen]", "[pos=adj | (pos=subst & case=gen)]"),
+        ("[pos~~adj && case~gen]", "[pos~~adj & case~gen]"),
+        ("[]{,2} []{ 1 , }", "[]{0,2} []+"),
+        ("kot within s", "kot"),
+        ("[head=[case=gen][]]", "[semh=[] & synh=[case=gen]]"),
+        ("czytałem", '"czytałem" | "czytał" [orth=em & space=0]'),
+    ],
+)
+def test_spellings_of_one_query(text, same):
+    assert meaning(text) == meaning(same)
+
+
+@pytest.mark.parametrize(
+    ("text", "rewritten"),
+    [
+        ("[pos=adj] | [pos=subst]", "[pos=adj | pos=subst]"),
+        ("kot | ([type=NG] | pies) | [type=PG]", "[orth=kot | orth=pies] | [type=NG | type=PG]"),
+        ("kot{1} pies{0}", "kot"),
+        ("(kot+)? pies", "kot* pies"),
+        ("(kot?)? pies", "kot? pies"),
+        ("(kot{2})+", "(kot{2})+"),
+        ("kot*", "kot+"),
+        ("(kot pies)?", "kot pies"),
+        ("kot* ^ pies*", "kot* ^ pies*"),
+    ],
+)
+def test_rewrites(text, rewritten):
+    assert rewrite(meaning(text)) == meaning(rewritten)
+
+
+@pytest.mark.parametrize(
+    ("before", "after", "cause"),
+    [
+        ("[pos=adj", "", "expected ']', found the end"),
+        ("[pos ", "adj]", "expected an operator"),
+        ("kot", ".*", "go in quotes"),
+        ("[orth=", '"kot]', "closing quote"),
+        ("[", "cas=gen]", "did you mean 'case'?"),
+        ("[case=", "gne]", "did you mean 'gen'?"),
+        ("[case=", "sg]", "it is a value of number"),
+        ("[tag=", "subst:sg:nom:m4]", "did you mean 'subst:sg:nom:m"),
+        ("[orth=", '"(a"]', "never closed"),
+        ("[type=NG & ", "case=gen]", "put it inside synh="),
+        ("[synh=[", "type=NG]]", "belongs to a group"),
+        ("[deleted=[", "orth=a]]", "does not belong to an interpretation"),
+        ("[synh=", "kot]", "expected brackets"),
+        ("[synh=[]", "[]]", "too many brackets"),
+        ("[base=", "$1]", "only for pos or a category"),
+        ("[case=$1] [number=", "$1]", "already stands for a case"),
+        ("[pos~adj && (", "case~gen | orth=a)]", "one interpretation"),
+        ("[orth", "<a]", "only metadata"),
+        ("[", "space=2]", "0 or 1"),
+        ("[]", "{3,2}", "smaller number"),
+        ("[] within ", "text", "expected s, p or a group"),
+        ("[] within ", "[pos=adj]", "expected a group"),
+        ("[] group by ", "bse", "did you mean 'base'?"),
+        ("[] group by ", "0.base", "count from 1"),
+        ("[] group by base sort ", "by dice", "needs two parts"),
+        ("[] group by base sort ", "by size", "expected one of"),
+        ("[] group by base min ", "few", "expected a number"),
+        ("kot ", "\0", "not a character"),
+    ],
+)
+def test_a_mistake_has_its_place_and_cause(before, after, cause):
+    with pytest.raises(InputError) as raised:
+        meaning(before + after)
+    assert cause in raised.value.cause
+    assert raised.value.place.column == len(before) + 1
+
+
+def test_a_class_that_only_a_rule_made_is_known():
+    assert "liczba" in meaning("[pos=liczba] [pos=$1]").variables["$1"]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "a" * (MAX_QUERY_LENGTH + 1),
+        "[" + "!" * 5000 + "pos=adj]",
+        "[]" + "?" * 41,
+        "[]{256}",
+        "([]{100}){11}",
+        "[case=$1] [case=$2] [case=$3] [case=$4]",
+    ],
+    ids=["length", "negations", "quantifiers", "repetition", "items", "assignments"],
+)
+def test_limits(text):
+    with pytest.raises(LimitError):
+        meaning(text)
+
+
+def test_constants_hold_nothing_that_a_driver_or_psql_reads():
+    assert string("żółw") == "'żółw'"
+    assert string("'\\%:a\n") == r"E'\u0027\\\u0025\u003aa\u000a'"
+
+
+@settings(max_examples=400)
+@given(st.lists(st.sampled_from(PIECES), max_size=12).map("".join) | st.text(max_size=20))
+def test_any_text_is_a_query_or_a_mistake(text):
+    try:
+        assert rewrite(meaning(text)).pattern
+    except SpejdbError as error:
+        assert error.place.file == "query"
