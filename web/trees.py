@@ -102,17 +102,20 @@ def kind_of(effect: Effect) -> str:
     return _KINDS[type(effect)]
 
 
-def touches(effects: Iterable[Effect], node: Node) -> bool:
-    """Say whether one of the effects built this node or changed its interpretations."""
-    for effect in effects:
+def touched(sentence: Sentence, effects: Iterable[Effect]) -> set[Node]:
+    """Return the nodes that some of the sentence's effects built or changed."""
+    # Equal effects can occur twice in one sentence, so they are told apart by identity.
+    wanted = set(map(id, effects))
+    words, groups = iter(sentence.words), iter(sentence.groups)
+    nodes: set[Node] = set()
+    for effect in sentence.effects:
         if isinstance(effect, Add | Delete):
-            if isinstance(node, Token) and effect.token == node.number:
-                return True
-        elif (effect.rule, effect.start, effect.end) == (node.rule, node.start, node.end) and (
-            isinstance(effect, MakeGroup) == isinstance(node, Group)
-        ):
-            return True
-    return False
+            node: Node = sentence.tokens[effect.token]
+        else:
+            node = next(words) if isinstance(effect, MakeWord) else next(groups)
+        if id(effect) in wanted:
+            nodes.add(node)
+    return nodes
 
 
 def positions(sentence: Sentence, effects: Iterable[Effect]) -> set[int]:

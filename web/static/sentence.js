@@ -2,6 +2,7 @@
 
 const REDRAWN = ["now", "tree", "tokens", "cascade"];
 const slider = document.getElementById("effect");
+const tree = document.getElementById("tree");
 let fetching = false;
 
 async function redraw() {
@@ -15,24 +16,30 @@ async function redraw() {
   if (!response?.ok) return location.assign(url);
   const page = new DOMParser().parseFromString(await response.text(), "text/html");
   const focused = document.activeElement.dataset.effect;
+  const before = tree.getBoundingClientRect();
   for (const id of REDRAWN) {
     document.getElementById(id).replaceChildren(...page.getElementById(id).childNodes);
   }
   if (focused) document.querySelector(`[data-effect="${focused}"]`).focus({ preventScroll: true });
   history.replaceState(null, "", url);
-  reveal();
+  fit();
+  // The tree changes its height, which must not move what the reader is looking at below it.
+  if (before.top < 0) scrollBy(0, tree.getBoundingClientRect().bottom - before.bottom);
   fetching = false;
   if (slider.value !== wanted) redraw();
 }
 
-// A tree that is wider than the page scrolls sideways, and opens at what matters in it.
-function reveal() {
+// A node whose tree is wider than the page becomes a frame, in which its parts wrap.
+function fit() {
   const forest = document.querySelector(".forest");
-  for (const root of forest.children) {
-    const subject = root.querySelector(".touched") ?? root.querySelector(".hit, .label");
-    if (!subject || root.scrollWidth <= root.clientWidth) continue;
-    const [inner, outer] = [subject, root].map((each) => each.getBoundingClientRect());
-    root.scrollLeft += (inner.left + inner.right - outer.left - outer.right) / 2;
+  for (const node of forest.querySelectorAll(".framed")) node.classList.remove("framed");
+  let nodes = [...forest.children];
+  while (nodes.length) {
+    const tooWide = nodes.filter(
+      (node) => !node.matches(".segment") && node.offsetWidth > node.parentElement.clientWidth,
+    );
+    for (const node of tooWide) node.classList.add("framed");
+    nodes = tooWide.flatMap((node) => [...node.lastElementChild.children]);
   }
 }
 
@@ -41,7 +48,8 @@ function show(effects) {
   redraw();
 }
 
-reveal();
+fit();
+window.addEventListener("resize", fit);
 slider?.addEventListener("input", redraw);
 document.addEventListener("click", (event) => {
   const { by, effect } = event.target.closest("[data-by], [data-effect]")?.dataset ?? {};

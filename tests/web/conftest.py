@@ -1,0 +1,138 @@
+"""A real server on loopback, over a small corpus with three runs."""
+
+import json
+import threading
+from contextlib import ExitStack, closing
+from http.client import HTTPConnection
+from typing import NamedTuple
+from urllib.parse import urlencode
+
+import pytest
+
+from spejdb.store.annotation import annotate
+from spejdb.web.app import create_app
+from spejdb.web.server import create_server, listen, url_of
+
+TEXT = """Stary kot śpi w dużym domu. Nie widzę starego kota. Mała mysz mieszka pod podłogą.
+
+Kupił dwa fropy. Nie ma fropa ani fropów. Myśli o fropie i o fropach. Bawi się fropem.
+Widzi glampę. Glampa stoi. Nie ma glampy. Idzie z glampą.
+"""
+GRAMMAR = """
+Rule  "no vocatives"
+Match: [case~voc];
+Eval:  delete(case~voc, 1);
+
+Rule  "noun group"
+Match: [pos~adj] [pos~subst];
+Eval:  unify(case number gender, 1, 2); group(NG, 2, 2);
+
+Rule  "never"
+Match: [orth~żyrafa];
+Eval:  group(NG, 1, 1);
+
+Rule  "careless"
+Match: [orth~mieszka];
+Eval:  delete(pos~"fin|subst", 1);
+"""
+ADDITION = """
+Rule  "preposition group"
+Match: [pos~prep] [type="NG"];
+Eval:  group(PG, 1, 2);
+"""
+
+
+class Answer(NamedTuple):
+    status: int
+    headers: object
+    text: str
+
+    @property
+    def json(self):
+        return json.loads(self.text)
+
+
+class Client:
+    def __init__(self, listener, app):
+        self.address = listener.getsockname()
+        self.base = url_of(listener).rstrip("/")
+        self.workbench = app.state.workbench
+
+    def url(self, path, **arguments):
+        return f"{self.base}{path}?{urlencode(arguments)}"
+
+    def send(self, method, target, body=None, headers=None):
+        with closing(HTTPConnection(*self.address, timeout=120)) as connection:
+            connection.request(method, target, body, headers or {})
+            response = connection.getresponse()
+            return Answer(response.status, response.headers, response.read().decode())
+
+    def get(self, path, headers=None, **arguments):
+        return self.send("GET", f"{path}?{urlencode(arguments)}", None, headers)
+
+    def post(self, path, headers=None, **values):
+        headers = {"Content-Type": "application/json", **(headers or {})}
+        return self.send("POST", path, json.dumps(values), headers)
+
+
+@pytest.fixture(scope="session")
+def serve(database):
+    """A function that starts a workbench; it takes `create_app`'s options."""
+    with ExitStack() as stack:
+
+        def start(database=database, **options):
+            listener, app = listen("127.0.0.1", 0), create_app(database, **options)
+            server = create_server(app)
+            thread = threading.Thread(target=server.run, args=([listener],))
+            thread.start()
+            stack.callback(thread.join)
+            stack.callback(setattr, server, "should_exit", True)
+            return Client(listener, app)
+
+        yield start
+
+
+@pytest.fixture(scope="session")
+def web(serve):
+    return serve()
+
+
+@pytest.fixture(scope="session")
+def grammar_file(tmp_path_factory):
+    return tmp_path_factory.mktemp("grammar") / "groups.sr"
+
+
+@pytest.fixture(scope="session")
+def corpus(make_corpus, grammar_file):
+    """Run 2 has GRAMMAR, and run 3 has ADDITION too. No test may add a run."""
+    corpus = make_corpus(TEXT)
+    for text in (GRAMMAR, GRAMMAR + ADDITION):
+        grammar_file.write_text(text, encoding="utf-8")
+        annotate(corpus, [grammar_file], jobs=1)
+    return corpus
+
+
+@pytest.fixture(scope="session")
+def first_sentence(web, corpus):
+    return web.get("/api/hits", corpus=corpus.name, q="Stary").json[0]["sentence_id"]
+
+
+@pytest.fixture(scope="session")
+def pages(corpus, first_sentence):
+    """The path and arguments of every kind of page."""
+    listed = [
+        ("/search", {}),
+        ("/search", {"q": "[pos=adj] ^ [pos=subst]", "tags": 1}),
+        ("/search", {"q": "[]", "view": "frequencies", "by": "tag"}),
+        ("/search", {"q": "[] [] group by 1.pos; 2.pos sort by dice"}),
+        ("/search", {"q": "[pos=adj]", "view": "sql"}),
+        ("/sentence", {"id": first_sentence, "effect": 2}),
+        ("/rules", {}),
+        ("/rule", {"title": "careless"}),
+        ("/runs", {}),
+        ("/diff", {}),
+        ("/diff", {"before": 3, "after": 1}),
+        ("/try", {}),
+        ("/lexicon", {}),
+    ]
+    return [(path, {"corpus": corpus.name, **arguments}) for path, arguments in listed]

@@ -1,0 +1,234 @@
+"""The workbench in Chromium, as a linguist uses it."""
+
+import os
+import re
+import shutil
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from spejdb.store.annotation import annotate
+from spejdb.store.corpora import get_corpus
+from spejdb.store.history import list_runs
+from spejdb.store.importing import import_files
+from spejdb.store.lexicon import acquire, decide, proposals
+from spejdb.web.access import Access
+
+PHONE = {"width": 375, "height": 700}
+MARKUP = "<script>alert('x')</script><u id=injected>"
+
+expect.set_options(timeout=30_000)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    chromium = shutil.which("chromium") or shutil.which("chromium-browser")
+    if chromium is None:
+        stop = pytest.fail if os.environ.get("CI") else pytest.skip
+        stop("there is no `chromium` on PATH; install Debian's package of that name")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=chromium)
+
+
+@pytest.fixture
+def page(browser):
+    """Fails the test on a script's error, a breach of the policy or a request to another host."""
+    faults, page = [], browser.new_page()
+
+    def note(fault, serious=True):
+        if serious:
+            faults.append(fault)
+
+    page.on("pageerror", note)
+    page.on("console", lambda line: note(line.text, "Content Security Policy" in line.text))
+    page.on("request", lambda sent: note(sent.url, not sent.url.startswith("http://127.0.0.1:")))
+    page.on("response", lambda answer: note(answer.url, answer.status >= 500))
+    yield page
+    page.context.close()
+    assert faults == []
+
+
+def press_to_leave(page, key):
+    with page.expect_navigation():
+        page.keyboard.press(key)
+
+
+def overflow(page):
+    return page.evaluate("document.documentElement.scrollWidth - innerWidth")
+
+
+def test_from_a_query_to_a_sentence_to_a_rule_to_a_diff_by_keyboard(page, web, corpus):
+    page.goto(web.url("/search", corpus=corpus.name))
+    expect(page.get_by_label("Query")).to_be_focused()
+    page.keyboard.type("[type=PG]")
+    press_to_leave(page, "Enter")
+    expect(page.locator("#count")).to_contain_text("1 hit")
+    expect(page.locator(".match")).to_have_text("w dużym domu")
+
+    page.keyboard.press("j")
+    press_to_leave(page, "Enter")
+    expect(page.locator(".sentence-text mark")).to_have_text("w dużym domu")
+    parts = page.locator(".forest > .group").last.locator("> .parts > .node")
+    expect(parts.filter(has=page.locator("> .stem .synh")).locator(".form")).to_have_text(["w"])
+    expect(parts.filter(has=page.locator("> .stem .semh")).locator(".label")).to_have_text("NG")
+
+    while page.evaluate("document.activeElement.textContent.trim()") != "PG":
+        page.keyboard.press("Tab")
+    press_to_leave(page, "Enter")
+    expect(page.locator("h1")).to_have_text("preposition group")
+    expect(page.locator(".source")).to_contain_text("group(PG, 1, 2);")
+
+    press_to_leave(page, "d")
+    expect(page.locator(".change-group h2")).to_contain_text("added preposition group")
+    expect(page.locator(".before .touched")).to_have_count(0)
+    expect(page.locator(".after .touched")).to_have_text("PGw NGdużym domu")
+
+
+def test_an_error_is_shown_in_place(page, web, corpus):
+    page.goto(web.url("/search", corpus=corpus.name, q="[] [cse=loc]"))
+    expect(page.get_by_role("alert")).to_contain_text("did you mean 'case'")
+    expect(page.locator(".excerpt mark")).to_have_text("c")
+    assert page.evaluate("document.activeElement.selectionStart") == 4
+
+
+def test_a_view_is_kept_in_its_url(page, web, corpus):
+    page.goto(web.url("/search", corpus=corpus.name, q="[pos=adj] [pos=subst] | ma"))
+    with page.expect_navigation():
+        page.get_by_label("Order").select_option("match")
+    page.goto(page.url)
+    expect(page.locator(".match").first).to_have_text("dużym domu")
+    page.get_by_role("link", name="Frequencies").click()
+    page.get_by_role("link", name="base", exact=True).click()
+    expect(page.locator("th").first).to_have_text("base")
+    widths = [float(bar.get_attribute("width")[:-1]) for bar in page.locator("rect").all()]
+    assert widths[0] == 100 > widths[-1]
+    with page.expect_download() as download:
+        page.get_by_role("link", name="Download CSV").click()
+    assert download.value.path().read_text("utf-8-sig").startswith("base,count\n")
+
+
+def test_stepping_through_the_cascade(page, web, corpus, first_sentence):
+    page.goto(web.url("/sentence", corpus=corpus.name, id=first_sentence, effect=0))
+    expect(page.locator(".forest .group, #tokens del")).to_have_count(0)
+    page.keyboard.press("ArrowRight")
+    deleted = page.locator(".token.touched p", has=page.locator("del"))
+    expect(deleted.get_by_role("link")).to_have_text("no vocatives")
+    expect(deleted.locator("del code").first).to_have_css("text-decoration-line", "line-through")
+    expect(page).to_have_url(re.compile("effect=1$"))
+
+    page.locator("[data-effect]").last.click()
+    expect(page.locator(".label.touched")).to_have_text("PG")
+    page.keyboard.press("ArrowLeft")
+    expect(page.locator(".forest .label")).to_have_text(["NG", "NG"])
+
+
+def test_the_audit_marks_and_sorts_rules(page, web, corpus):
+    page.goto(web.url("/rules", corpus=corpus.name))
+    expect(page.locator("tr.dead a")).to_have_text(["never"])
+    expect(page.locator("tr.harmful a")).to_have_text(["careless"])
+    page.get_by_role("link", name="groups").click()
+    expect(page.locator("tbody a").first).to_have_text("noun group")
+
+
+def test_trying_a_rule(page, web, corpus):
+    page.goto(web.url("/rule", corpus=corpus.name, title="never"))
+    press_to_leave(page, "e")
+    editor = page.get_by_label("The grammar's text")
+    expect(editor).to_be_focused()
+    page.keyboard.type('Rule "verb" Match: [orth~śpi] Eval: group(VG, 1, 1);\n')
+    page.keyboard.press("Control+Enter")
+    expect(page.get_by_role("alert")).to_contain_text("Line 10, column 31")
+
+    page.keyboard.type("; ")
+    page.reload()
+    page.keyboard.press("Control+Enter")
+    expect(page.locator(".summary")).to_contain_text("1 sentence would change")
+    expect(page.locator(".after .touched")).to_have_text("VGśpi")
+    assert len(list_runs(corpus)) == 3
+
+
+def test_deciding_on_lemmas_by_keyboard(page, web, corpus):
+    first, second, *_ = acquire(corpus)
+    page.goto(web.url("/lexicon", corpus=corpus.name))
+    rows = page.locator(".proposal")
+    expect(rows.first).to_be_focused()
+    page.keyboard.type("ar")
+    expect(rows.nth(1)).to_have_attribute("data-state", "rejected")
+    assert [each.accepted for each in proposals(corpus)[:2]] == [True, False]
+
+    rows.first.focus()
+    page.keyboard.press("u")
+    expect(rows.first).to_have_attribute("data-state", "undecided")
+    assert proposals(corpus)[0].accepted is None
+    decide(corpus, second.lemma, second.inflection_class, None)
+    press_to_leave(page, "Enter")
+    expect(page.locator(".match").first).to_have_text(re.compile(first.evidence[0].form, re.I))
+
+
+def test_signing_in(page, serve, corpus):
+    page.goto(serve(access=Access("0.0.0.0", "a secret")).url("/runs", corpus=corpus.name))
+    page.get_by_label("token").fill("a secret")
+    press_to_leave(page, "Enter")
+    expect(page.locator("h1")).to_have_text("Runs")
+
+
+def test_no_page_is_wider_than_a_phone(page, web, pages):
+    page.set_viewport_size(PHONE)
+    for path, arguments in pages:
+        page.goto(web.url(path, **arguments))
+        assert overflow(page) == 0, path
+
+
+def test_a_group_of_eighty_segments_wraps(page, web, make_corpus, tmp_path):
+    corpus = make_corpus("Widzę " + "starego kota, " * 26 + "psa.")
+    grammar = tmp_path / "long.sr"
+    grammar.write_text(
+        "Match: [pos~adj] [pos~subst]; Eval: group(NG, 2, 2);\n"
+        'Match: ([type="NG"] ns [orth~","])+ [orth~psa]; Eval: group(List, 2, 2);\n'
+    )
+    annotate(corpus, [grammar], jobs=1)
+    (hit,) = web.get("/api/hits", corpus=corpus.name, q="[type=List]").json
+    page.goto(web.url("/sentence", corpus=corpus.name, id=hit["sentence_id"]))
+    page.set_viewport_size(PHONE)
+    expect(page.locator(".leaf")).to_have_count(81)
+    expect(page.locator(".framed > .label")).to_have_text(["List"])
+    edges = page.locator(".leaf").evaluate_all(
+        "all => all.map(e => e.getBoundingClientRect().right)"
+    )
+    assert max(edges) <= PHONE["width"]
+
+
+def test_markup_and_quotes_show_as_text(page, web, database, corpus_name, tmp_path):
+    name, step = f'../"{MARKUP}&{corpus_name}', tmp_path / "<u id=injected>.sr"
+    source = tmp_path / "\"'><u id=injected>.xml"
+    written = MARKUP.replace("<", "&lt;")
+    source.write_text(
+        f'<cesAna><chunkList><chunk type="s"><tok><orth>{written}</orth><lex><base>"&gt;{written}'
+        "</base><ctag>xxx</ctag></lex></tok></chunk></chunkList></cesAna>"
+    )
+    import_files(database, name, [source], tagset="sgjp", jobs=1)
+    text = f'# </textarea>{MARKUP}\nRule "{MARKUP}" Match: [pos~xxx]; Eval: group("<u>", 1, 1);'
+    step.write_text(text)
+    annotate(get_corpus(database, name), [step], jobs=1)
+
+    def check(shown=MARKUP):
+        expect(page.locator("main")).to_contain_text(shown)
+        assert page.locator("u, body script").count() == 0
+
+    page.goto(web.base)
+    check(name)
+    page.get_by_text(name).click()
+    for query in (f'"{MARKUP}', "[] group by base", f'[orth!="{MARKUP}"]'):
+        page.get_by_label("Query").fill(query)
+        press_to_leave(page, "Enter")
+        expect(page.get_by_label("Query")).to_have_value(query)
+        check()
+    for link in (".concordance a", ".label", "[data-key=d]", "[data-key='3']", "[data-key='2']"):
+        with page.expect_navigation():
+            page.click(link)
+        check()
+    press_to_leave(page, "4")
+    expect(page.locator("textarea")).to_have_value(text)
+    page.locator("textarea").fill(text.replace("<u>", "<u>X"))
+    page.keyboard.press("Control+Enter")
+    check("would change")
