@@ -21,7 +21,7 @@ from spejdb.engine.text.normalisation import normalise
 from spejdb.engine.text.paths import default_path, is_one_unknown_word
 from spejdb.engine.text.tokeniser import PUNCTUATION, SYMBOL, WORD, Piece, Tokeniser
 
-CACHED_WORDS = 300_000
+CACHED_WORDS = 200_000
 CACHED_BLOCKS = 60_000
 
 _LONGEST_CACHED_BLOCK = 40

@@ -1,0 +1,60 @@
+"""The step `guess`: interpretations for unknown words, from their endings."""
+
+import re
+
+from spejdb.engine.sentence import Interpretation
+from spejdb.engine.step import Settings, StepFiles
+from spejdb.engine.steps.unknown_words import UnknownWordStep
+from spejdb.engine.tagset import Tagset
+from spejdb.engine.text.guesser import shipped_digest, shipped_guesser
+
+_COMMON = "guess: common word"
+_NAME = "guess: proper name"
+_EITHER = "guess: name or common word"
+_ACRONYM = "guess: acronym"
+_FOREIGN = "guess: foreign word"
+_RULES = {
+    _COMMON: "Inflect a lower-case word like the known words with the same ending.",
+    _NAME: "Inflect a capitalised word like the known names with the same ending.",
+    _EITHER: "Guess both ways where a word's place or its capitals hide whether it is a name.",
+    _ACRONYM: "Read up to five capital letters as a singular noun that does not inflect.",
+    _FOREIGN: "Mark a word whose letters Polish does not use, unless it may be a name.",
+}
+
+_WORD = re.compile(r"[^\W\d_]+(?:[-'’ʼ`][^\W\d_]+)*")
+_LATIN = re.compile(r"[-'’ʼ`A-Za-zÀ-ɏ]+")
+_POLISH = re.compile(r"[-'’ʼ`a-pr-uw-ząćęłńóśźż]+")
+_SHORTEST_WORD = 3
+_LONGEST_ACRONYM = 5
+_ACRONYM_TAGS = [
+    f"subst:sg:{case}:{gender}"
+    for gender in ("m3", "f", "n:ncol")
+    for case in ("nom", "gen", "dat", "acc", "inst", "loc")
+]
+
+
+class GuessStep(UnknownWordStep):
+    def __init__(self, files: StepFiles, tagset: Tagset, settings: Settings) -> None:
+        super().__init__(files, tagset, settings)
+        self.rules = self._define(_RULES, shipped_digest())
+
+    def _propose(self, form: str, initial: bool) -> tuple[str, list[Interpretation]] | None:
+        return guesses(form, initial)
+
+
+def guesses(form: str, initial: bool) -> tuple[str, list[Interpretation]] | None:
+    """Return the title of the rule for a form, and its guesses with sgjp tags."""
+    if not _WORD.fullmatch(form):
+        return None
+    if not _LATIN.fullmatch(form) or (form.islower() and not _POLISH.fullmatch(form)):
+        return _FOREIGN, [Interpretation(form, "xxx")]
+    if form.isupper() and 1 < len(form) <= _LONGEST_ACRONYM:
+        return _ACRONYM, [Interpretation(form, tag) for tag in _ACRONYM_TAGS]
+    guess = shipped_guesser().guess
+    if len(form) < _SHORTEST_WORD:
+        return None
+    if not form[0].isupper():
+        return _COMMON, guess(form)
+    if form.isupper():
+        return _EITHER, guess(form.title()) + guess(form.lower())
+    return (_EITHER, guess(form) + guess(form.lower())) if initial else (_NAME, guess(form))
