@@ -28,7 +28,8 @@ def test_it_gives_no_warnings_and_every_rule_has_an_example(polish):
 
 @pytest.mark.parametrize("earlier", [[], ["entities"]], ids=["alone", "after entities"])
 def test_its_examples_hold(earlier):
-    trials = list(run_examples(load_pipeline([*earlier, "polish"], SGJP)))
+    every = run_examples(load_pipeline([*earlier, "polish"], SGJP))
+    trials = [trial for trial in every if trial.place.file == "polish"]
     assert trials
     assert [trial.failure for trial in trials if trial.failure] == []
 

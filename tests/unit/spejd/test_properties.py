@@ -1,6 +1,7 @@
 """Generated grammars on generated sentences."""
 
 import re
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 
 import regex
@@ -132,15 +133,16 @@ def test_patterns_match_as_a_backtracking_engine_does(parts, words, strategy):
         assert parsed.matches.get(built.rules[0], (0, 0))[0] == len(expected)
 
 
-def test_results_survive_caches_that_are_emptied_all_the_time(monkeypatch):
+def test_results_survive_caches_that_are_emptied_all_the_time_by_other_threads(monkeypatch):
     built = step("Match: [pos~adj]* [pos~subst]; Eval: unify(case,1,2); group(A,2,2);")
-    before, after = sentence(*SEGMENTS * 3), sentence(*SEGMENTS * 3)
+    before, *after = [sentence(*SEGMENTS * 3) for _ in range(50)]
     built.apply(before)
     for budget in (memo.TABLES, memo.VOCABULARY):
         budget.reset()
         monkeypatch.setattr(budget, "size", 1000)
-    built.apply(after)
-    assert after.effects == before.effects != []
+    with ThreadPoolExecutor(4) as threads:
+        list(threads.map(built.apply, after))
+    assert all(each.effects == before.effects != [] for each in after)
     assert memo.VOCABULARY.spent <= 1000
 
 
