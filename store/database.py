@@ -113,8 +113,8 @@ class Database:
 
 _NOT_OUR_FAULT = (
     psycopg.OperationalError,
+    psycopg.InternalError,
     psycopg.errors.InsufficientPrivilege,
-    psycopg.errors.ReadOnlySqlTransaction,
 )
 
 

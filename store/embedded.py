@@ -18,7 +18,6 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from importlib.util import find_spec
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import psycopg
 from sqlalchemy import URL
@@ -26,13 +25,11 @@ from sqlalchemy import URL
 from spejdb.store.errors import StoreError
 from spejdb.store.server_account import ServerAccount
 
-if TYPE_CHECKING:
-    import psutil
-
 _VERSION = "18"
 _OWNER = "spejdb"
 _SUPERUSER = "postgres"
-_PATIENCE_SECONDS = 120
+_PATIENCE_SECONDS = 600
+_ORDERLY_STOP_SECONDS = 15
 # Short enough for a socket's address, and with nothing that a list of hosts or folders would split.
 _SOCKET_FOLDER = re.compile(r"[\w./-]{1,85}", re.ASCII)
 _ENVIRONMENT = {"LC_ALL": "C", "PATH": os.defpath}
@@ -65,8 +62,14 @@ class EmbeddedServer:
 
     @property
     def pid(self) -> int | None:
-        process = self._process()
-        return process.pid if process else None
+        """The running server's process, which a stale file does not prove there is."""
+        import psutil
+
+        try:
+            pid = int((self._data / "postmaster.pid").read_bytes().split()[0])
+            return pid if str(self._data) in psutil.Process(pid).cmdline() else None
+        except (OSError, ValueError, IndexError, psutil.Error):
+            return None
 
     def start(self) -> None:
         """Make sure that the server is up, creating its files if need be."""
@@ -87,13 +90,19 @@ class EmbeddedServer:
         if not self._data.is_dir():
             return False
         with self._lock():
-            process = self._process()
-            if process is None:
+            pid = self.pid
+            if pid is None:
                 return False
-            process.send_signal(signal.SIGINT)
+            # Asked in the middle of a crash, a server may never finish an orderly stop. After an
+            # abrupt one, the next start recovers all that was committed from the log.
+            abrupt_from = time.monotonic() + _ORDERLY_STOP_SECONDS
             for _ in self._patiently("stop"):
-                if self._process() is None:
+                if self.pid is None:
                     break
+                with suppress(ProcessLookupError):
+                    os.kill(
+                        pid, signal.SIGINT if time.monotonic() < abrupt_from else signal.SIGQUIT
+                    )
         if self._sockets != self._data:
             with suppress(OSError):
                 self._sockets.rmdir()
@@ -120,7 +129,7 @@ class EmbeddedServer:
                 if "shared memory block" not in self._last_words():
                     raise StoreError(f"the embedded server did not start: {self._last_words()}")
                 child = None
-            if child is None and self._process() is None:
+            if child is None and self.pid is None:
                 child = self._launch(account)
 
     def _create(self, account: ServerAccount) -> None:
@@ -194,15 +203,6 @@ class EmbeddedServer:
         except psycopg.OperationalError:
             return False
         return True
-
-    def _process(self) -> "psutil.Process | None":
-        import psutil
-
-        try:
-            process = psutil.Process(int((self._data / "postmaster.pid").read_text().split()[0]))
-            return process if str(self._data) in process.cmdline() else None
-        except (OSError, ValueError, IndexError, psutil.Error):
-            return None
 
     def _check_socket_folder(self) -> None:
         """Refuse a folder in /tmp that another account made first, to pose as the server."""

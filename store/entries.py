@@ -73,7 +73,7 @@ class EntryReader:
         rows = connection.execute(statement("read_entries"), parameters).all()
         if not all(tag in self._tags for row in rows for tag in row.tag_ids):
             tags = select(schema.tag.c.id, schema.tag.c.tag).filter_by(corpus_id=self._corpus.id)
-            self._tags = dict(connection.execute(tags).tuples().all())
+            self._tags = dict(connection.execute(tags).all())
         tag_of = self._tags.__getitem__
         for id, orth, space, bases, tag_ids, original, chosen, gold in rows:
             interpretations = tuple(map(Interpretation, bases, map(tag_of, tag_ids)))
@@ -170,7 +170,7 @@ class EntryWriter:
     ) -> None:
         tag, tag_class, corpus_id = schema.tag.c, schema.tag_class.c, self.corpus.id
         new_tags = select(tag.tag, tag.id).where(tag.corpus_id == corpus_id, tag.id > len(tags))
-        tags.update(connection.execute(new_tags).tuples().all())
+        tags.update(connection.execute(new_tags).all())
         names = {id: name for name, id in tags.items()}
         new_classes = select(tag_class.id, tag_class.tag_ids).where(
             tag_class.corpus_id == corpus_id, tag_class.id > max(classes.values(), default=0)

@@ -39,7 +39,7 @@ def stored_steps(corpus: Corpus, run: int | None = None) -> tuple[list[StepFiles
         found = select(file.digest, file.content).where(
             file.corpus_id == corpus.id, file.digest.in_(digests)
         )
-        contents = dict(connection.execute(found).tuples().all())
+        contents = dict(connection.execute(found).all())
     sources = [
         StepFiles(step["name"], {name: contents[digest] for name, digest in step["files"].items()})
         for step in row.steps

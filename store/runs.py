@@ -83,7 +83,7 @@ def batch_outcomes(connection: Connection, corpus: Corpus) -> dict[UUID, Outcome
     """Return the unfinished run's batches in the corpus's order, with None for those not done."""
     batch = schema.batch.c
     listing = select(batch.id, batch.outcome).filter_by(corpus_id=corpus.id)
-    return dict(connection.execute(listing.order_by(batch.sentence_ids[1])).tuples().all())
+    return dict(connection.execute(listing.order_by(batch.sentence_ids[1])).all())
 
 
 def do_batch(corpus: Corpus, id: UUID, work: Callable[[Connection, AnyRow], Outcome]) -> Outcome:

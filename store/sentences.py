@@ -61,7 +61,7 @@ def documents_at(corpus: Corpus, run: int) -> AnySelect:
 def document_names(connection: Connection, ids: Collection[int]) -> dict[int, str]:
     document = schema.document.c
     names = select(document.id, document.name).where(among(document.id, ids))
-    return dict(connection.execute(names).tuples().all())
+    return dict(connection.execute(names).all())
 
 
 def among(column: ColumnElement[Any], ids: Collection[int]) -> ColumnElement[bool]:
