@@ -1,0 +1,58 @@
+"""`spejdb demo`: the main job on a page of Polish."""
+
+import shlex
+from importlib.resources import as_file, files
+
+import click
+
+from spejdb.cli.options import database_location, database_option, open_database
+from spejdb.engine.errors import InputError
+
+_CORPUS = "demo"
+_QUERY = "[pos=prep] [pos=adj]* [pos=subst & case=loc]"
+_NEXT = (
+    ("query", _CORPUS, "[type=PrepNG] group by 1.base"),
+    ("rules", _CORPUS, "--sort", "deleted"),
+    ("annotate", _CORPUS, "guess", "spell", "entities", "polish", "--dry-run"),
+    ("sql", "SELECT type, count(*) FROM groups GROUP BY type ORDER BY 2 DESC"),
+    ("serve",),
+    ("db", "stop"),
+)
+
+
+@click.command("demo")
+@database_option
+@click.pass_context
+def command(ctx: click.Context) -> None:
+    """Import a page of Polish, run a grammar over it, query it, and ask why."""
+    from spejdb.store.corpora import find_corpus
+    from spejdb.store.exporting import read_corpus
+
+    corpus = find_corpus(open_database(), _CORPUS)
+    if corpus and "demo" not in [each.metadata.get("source") for each in read_corpus(corpus)]:
+        raise InputError(f"this store has a corpus {_CORPUS!r} of your own; use another --db")
+    with as_file(files("spejdb.engine") / "data" / "demo.txt") as text:
+        _run(ctx, "import", _CORPUS, str(text), "--tagset", "sgjp", "--meta", "source=demo")
+    _run(ctx, "annotate", _CORPUS, "polish")
+    _run(ctx, "query", _CORPUS, _QUERY)
+    _run(ctx, "why", _CORPUS, "[orth=pracy]")
+    click.secho("\nTry next:", bold=True)
+    for arguments in _NEXT:
+        click.echo(f"  {_command_line(arguments)}")
+
+
+def _run(ctx: click.Context, name: str, *arguments: str) -> None:
+    click.secho(f"\n$ {_command_line((name, *arguments))}", bold=True)
+    root = ctx.find_root()
+    assert isinstance(root.command, click.Group)
+    subcommand = root.command.get_command(root, name)
+    assert subcommand is not None
+    with subcommand.make_context(name, list(arguments), parent=ctx) as context:
+        subcommand.invoke(context)
+
+
+def _command_line(arguments: tuple[str, ...]) -> str:
+    location = database_location()
+    # A URL may hold a password.
+    shown = location and (open_database().url if "://" in location else location)
+    return shlex.join(["spejdb", *(("--db", shown) if shown else ()), *arguments])
