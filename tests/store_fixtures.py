@@ -43,6 +43,10 @@ def new_database_url(tmp_path_factory):
         )
         return url.set(database=created[-1]).render_as_string(False)
 
+    if server:
+        # Syncing the files of hundreds of small corpora would take most of the suite's time.
+        administer("ALTER SYSTEM SET fsync = off")
+        administer("SELECT pg_reload_conf()")
     yield create
     if server:
         server.stop()

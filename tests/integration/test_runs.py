@@ -1,0 +1,231 @@
+import io
+
+import pytest
+
+from spejdb.engine.errors import InputError, LimitError
+from spejdb.engine.formats.reading import ReadOptions
+from spejdb.engine.step import Settings
+from spejdb.store.annotation import annotate
+from spejdb.store.corpora import exclusive
+from spejdb.store.errors import BusyError, NotFoundError
+from spejdb.store.exporting import export
+from spejdb.store.history import diff, list_runs
+from spejdb.store.importing import import_files
+from spejdb.store.preview import preview
+from spejdb.store.reanalysis import analyse, revert
+from spejdb.store.removal import prune, remove_document
+from spejdb.store.verification import verify
+from tests.samples import GRAMMAR, NEVER, NOUN_GROUP, PAGE, PREPOSITION, TEXT, write
+from tests.snapshots import rows, snapshot
+
+
+@pytest.fixture
+def grammar(tmp_path):
+    return write(tmp_path, "grammar.sr", GRAMMAR)
+
+
+@pytest.fixture
+def corpus(make_corpus, grammar):
+    corpus = make_corpus(TEXT)
+    annotate(corpus, [grammar])
+    return corpus
+
+
+def exported(corpus, run=None):
+    stream = io.BytesIO()
+    export(corpus, stream, run=run)
+    return stream.getvalue()
+
+
+def test_comments_layout_and_titles_evaluate_nothing(corpus, grammar):
+    edited = "# A comment\n\n" + GRAMMAR.replace("Eval:  ", "Eval:\n").replace("noun group", "NG")
+    grammar.write_text(edited)
+    report = annotate(corpus)
+    assert (report.evaluated, report.changed) == (0, 0)
+    assert [(edit.kind, edit.old_title) for edit in report.edits] == [("retitled", "noun group")]
+    assert rows(
+        corpus, "SELECT DISTINCT rule FROM groups WHERE corpus = :corpus AND type = 'NG'"
+    ) == [("NG",)]
+    assert rows(corpus, "SELECT max(run) FROM sentences WHERE corpus = :corpus") == [(2,)]
+
+
+@pytest.mark.parametrize(
+    ("name", "content"),
+    [
+        ("new.sr", "Match: [orth~Pies]; Eval: leave(gender~m2, 1);"),
+        ("new.sr", 'Match: [orth~"PI[EĘ]S"/i] []; Eval: leave(gender~m2, 1);'),
+        ("new.sr", 'Match: [base~"p.*s"]; Eval: leave(gender~m2, 1);'),
+        ("new.sr", 'Match: [orth~"nie szczeka"]; Eval: group(VG, 1, 1);'),
+        ("new.sr", "Match: [negation~neg && pos~fin]; Eval: group(VG, 1, 1);"),
+        ("new.sr", "Match: [type=PG]; Eval: group(XG, 1, 1);"),
+        ("new.rul", 'delete(equal(gnd[0], {m1})) # 1 :- equal(orth[0], {"Pies"})'),
+        ("new.lex", "blorpek\tblorpek\tsubst:sg:nom:m3"),
+    ],
+)
+def test_a_new_rule_evaluates_only_where_it_could_match(corpus, grammar, tmp_path, name, content):
+    report = annotate(corpus, [grammar, write(tmp_path, name, content)])
+    assert (report.evaluated, report.changed) == (1, 1)
+    assert verify(corpus).problems == []
+
+
+def test_a_rule_finds_what_a_later_rule_deleted(corpus, grammar):
+    grammar.write_text("Match: [orth~na && pos~interj]; Eval: group(IG, 1, 1);\n" + GRAMMAR)
+    assert annotate(corpus).changed == 1
+
+
+def test_a_gazetteers_file_and_a_setting_are_part_of_the_pipeline(make_corpus, tmp_path):
+    corpus = make_corpus(TEXT)
+    names = write(tmp_path, "names.txt", "kot\n")
+    grammar = write(
+        tmp_path, "g.sr", "Gazetteer 1:\nFile names.txt = group(Name, 1, 1);\n" + NOUN_GROUP
+    )
+    annotate(corpus, [grammar])
+    names.write_text("Pies\n")
+    assert annotate(corpus).changed == 2
+    assert annotate(corpus, settings=Settings(null_agreement=True)).evaluated > 0
+    assert annotate(corpus).evaluated == 0
+    assert verify(corpus).problems == []
+
+
+def test_a_full_run_writes_nothing_that_is_there(corpus):
+    report = annotate(corpus, full=True)
+    assert (report.evaluated, report.changed) == (5, 0)
+    assert rows(corpus, "SELECT max(run) FROM sentences WHERE corpus = :corpus") == [(2,)]
+
+
+def test_a_diff_names_the_edit_and_its_knock_on_effects(corpus, grammar):
+    grammar.write_text(GRAMMAR.replace(PREPOSITION, "").replace("neg, base", "aff, base"))
+    before = snapshot(corpus)
+    tried = preview(corpus).diff
+    assert snapshot(corpus) == before
+    annotate(corpus)
+    annotate(corpus)
+    for result in (tried, diff(corpus, 2, 3), diff(corpus, 2, 4)):
+        (group,) = result.groups
+        assert (group.edit.kind, group.edit.title, group.sentences) == ("removed", "preposition", 4)
+        assert {"preposition group", "negation"} <= {each.title for each in group.knock_on}
+        first = group.examples[0]
+        assert [each.type for each in first.before.groups] == ["NG", "NG", "PG"]
+        assert [each.type for each in first.after.groups] == ["NG", "NG"]
+    assert diff(corpus).changed == 0
+    assert diff(corpus, 4, 2).groups[0].edit.kind == "added"
+
+
+def test_an_edit_with_the_same_outcome_changes_nothing(corpus, grammar):
+    grammar.write_text(GRAMMAR.replace("[pos~adj]+ [pos~subst]", '[pos~"adj|xxx"]+ [pos~subst]'))
+    report = annotate(corpus)
+    assert report.evaluated > 0
+    assert (report.changed, diff(corpus).groups) == (0, [])
+    assert verify(corpus).problems == []
+
+
+def test_earlier_runs_can_be_exported_and_restored(corpus, grammar):
+    annotated, state = exported(corpus), snapshot(corpus)
+    grammar.write_text(NEVER)
+    annotate(corpus)
+    assert exported(corpus) == exported(corpus, run=1) != annotated == exported(corpus, run=2)
+    grammar.unlink()
+    assert revert(corpus, 2).run == 4
+    assert snapshot(corpus) == state
+    history = list_runs(corpus)
+    assert [run.kind for run in history] == ["import", "annotate", "annotate", "revert"]
+    assert [edit.kind for edit in history[2].edits] == ["removed"] * 4
+
+
+def test_pruning_keeps_the_last_runs_whole(corpus, grammar):
+    for text in (NEVER, NOUN_GROUP):
+        grammar.write_text(text)
+        annotate(corpus)
+    kept = [exported(corpus, run) for run in (3, 4)]
+    assert prune(corpus, keep=2) == 2
+    assert [exported(corpus, run) for run in (3, 4)] == kept
+    with pytest.raises(NotFoundError, match="runs 3 to 4"):
+        exported(corpus, 2)
+    grammar.write_text(GRAMMAR)
+    annotate(corpus)
+    assert verify(corpus).problems == []
+
+
+def test_a_removed_document_leaves_every_run(corpus, tmp_path):
+    alone = snapshot(corpus)
+    import_files(corpus.database, corpus.name, [write(tmp_path, "page.txt", PAGE)])
+    annotate(corpus)
+    assert diff(corpus, 2).added_documents == ["page"]
+    remove_document(corpus, "page")
+    assert snapshot(corpus) == alone
+    assert exported(corpus, run=4) == exported(corpus)
+    assert verify(corpus).problems == []
+
+
+def test_analysing_again_reruns_only_where_interpretations_changed(
+    import_corpus, grammar, tmp_path
+):
+    # With no pattern for them, times are unknown words; the built-in patterns know them.
+    patterns = write(tmp_path, "patterns.txt", "tnum\t[0-9]{4}\n")
+    text = write(tmp_path, "text.txt", TEXT + "\nKot wraca o 12:30 do domu.\n")
+    corpus = import_corpus(text)
+    annotate(corpus, [grammar])
+    state = snapshot(corpus)
+    assert analyse(corpus).evaluated == 0
+    report = analyse(corpus, patterns=patterns)
+    assert (report.evaluated, report.changed) == (1, 1)
+    (group,) = diff(corpus).groups
+    assert group.edit is None
+    assert [new.orth for _, _, new in group.examples[0].reanalysed] == ["12:30"]
+    assert verify(corpus).problems == []
+    revert(corpus, 2)
+    assert snapshot(corpus) == state
+
+
+def test_analysing_says_where_the_segmentation_would_differ(import_corpus, tmp_path):
+    line = "1\tczytałem\tczytać\t_\tpraet:sg:m1:imperf\t_\t0\troot\t_\t_\n\n"
+    path = write(tmp_path, "gold.conllu", line)
+    corpus = import_corpus(path, tagset="sgjp", options=ReadOptions(analyse=True))
+    assert analyse(corpus).resegmented == {"czytałem": 1}
+    assert rows(corpus, "SELECT tag FROM gold_interpretations WHERE corpus = :corpus") == [
+        ("praet:sg:m1:imperf",)
+    ]
+    with pytest.raises(InputError, match="--analyse"):
+        analyse(import_corpus(path))
+
+
+def test_an_explosive_rule_is_named_and_nothing_is_stored(make_corpus, tmp_path):
+    corpus = make_corpus("kot " * 300)
+    rule = 'Rule "greedy" Match: (([]*)* []*)* [orth~kot] sb; Eval: group(X, 1, 1);'
+    try:
+        report = annotate(corpus, [write(tmp_path, "g.sr", rule)])
+    except LimitError as error:
+        assert "greedy" in str(error)
+        assert "sentence 100000001" in str(error)
+        assert len(list_runs(corpus)) == 1
+    else:
+        assert report.changed == 0
+
+
+def test_a_second_writer_is_refused(corpus):
+    with exclusive(corpus.database, corpus.name), pytest.raises(BusyError, match=corpus.name):
+        annotate(corpus)
+    assert annotate(corpus).run == 3
+
+
+def test_readers_see_the_previous_run_until_the_end(make_corpus, grammar):
+    corpus = make_corpus(TEXT * 250)
+    count = "SELECT count(*) FROM groups WHERE corpus = :corpus"
+    seen = []
+    annotate(corpus, [grammar], jobs=2, progress=lambda *_: seen.extend(rows(corpus, count)))
+    assert seen == [(0,)] * 2
+    assert rows(corpus, count) == [(4 * 250,)]
+
+
+def test_an_interrupted_run_is_carried_on_or_replaced(make_corpus, grammar):
+    def interrupt(done, total):
+        raise KeyboardInterrupt
+
+    corpus = make_corpus(TEXT * 250)
+    for text in (NOUN_GROUP, GRAMMAR):
+        grammar.write_text(text)
+        with pytest.raises(KeyboardInterrupt):
+            annotate(corpus, [grammar], full=True, jobs=1, progress=interrupt)
+    report = annotate(corpus, [grammar], full=True)
+    assert (report.run, report.resumed, report.evaluated, report.changed) == (2, 500, 750, 1000)
+    assert verify(corpus, 2000).problems == []
