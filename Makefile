@@ -1,0 +1,41 @@
+PYTHON ?= python3
+BIN := .venv/bin
+SOURCES := cli engine migrations store web
+FOLDERS := $(shell find $(SOURCES) -type d -not -name __pycache__)
+PYTEST_OPTIONS ?= -n auto
+
+.PHONY: demo test lint clean
+
+# The demo's store is the user's own, so the commands that it suggests find the corpus.
+demo: .venv/installed
+	@$(BIN)/spejdb demo
+	@echo
+	@echo "First put the command on your path:  . $(BIN)/activate"
+
+test: .venv/installed-test
+	$(BIN)/pytest $(PYTEST_OPTIONS)
+
+lint: .venv/installed-lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy --strict $(addprefix -p spejdb.,$(SOURCES))
+
+clean:
+	rm -rf .venv build *.egg-info
+
+# A strict editable install links each file, so it is repeated when a folder gains or loses one.
+INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check \
+	--config-settings editable_mode=strict --editable
+
+$(BIN)/pip:
+	$(PYTHON) -m venv .venv
+
+.venv/installed: pyproject.toml $(FOLDERS) | $(BIN)/pip
+	$(INSTALL) .
+	$(BIN)/python -m compileall -q build
+	touch $@
+
+.venv/installed-%: pyproject.toml $(FOLDERS) | $(BIN)/pip
+	$(INSTALL) '.[$*]'
+	$(BIN)/python -m compileall -q build
+	touch $@ .venv/installed
