@@ -1,19 +1,30 @@
 """Reporting a finished run."""
 
+from collections.abc import Sequence
 from dataclasses import asdict
 from typing import TYPE_CHECKING
 
 import click
 
-from spejdb.cli.output import counted, print_json
+from spejdb.cli.output import counted, print_json, warn
 
 if TYPE_CHECKING:
     from spejdb.store.annotation import RunReport
 
 _LISTED_WORDS = 20
+_LISTED_WARNINGS = 3
+
+
+def print_warnings(warnings: Sequence[str]) -> None:
+    for warning in warnings[:_LISTED_WARNINGS]:
+        warn(warning)
+    if len(warnings) > _LISTED_WARNINGS:
+        more = counted(len(warnings) - _LISTED_WARNINGS, "more warning")
+        warn(f"{more}; `spejdb check` lists them all.")
 
 
 def print_run(report: "RunReport", as_json: bool) -> None:
+    print_warnings(report.warnings)
     if as_json:
         print_json(asdict(report))
         return

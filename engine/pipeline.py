@@ -11,6 +11,8 @@ from spejdb.engine.sentence import Sentence
 from spejdb.engine.step import Settings, Step, StepFiles
 from spejdb.engine.tagset import Tagset
 
+StepName = str | PathLike[str] | StepFiles
+
 # Named as text, so that a pipeline imports only the steps it has.
 _GRAMMAR = "spejd.step:SpejdStep"
 _BY_SUFFIX = {
@@ -61,10 +63,11 @@ class Pipeline:
 
 
 def load_pipeline(
-    steps: Iterable[str | PathLike[str]], tagset: Tagset, settings: Settings | None = None
+    steps: Iterable[StepName], tagset: Tagset, settings: Settings | None = None
 ) -> Pipeline:
     """Build a pipeline from rule files and names of built-in steps."""
-    return Pipeline([step_files(str(step)) for step in steps], tagset, settings or Settings())
+    sources = [step if isinstance(step, StepFiles) else step_files(str(step)) for step in steps]
+    return Pipeline(sources, tagset, settings or Settings())
 
 
 def step_files(name: str) -> StepFiles:

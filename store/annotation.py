@@ -5,13 +5,12 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import closing
 from dataclasses import asdict, dataclass, field
-from os import PathLike
 from typing import Any
 
 from sqlalchemy import Connection, FromClause, func, insert, literal, select, update
 
 from spejdb.engine.errors import InputError, LimitError
-from spejdb.engine.pipeline import Pipeline, load_pipeline
+from spejdb.engine.pipeline import Pipeline, StepName, load_pipeline
 from spejdb.engine.revision import Revision, placed_rules
 from spejdb.engine.rule import digest_of
 from spejdb.engine.step import Settings
@@ -25,7 +24,7 @@ from spejdb.store.rules import RuleEdit, RuleList, assign_ids, describe_edits, l
 from spejdb.store.runs import Outcome, Progress, batch_outcomes, begin_run, discard_run, run_row
 from spejdb.store.workers import Workers
 
-Steps = Pipeline | Iterable[str | PathLike[str]] | None
+Steps = Pipeline | Iterable[StepName] | None
 
 
 @dataclass(frozen=True)
@@ -38,6 +37,8 @@ class RunReport:
     changed: int
     seconds: float
     edits: Sequence[RuleEdit]
+    warnings: Sequence[str]
+    """About the rules that were added or edited."""
     resumed: int = 0
     """Sentences that an interrupted command had evaluated already."""
     resegmented: Mapping[str, int] = field(default_factory=dict)
@@ -133,9 +134,29 @@ def carry_out(
     resegmented: Counter[str] = Counter()
     for outcome in earlier + outcomes:
         resegmented.update(outcome["resegmented"])
+    warnings = warnings_about(job.pipeline, revision)
     seconds = round(time.perf_counter() - started, 3)
     ranked = dict(resegmented.most_common())
-    return RunReport(run, sentences, evaluated, changed, seconds, edits, resumed, ranked)
+    return RunReport(run, sentences, evaluated, changed, seconds, edits, warnings, resumed, ranked)
+
+
+def warnings_about(pipeline: Pipeline, revision: Revision) -> list[str]:
+    """Return the warnings about added and edited rules. The user has seen the others."""
+    fresh = [each.rule for n, each in enumerate(revision.new) if n not in revision.carried]
+    files = {rule.step for rule in fresh}
+    lines = {
+        (rule.step, rule.line + n)
+        for rule in fresh
+        if rule.line
+        for n in range(rule.text.count("\n") + 1)
+    }
+    return [
+        str(notice)
+        for step in pipeline.steps
+        if step.files.name in files
+        for notice in step.notices
+        if (notice.place.file, notice.place.line) in lines
+    ]
 
 
 def _begin(

@@ -11,7 +11,7 @@ from sqlalchemy import Connection, func, select
 from spejdb.engine.revision import Revision, placed_rules
 from spejdb.engine.sentence import Trace
 from spejdb.engine.step import Settings
-from spejdb.store.annotation import Steps, build_pipeline
+from spejdb.store.annotation import Steps, build_pipeline, warnings_about
 from spejdb.store.annotation_worker import AnnotationJob, Annotator, PreviewJob
 from spejdb.store.batches import plan_batches
 from spejdb.store.changes import ChangedSentence, Diff, Tally, titles_of
@@ -29,6 +29,7 @@ class Preview:
     seconds: float
     diff: Diff
     """Rules that have not been stored have negative ids in it."""
+    warnings: Sequence[str]
 
 
 def preview(
@@ -77,7 +78,8 @@ def preview(
     edits = describe_edits(revision, old.ids, ids)
     groups = tally.groups(edits, titles_of(old, RuleList(revision.new, ids)), shown)
     diff = Diff(base, None, tally.sentences.total(), edits, groups)
-    return Preview(sentences, evaluated, round(time.perf_counter() - started, 3), diff)
+    warnings = warnings_about(pipeline, revision)
+    return Preview(sentences, evaluated, round(time.perf_counter() - started, 3), diff, warnings)
 
 
 def _examples(

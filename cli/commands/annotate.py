@@ -1,6 +1,5 @@
 """`spejdb annotate`: bring a corpus to a pipeline."""
 
-from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
@@ -16,13 +15,12 @@ from spejdb.cli.options import (
     scheduler_option,
     settings_options,
 )
-from spejdb.cli.output import counted, print_json, progress_bar, warn
-from spejdb.cli.run_output import print_run
+from spejdb.cli.output import counted, print_json, progress_bar
+from spejdb.cli.run_output import print_run, print_warnings
 
 if TYPE_CHECKING:
-    from spejdb.engine.pipeline import Pipeline
+    from spejdb.store.annotation import Steps
     from spejdb.store.corpora import Corpus
-    from spejdb.store.rules import RuleEdit
 
 
 @click.command("annotate")
@@ -55,21 +53,20 @@ def command(
     entities, polish and source-choice. With no STEP, the last pipeline's files are read again.
     """
     from spejdb.cli import watching
-    from spejdb.engine.pipeline import Pipeline, step_files
+    from spejdb.engine.pipeline import step_files
     from spejdb.engine.step import Settings, StepFiles
     from spejdb.store.pipelines import last_step_paths
 
     corpus = open_corpus(name)
     names, defaults = (list(steps), Settings()) if steps else last_step_paths(corpus)
     chosen = replace(defaults, **{key: v for key, v in settings.items() if v is not None})
-    how = {"full": full, "jobs": jobs, "scheduler": scheduler}
+    how = {"settings": chosen, "full": full, "jobs": jobs, "scheduler": scheduler}
 
     def run(sources: list[StepFiles]) -> None:
-        pipeline = Pipeline(sources, corpus.tagset, chosen)
         if dry_run:
-            _preview(corpus, pipeline, how, examples, as_json)
+            _preview(corpus, sources, how, examples, as_json)
         else:
-            _annotate(corpus, pipeline, how, examples if watch else 0, as_json)
+            _annotate(corpus, sources, how, examples if watch else 0, as_json)
 
     if watch:
         with suppress(KeyboardInterrupt):
@@ -79,14 +76,13 @@ def command(
 
 
 def _annotate(
-    corpus: "Corpus", pipeline: "Pipeline", how: dict[str, Any], examples: int | None, as_json: bool
+    corpus: "Corpus", steps: "Steps", how: dict[str, Any], examples: int | None, as_json: bool
 ) -> None:
     from spejdb.store.annotation import annotate
 
     with progress_bar("Annotating") as progress:
-        report = annotate(corpus, pipeline, progress=progress, **how)
+        report = annotate(corpus, steps, progress=progress, **how)
     print_run(report, as_json)
-    _warn_of_notices(pipeline, report.edits)
     if examples != 0 and report.changed and not as_json:
         from spejdb.cli.audit_output import print_diff
         from spejdb.store.history import diff
@@ -95,27 +91,18 @@ def _annotate(
 
 
 def _preview(
-    corpus: "Corpus", pipeline: "Pipeline", how: dict[str, Any], examples: int | None, as_json: bool
+    corpus: "Corpus", steps: "Steps", how: dict[str, Any], examples: int | None, as_json: bool
 ) -> None:
     from spejdb.cli.audit_output import print_diff
     from spejdb.store.preview import preview
     from spejdb.store.reports import preview_json
 
     with progress_bar("Trying") as progress:
-        result = preview(corpus, pipeline, examples=examples, progress=progress, **how)
+        result = preview(corpus, steps, examples=examples, progress=progress, **how)
     if as_json:
         print_json(preview_json(result))
     else:
         print_diff(result.diff)
         sentences = counted(result.sentences, "sentence")
         click.echo(f"\nDry run: evaluated {result.evaluated:,} of {sentences}; nothing is stored.")
-    _warn_of_notices(pipeline, result.diff.edits)
-
-
-def _warn_of_notices(pipeline: "Pipeline", edits: "Sequence[RuleEdit]") -> None:
-    """Mention warnings only for the steps that were edited."""
-    files = {edit.file for edit in edits}
-    for step in pipeline.steps:
-        if step.files.name in files and step.notices:
-            count = counted(len(step.notices), "warning")
-            warn(f"{step.files.name}: {count}; `spejdb check` lists them")
+    print_warnings(result.warnings)

@@ -11,7 +11,7 @@ from spejdb.engine.errors import InputError
 _CORPUS = "demo"
 _QUERY = "[pos=prep] [pos=adj]* [pos=subst & case=loc]"
 _NEXT = (
-    ("query", _CORPUS, "[type=PrepNG] group by 1.base"),
+    ("query", _CORPUS, "[type=PrepG] group by 1.base"),
     ("rules", _CORPUS, "--sort", "deleted"),
     ("annotate", _CORPUS, "guess", "spell", "entities", "polish", "--dry-run"),
     ("sql", "SELECT type, count(*) FROM groups GROUP BY type ORDER BY 2 DESC"),
