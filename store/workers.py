@@ -15,6 +15,7 @@ from itertools import chain, islice
 from typing import Any, Protocol, TypeVar
 from uuid import uuid4
 
+from spejdb.engine.errors import SpejdbError
 from spejdb.store.errors import StoreError
 
 _Task_contra = TypeVar("_Task_contra", contravariant=True)
@@ -141,7 +142,10 @@ def _on_cluster(
         try:
             fill()
             for future in running:
-                yield future.result()
+                result = future.result()
+                if isinstance(result, SpejdbError):
+                    raise result
+                yield result
                 fill()
         except (KilledWorker, CancelledError, OSError) as error:
             raise StoreError(f"the Dask cluster failed ({error}); {_CARRY_ON}") from None
@@ -149,7 +153,11 @@ def _on_cluster(
 
 def _do_remote(token: str, payload: bytes, task: Any) -> Any:
     """Each of a Dask worker's threads starts a job of its own, and keeps it until the next."""
-    if getattr(_worker, "token", None) != token:
-        _worker.do, _worker.token = pickle.loads(payload).start(), token
-    with _collecting_seldom():
-        return _worker.do(task)
+    try:
+        if getattr(_worker, "token", None) != token:
+            _worker.do, _worker.token = pickle.loads(payload).start(), token
+        with _collecting_seldom():
+            return _worker.do(task)
+    except SpejdbError as error:
+        # Dask would send a raised error with all that led to it, which need not pickle.
+        return type(error)(error.cause, error.place)
