@@ -1,15 +1,17 @@
 """The Spejd engine against Spejd 0.6, on fiction.xml.gz with ppjp-rules.sr.
 
 Spejd's own times are known in yardsticks: the time `lxml.etree.parse` takes on the unpacked input.
-Every measurement has a fresh process and counts CPU time; the best of three rounds is reported.
+Every measurement has a fresh process and counts CPU time; the median of three rounds is reported.
 """
 
+import gc
 import gzip
 import os
 import subprocess
 import sys
 import tempfile
 import time
+from collections import defaultdict
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
@@ -56,6 +58,8 @@ def rules() -> dict[str, float]:
     figures = {"load": time.process_time() - started}
     documents = read_documents(find_inputs([INPUT])[0], tagset, ReadOptions())
     text = [sentence.segments for document in documents for sentence in document.sentences]
+    # Real runs stream their input, so the collector should not have to walk all of it.
+    gc.freeze()
 
     def run(start: int = 0, stop: int | None = None) -> None:
         for segments in text:
@@ -78,30 +82,40 @@ def whole_process() -> dict[str, float]:
     return {"process": usage.ru_utime + usage.ru_stime, "megabytes": usage.ru_maxrss / 1024}
 
 
+def in_fresh_process(measure: Callable[[], dict[str, float]]) -> dict[str, float]:
+    with ProcessPoolExecutor(1, get_context("spawn")) as fresh:
+        return fresh.submit(measure).result()
+
+
 def main() -> None:
-    best: dict[str, float] = {}
-    for measure in [yardstick, rules, whole_process] * ROUNDS:
-        with ProcessPoolExecutor(1, get_context("spawn")) as fresh:
-            for name, figure in fresh.submit(measure).result().items():
-                best[name] = min(figure, best.get(name, figure))
-    unit = best["yardstick"]
+    figures = defaultdict(list)
+    for measure in [yardstick, rules, yardstick, whole_process] * ROUNDS:
+        for name, figure in in_fresh_process(measure).items():
+            figures[name].append(figure)
+    typical = {name: median(each) for name, each in figures.items()}
+    unit = typical["yardstick"]
     report("yardstick", f"{unit:.2f} s")
     for name, key, peer, target in (
         ("rules, cold caches", "cold", SPEJD_RULES, 25),
         ("spejdb parse --jobs 1", "process", SPEJD_PROCESS, 12),
     ):
-        ratio = peer * unit / best[key]
+        ratio = peer * unit / typical[key]
         report(
-            f"{name} ({best[key]:.2f} s)",
+            f"{name} ({typical[key]:.2f} s)",
             f"{ratio:.1f}x Spejd",
             f"at least {target}x",
             ratio >= target,
         )
     for name, figure, suffix, target in (
-        ("memory of spejdb parse", best["megabytes"], "MB", 500),
-        ("rules, warm caches, per segment", best["warm"] / best["segments"] * 1e6, "µs", 25),
-        ("one rule, cold caches, per segment", best["one rule"] / best["segments"] * 1e6, "µs", 3),
-        ("loading the grammar, with imports", best["load"] * 1000, "ms", 300),
+        ("memory of spejdb parse", typical["megabytes"], "MB", 500),
+        ("rules, warm caches, per segment", typical["warm"] / typical["segments"] * 1e6, "µs", 25),
+        (
+            "one rule, cold caches, per segment",
+            typical["one rule"] / typical["segments"] * 1e6,
+            "µs",
+            3,
+        ),
+        ("loading the grammar, with imports", typical["load"] * 1000, "ms", 300),
     ):
         report(name, f"{figure:.1f} {suffix}", f"at most {target} {suffix}", figure <= target)
 

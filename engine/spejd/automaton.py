@@ -5,10 +5,10 @@ of the pattern can still succeed. A second pass walks forwards and takes at each
 branch that will. Work is therefore at most items times states, whatever the pattern. The first
 pass is a deterministic automaton whose transitions are computed when first needed.
 
-An item is known only by its symbol, which has one bit for each specification of the pattern.
+An item is known only by its mask, which has a bit for each specification that it matches.
 """
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from graphlib import TopologicalSorter
 from itertools import accumulate
 from typing import Any, NamedTuple
@@ -19,16 +19,13 @@ from spejdb.engine.spejd.memo import TABLES, Memo
 from spejdb.engine.step import Strategy
 from spejdb.engine.tagset import Tagset
 
-Symbol = int | tuple[int, ...]
-"""One byte, or the bytes in order if the pattern has more than eight specifications."""
-
 MAX_MATCHING_WORK = 20_000_000
 """Items of a sentence times states of a pattern."""
 
 ACCEPT = 0
 _SUCCESS = 0
-_TRANSITION_SIZE = 100
-_step: Callable[[Any, Symbol], Any] = dict.__getitem__
+_TRANSITION_SIZE = 150
+_step: Callable[[Any, int], Any] = dict.__getitem__
 
 
 class Test(NamedTuple):
@@ -49,7 +46,7 @@ class Fork(NamedTuple):
 
 
 def specifications_of(elements: tree.Elements) -> list[tree.Specification]:
-    """Return the distinct specifications, in the order of their bits in a symbol."""
+    """Return the distinct specifications, in order of appearance."""
     found = [leaf for leaf in tree.leaves(elements) if not isinstance(leaf, tree.MacroUse)]
     return list({leaf.text: leaf for leaf in found}.values())
 
@@ -63,7 +60,7 @@ class Program:
     def __init__(self, elements: tree.Elements, strategy: Strategy) -> None:
         self.specifications = specifications_of(elements)
         self.states: list[Test | Fork | None] = [None]
-        self._bits = {each.text: bit for bit, each in enumerate(self.specifications)}
+        self._indices = {each.text: n for n, each in enumerate(self.specifications)}
         self._strategy = strategy
         self._built: dict[tuple[int, int, int, int], int] = {}
         self._loops: dict[tuple[int, int, int], int] = {}
@@ -92,7 +89,7 @@ class Program:
             elif isinstance(element, tree.Repeat):
                 entry = self._repeat(element, idle, moved, depth)
             else:
-                entry = self._add(Test(self._bits[str(element)], self._reference, moved, depth))
+                entry = self._add(Test(self._indices[str(element)], self._reference, moved, depth))
             self._built[key] = entry
         return self._built[key]
 
@@ -131,8 +128,8 @@ class Program:
         )
 
 
-class Outlook(dict[Symbol, "Outlook"]):
-    """What each state can achieve from a position; maps a symbol to the outlook one item earlier.
+class Outlook(dict[int, "Outlook"]):
+    """What each state can achieve from a position; maps a mask to the outlook one item earlier.
 
     A state's verdict is _SUCCESS, or the least depth that it reaches before it fails. A fork does
     not try its second branch once the first has left the fork's own possessive repeat.
@@ -148,10 +145,9 @@ class Outlook(dict[Symbol, "Outlook"]):
         self.found = found
         self.moves: dict[int, tuple[int, int]] = {}
 
-    def __missing__(self, symbol: Symbol) -> "Outlook":
+    def __missing__(self, mask: int) -> "Outlook":
         TABLES.spend(_TRANSITION_SIZE)
-        bits = symbol if isinstance(symbol, int) else int.from_bytes(symbol, "little")
-        earlier = self[symbol] = self.automaton.before(self.verdicts, self.found, bits)
+        earlier = self[mask] = self.automaton.before(self.verdicts, self.found, mask)
         return earlier
 
     def move(self, number: int) -> tuple[int, int]:
@@ -173,12 +169,17 @@ class _Outlooks(Memo[tuple[bytes, bool], Outlook]):
 
 
 class Automaton:
-    def __init__(self, elements: tree.Elements, strategy: Strategy) -> None:
-        self.program = Program(elements, strategy)
+    def __init__(self, program: Program, bits: Mapping[str, int] | None = None) -> None:
+        """`bits` gives each specification's bit in the masks that the automaton will read."""
+        self.program = program
+        self._bits = [
+            bits[each.text] if bits else 1 << n for n, each in enumerate(program.specifications)
+        ]
+        self._own_bits = sum(self._bits).__and__
         states = list(enumerate(self.program.states))
         self.longest_input = MAX_MATCHING_WORK // len(states)
         self._tests = [
-            (number, 1 << state.specification, state.next)
+            (number, self._bits[state.specification], state.next)
             for number, state in states
             if isinstance(state, Test)
         ]
@@ -190,10 +191,10 @@ class Automaton:
         past_the_end = self.before(self._failures, False, 0)
         self._last = (past_the_end.verdicts, False)
 
-    def before(self, later: bytes, found: bool, bits: int) -> Outlook:
+    def before(self, later: bytes, found: bool, mask: int) -> Outlook:
         verdicts = bytearray(self._failures)
         for number, bit, following in self._tests:
-            if bits & bit:
+            if mask & bit:
                 verdicts[number] = later[following]
         for number, first, second, depth in self._forks:
             verdict = verdicts[first]
@@ -203,19 +204,19 @@ class Automaton:
                 verdicts[number] = verdict
         return self._outlooks[bytes(verdicts), found or verdicts[self.program.start] == _SUCCESS]
 
-    def scan(self, backwards: Iterable[Symbol]) -> Sequence[Outlook] | None:
-        """Read the symbols, last first. Return what `matches` needs, if anything matches."""
-        outlooks = list(accumulate(backwards, _step, initial=self._outlooks[self._last]))
+    def scan(self, backwards: Iterable[int]) -> Sequence[Outlook] | None:
+        """Read the items' masks, last first. Return what `matches` needs, if anything matches."""
+        own = map(self._own_bits, backwards)
+        outlooks = list(accumulate(own, _step, initial=self._outlooks[self._last]))
         return outlooks[::-1] if outlooks[-1].found else None
 
     def find(self, items: Sequence[Item], tagset: Tagset) -> list[tuple[int, list[int]]]:
         """Return the matches, testing each specification on each item. For use on one sentence."""
-        bits = list(enumerate(self.program.specifications))
-        symbols = [
-            sum(1 << bit for bit, each in bits if item_matches(item, each, tagset))
-            for item in items
+        tests = list(zip(self._bits, self.program.specifications, strict=True))
+        masks = [
+            sum(bit for bit, each in tests if item_matches(item, each, tagset)) for item in items
         ]
-        return list(self.matches(self.scan(reversed(symbols)) or ()))
+        return list(self.matches(self.scan(reversed(masks)) or ()))
 
     def matches(self, outlooks: Sequence[Outlook]) -> Iterator[tuple[int, list[int]]]:
         """Yield each match's first position and, for each of its items, the reference it has."""

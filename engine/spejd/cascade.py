@@ -1,33 +1,33 @@
 """Running many rules over a sentence while touching few of them.
 
 Each item has a profile, cached by its form and interpretations. The profiles drive the `Sieve`,
-which names the rules worth trying. A profile also has a row: the item's symbol for every rule,
-side by side. With a sentence's rows joined, one strided slice is the input of one rule's automaton.
+which names the rules worth trying, and then those rules' automata.
 """
 
-from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
+from functools import reduce
+from operator import or_
 from typing import Any
 
 from spejdb.engine.sentence import Group, Interpretations, Sentence, Token
 from spejdb.engine.spejd import tree
-from spejdb.engine.spejd.automaton import MAX_MATCHING_WORK, Outlook, Symbol
+from spejdb.engine.spejd.automaton import MAX_MATCHING_WORK, Automaton, Outlook
 from spejdb.engine.spejd.conditions import Item, items_of
 from spejdb.engine.spejd.masks import Masks
 from spejdb.engine.spejd.matcher import Matcher
 from spejdb.engine.spejd.memo import TABLES, VOCABULARY, Memo
-from spejdb.engine.spejd.sieve import PASSED, Sieve
+from spejdb.engine.spejd.sieve import Sieve
 from spejdb.engine.tagset import Tagset
 
 _TOKEN_ENTRY_SIZE = 800
+_UNKNOWN = -1
 
 
 class _Profile:
-    __slots__ = ("follows", "mask", "row", "takes")
+    __slots__ = ("follows", "mask", "takes")
 
-    def __init__(self, mask: int, row: bytes, takes: int, follows: int) -> None:
+    def __init__(self, mask: int, takes: int, follows: int) -> None:
         self.mask = mask
-        self.row = row
         self.takes = takes
         self.follows = follows
 
@@ -35,21 +35,11 @@ class _Profile:
 class Cascade:
     def __init__(self, matchers: Sequence[Matcher], tagset: Tagset) -> None:
         self._matchers = matchers
+        self._automata: list[Automaton | None] = [None] * len(matchers)
         self._masks = Masks([s for matcher in matchers for s in matcher.specifications], tagset)
         self._sieve = sieve = Sieve([matcher.pattern.elements for matcher in matchers])
-        self._columns: list[range] = []
-        self._width = 0
-        rows: dict[str, int] = defaultdict(int)
-        for matcher in matchers:
-            for bit, specification in enumerate(matcher.specifications, 8 * self._width):
-                rows[specification.text] |= 1 << bit
-            columns = range(self._width, self._width + (len(matcher.specifications) + 7) // 8)
-            self._columns.append(columns)
-            self._width = columns.stop
-        self._by_bit = [(rows[s], sieve.takes[s], sieve.follows[s]) for s in self._masks.bits]
-
-        size = 400 + self._width + 2 * len(matchers)
-        self._profiles = Memo(self._profile_of_mask, TABLES, size)
+        self._by_bit = [(sieve.takes[text], sieve.follows[text]) for text in self._masks.bits]
+        self._profiles = Memo(self._profile_of_mask, TABLES, 400 + len(matchers))
         self._tokens = Memo(self._profile_of_token, VOCABULARY, _TOKEN_ENTRY_SIZE)
         self._groups = Memo(self._profile_of_group, TABLES)
         self._boundaries: dict[Any, _Profile] = {
@@ -60,36 +50,35 @@ class Cascade:
     def run(self, sentence: Sentence, start: int, stop: int) -> None:
         items = items_of(sentence)
         profiles = self._describe(items)
-        chains = [-1] * len(items)
-        reached = self._sift(profiles, chains, 0, self._sieve.always)
-        count, width, last_links = len(self._matchers), self._width, self._sieve.last_links
-        passed = (reached & last_links).to_bytes(count, "little")
-        table = b""
-        index = passed.find(PASSED, start, stop)
-        while index >= 0:
-            table = table or b"".join([profile.row for profile in reversed(profiles)])
-            matcher, columns = self._matchers[index], self._columns[index]
-            automaton = matcher.automaton
+        chains = [_UNKNOWN] * len(items)
+        self._sift(profiles, chains, 0)
+        remaining = self._sieve.last_links_of(start, stop)
+        passed = reduce(or_, chains) & remaining
+        masks = [profile.mask for profile in profiles] if passed else []
+        while passed:
+            height = passed.bit_length()
+            later = (1 << height - 1) - 1
+            passed &= later
+            index = self._sieve.rule_of_height[height]
+            matcher, automaton = self._matchers[index], self._automata[index] or self._build(index)
             if len(items) > automaton.longest_input:
                 cause = f"it could take more than {MAX_MATCHING_WORK:,} steps to match"
                 raise matcher.stopped(cause, sentence)
-            symbols: Iterable[Symbol]
-            if len(columns) == 1:
-                symbols = table[columns.start :: width]
-            else:
-                symbols = zip(*[table[column::width] for column in columns], strict=False)
-            outlooks = automaton.scan(symbols)
-            if outlooks and (changes := _fire(matcher, sentence, items, outlooks)):
+            outlooks = automaton.scan(reversed(masks))
+            if outlooks and (changes := _fire(matcher, automaton, outlooks, sentence, items)):
                 for first, last, new in changes:
                     items[first:last] = new
-                    profiles[first:last] = self._describe(new)
-                    chains[first:last] = [-1] * len(new)
-                    reached = self._sift(profiles, chains, first, reached)
-                passed = (reached & last_links).to_bytes(count, "little")
-                table = b""
-            index = passed.find(PASSED, index + 1, stop)
+                    profiles[first:last] = described = self._describe(new)
+                    masks[first:last] = [profile.mask for profile in described]
+                    chains[first:last] = [_UNKNOWN] * len(new)
+                    self._sift(profiles, chains, first)
+                passed = reduce(or_, chains) & remaining & later
 
-    def _sift(self, profiles: list[_Profile], chains: list[int], first: int, reached: int) -> int:
+    def _build(self, index: int) -> Automaton:
+        built = self._automata[index] = Automaton(self._matchers[index].program, self._masks.bits)
+        return built
+
+    def _sift(self, profiles: list[_Profile], chains: list[int], first: int) -> None:
         """Work out the links that each item holds, from `first` until they are as they were."""
         first_links = self._sieve.first_links
         links = chains[first - 1] if first else 0
@@ -99,8 +88,6 @@ class Cascade:
             if links == chains[position]:
                 break
             chains[position] = links
-            reached |= links
-        return reached
 
     def _describe(self, items: Sequence[Item]) -> list[_Profile]:
         tokens = self._tokens
@@ -126,25 +113,28 @@ class Cascade:
         return self._profiles[self._masks.of_group(kind, synh.mask, semh.mask, single_head)]
 
     def _profile_of_mask(self, mask: int) -> _Profile:
-        row = takes = follows = 0
+        takes = follows = 0
         rest = mask
         while rest:
             bit = rest.bit_length() - 1
             rest ^= 1 << bit
-            own_row, own_takes, own_follows = self._by_bit[bit]
-            row |= own_row
+            own_takes, own_follows = self._by_bit[bit]
             takes |= own_takes
             follows |= own_follows
-        return _Profile(mask, row.to_bytes(self._width, "little"), takes, follows)
+        return _Profile(mask, takes, follows)
 
 
 def _fire(
-    matcher: Matcher, sentence: Sentence, items: list[Item], outlooks: Sequence[Outlook]
+    matcher: Matcher,
+    automaton: Automaton,
+    outlooks: Sequence[Outlook],
+    sentence: Sentence,
+    items: list[Item],
 ) -> list[tuple[int, int, list[Item]]]:
     """Evaluate the matches. Return the slices of the items that changed, last first."""
     effects, tokens, groups = sentence.effects, sentence.tokens, sentence.groups
     changes = []
-    for first, references in matcher.automaton.matches(outlooks):
+    for first, references in automaton.matches(outlooks):
         before, built = len(effects), len(tokens) + len(groups)
         bound = matcher.bind(items, first, references)
         matcher.evaluate(sentence, bound)

@@ -8,7 +8,7 @@ from spejdb.engine.errors import Place
 from spejdb.engine.pipeline import Pipeline
 from spejdb.engine.sentence import Group, Node, Sentence
 from spejdb.engine.spejd import tree
-from spejdb.engine.spejd.automaton import Automaton
+from spejdb.engine.spejd.automaton import Automaton, Program
 from spejdb.engine.spejd.conditions import items_of
 from spejdb.engine.spejd.step import SpejdStep
 from spejdb.engine.text.analyser import Analyser
@@ -49,7 +49,7 @@ def _judge(
             "matches its example but changes nothing" if matched else "does not match its example"
         )
     elif example.outcome:
-        outcome = Automaton(example.outcome, "greedy")
+        outcome = Automaton(Program(example.outcome, "greedy"))
         found = any(outcome.find(items_of(each), pipeline.tagset) for each in changed)
         problem = None if found else f"does not give {tree.written(example.outcome)}"
     else:

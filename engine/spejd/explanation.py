@@ -72,7 +72,7 @@ class _Inquiry:
         return findings
 
     def match(self, matcher: Matcher) -> list[Finding]:
-        matches = matcher.automaton.find(self._items, self._tagset)
+        matches = matcher.find(self._items)
         bounds = [matcher.bind(self._items, *each) for each in matches]
         if any(self._overlaps(node) for bound in bounds for node in bound[0]):
             return [*self._swallowed(), *self._evaluate(iter(bounds))]
@@ -195,7 +195,7 @@ class _Inquiry:
             return 5 if any(each.deletions for each in self._reasons(item, specification)) else 10
 
         wanted = {position - low for position in self._wanted}
-        path = align(matcher.automaton.program, matcher.pattern.matched, items, wanted, cost_of)
+        path = align(matcher.program, matcher.pattern.matched, items, wanted, cost_of)
         return [pairing._replace(position=pairing.position + low) for pairing in path]
 
     def _mismatch(self, pairing: Pairing) -> list[Finding]:

@@ -7,7 +7,7 @@ from spejdb.engine.errors import LimitError
 from spejdb.engine.rule import Rule
 from spejdb.engine.sentence import Node, Sentence
 from spejdb.engine.spejd import tree
-from spejdb.engine.spejd.automaton import Automaton, specifications_of
+from spejdb.engine.spejd.automaton import Automaton, Program, specifications_of
 from spejdb.engine.spejd.conditions import Item
 from spejdb.engine.spejd.grammar import GazetteerRule, PatternRule
 from spejdb.engine.spejd.predicates import Bound, Evaluator
@@ -57,8 +57,12 @@ class Matcher(CompiledRule):
         return specifications_of(self.pattern.elements)
 
     @cached_property
-    def automaton(self) -> Automaton:
-        return Automaton(self.pattern.elements, self.settings.strategy)
+    def program(self) -> Program:
+        return Program(self.pattern.elements, self.settings.strategy)
+
+    def find(self, items: Sequence[Item]) -> list[tuple[int, list[int]]]:
+        """Return the matches in one sentence. `Cascade` finds the same faster in many."""
+        return Automaton(self.program).find(items, self.tagset)
 
     def bind(self, items: Sequence[Item], first: int, references: Sequence[int]) -> Bound:
         return bind(items, first, references, self._matched)
