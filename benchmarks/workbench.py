@@ -40,7 +40,7 @@ QUERIES = (
     "[deleted=[case=voc]]",
 )
 GROUPED_QUERIES = ("[base=kot] group by orth", "[base=stary] [pos=subst] group by 2.base")
-TRIED = 'Rule "old house" Match: [base~stary] [base~dom]; Eval: group(NG, 2, 2);'
+TRIED = 'Rule "old" Match: [base~stary] [pos~subst]; Eval: group(NG, 2, 2);'
 
 
 def main() -> None:

@@ -3,7 +3,8 @@
 import threading
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
-from concurrent.futures import Future
+from concurrent.futures import Future, InvalidStateError
+from contextlib import suppress
 from http import HTTPStatus
 from typing import Generic, TypeVar
 
@@ -38,6 +39,14 @@ class SharedResults(Generic[_Result]):
                 self._futures.pop(key, None)
         return future.result()
 
+    def abandon(self) -> None:
+        """Send away everyone who is waiting."""
+        stopping = RefusalError(HTTPStatus.SERVICE_UNAVAILABLE, "the workbench is stopping")
+        with self._lock:
+            for future in self._futures.values():
+                with suppress(InvalidStateError):
+                    future.set_exception(stopping)
+
     def _start(self, key: Hashable, work: Callable[[], _Result]) -> Future[_Result]:
         finished = [each for each, future in self._futures.items() if future.done()]
         if len(self._futures) - len(finished) >= self._at_once:
@@ -48,10 +57,11 @@ class SharedResults(Generic[_Result]):
         future = self._futures[key] = Future()
 
         def fulfil() -> None:
-            try:
-                future.set_result(work())
-            except Exception as error:
-                future.set_exception(error)
+            with suppress(InvalidStateError):
+                try:
+                    future.set_result(work())
+                except Exception as error:
+                    future.set_exception(error)
 
         threading.Thread(target=fulfil, daemon=True).start()
         return future

@@ -68,12 +68,13 @@ async def _try(request: Request) -> tuple[Visit, Outcome]:
     departure = asyncio.ensure_future(request.receive())
     try:
         await asyncio.wait([work, departure], return_when=asyncio.FIRST_COMPLETED)
-        if not work.done():
-            raise InputError("the trial was abandoned")
-        return visit, work.result()
     finally:
-        work.cancel()
         departure.cancel()
+        work.cancel()
+        await asyncio.wait([work])
+    if work.cancelled():
+        raise InputError("the trial was abandoned")
+    return visit, work.result()
 
 
 def _trial(visit: Visit) -> Trial:

@@ -51,11 +51,11 @@ def command(
 
     from spejdb.web.access import Access
     from spejdb.web.app import create_app
-    from spejdb.web.server import create_server, listen, url_of
+    from spejdb.web.server import Server, listen, url_of
 
     access = Access(host, token, names)
     with listen(host, port) as listener, suppress(KeyboardInterrupt):
-        server = create_server(create_app(open_database(), access, timeout))
+        server = Server(create_app(open_database(), access, timeout))
         click.echo(f"The workbench is at {url_of(listener)} (Ctrl-C stops it).")
         if browse:
             click.launch(url_of(listener))

@@ -11,7 +11,7 @@ import pytest
 
 from spejdb.store.annotation import annotate
 from spejdb.web.app import create_app
-from spejdb.web.server import create_server, listen, url_of
+from spejdb.web.server import Server, listen, url_of
 
 TEXT = """Stary kot śpi w dużym domu. Nie widzę starego kota. Mała mysz mieszka pod podłogą.
 
@@ -82,7 +82,7 @@ def serve(database):
 
         def start(database=database, **options):
             listener, app = listen("127.0.0.1", 0), create_app(database, **options)
-            server = create_server(app)
+            server = Server(app)
             thread = threading.Thread(target=server.run, args=([listener],))
             thread.start()
             stack.callback(thread.join)

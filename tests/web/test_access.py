@@ -1,11 +1,15 @@
 """Host, Origin and the token. Every server here listens on loopback, whatever it is told."""
 
 import signal
+import time
+from contextlib import closing
+from http.client import HTTPConnection
 from urllib.error import HTTPError
-from urllib.parse import urlencode
+from urllib.parse import urlencode, urlsplit
 from urllib.request import ProxyHandler, Request, build_opener
 
 import pytest
+from sqlalchemy import text
 
 from spejdb.engine.errors import InputError
 from spejdb.web.access import Access
@@ -124,6 +128,21 @@ def test_the_command_takes_the_token_from_the_environment_and_never_prints_it(sp
     assert process.communicate() == ("", "")
     assert process.returncode == 0
     assert "hunter" not in greeting
+
+
+def test_an_interrupt_stops_the_command_even_during_a_query(spawn, database):
+    process = spawn("serve", "--port", 0)
+    address = urlsplit(process.stdout.readline().split()[4]).netloc
+    waiting = text("SELECT count(*) FROM pg_locks WHERE NOT granted AND relation = :table")
+    with database.writing() as connection, closing(HTTPConnection(address)) as caller:
+        connection.execute(text("LOCK spejdb_core.corpus"))
+        table = connection.scalar(text("SELECT 'spejdb_core.corpus'::regclass::oid"))
+        caller.request("GET", "/api/corpora")
+        while not connection.scalar(waiting, {"table": table}):
+            assert process.poll() is None
+            time.sleep(0.02)
+        process.send_signal(signal.SIGINT)
+        assert process.communicate(timeout=60) == ("", "")
 
 
 def test_the_command_says_when_its_port_is_taken(cli):

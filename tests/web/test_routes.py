@@ -16,10 +16,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from sqlalchemy import make_url
 
+from spejdb.store.changes import ChangedSentence, ChangeGroup, Diff
 from spejdb.store.database import connect
 from spejdb.store.history import diff
 from spejdb.store.lexicon import acquire, proposals
 from spejdb.web import runs, search
+from tests.notation import sentence
 
 QUERY = "[pos=adj] [pos=subst]"
 
@@ -140,6 +142,16 @@ def test_a_rule_has_examples_of_its_harm(web, corpus):
     rule = web.get("/api/rule", corpus=corpus.name, title="careless").json
     assert [each["text"] for each in rule["harmful_examples"]] == ["Mała mysz mieszka pod podłogą."]
     assert web.get("/api/rule", corpus=corpus.name, id=rule["rule_id"]).json == rule
+
+
+def test_a_diff_shows_both_analyses_of_a_segment(serve, corpus, monkeypatch):
+    before, after = sentence("frop frop/ign"), sentence("frop frop/subst:sg:nom:m3")
+    group = ChangeGroup(None, 1, [], [ChangedSentence(1, "text", before, after, [], [])])
+    monkeypatch.setattr(runs, "diff", lambda *_, **__: Diff(2, 3, 1, [], [group]))
+    monkeypatch.setattr(runs, "_PATIENCE_SECONDS", None)
+    text = serve().get("/diff", corpus=corpus.name).text
+    assert "analysed again" in text
+    assert re.findall("<code>(.*?)</code>", text) == ["ign", "subst:sg:nom:m3"]
 
 
 def test_a_slow_diff_gives_a_page_that_reloads_itself(serve, corpus, monkeypatch):
