@@ -91,8 +91,9 @@ def rule_examples(
     With `harmful`, only those where it deleted a gold interpretation or a token's last one.
     """
     with corpus.database.reading() as connection:
-        run = resolve_run(connection, corpus, run)
-        rows = sentences_at(corpus, run)
+        latest, run = resolve_run(connection, corpus), resolve_run(connection, corpus, run)
+        # The latest run's rows come in order, so the search can stop at the first few.
+        rows = sentences_at(corpus, None if run == latest else run)
         wanted = select(rows.c.id).where(
             rows.c.matched_rules.bool_op("@>")(integers([rule_id])), _acted(rows, rule_id, harmful)
         )

@@ -2,32 +2,26 @@
 
 import gzip
 import os
-from collections.abc import Generator, Iterator
+from collections.abc import Generator
 from contextlib import closing
 from pathlib import Path
 from typing import BinaryIO, cast
-
-from sqlalchemy import Connection
 
 from spejdb.engine.drafts import whole_or_absent
 from spejdb.engine.errors import InputError, Place
 from spejdb.engine.formats.writing import write_documents, write_folder
 from spejdb.engine.sentence import Document, Sentence
-from spejdb.store import schema
 from spejdb.store.corpora import Corpus, resolve_run
 from spejdb.store.errors import NotFoundError
-from spejdb.store.sentences import SentenceReader, documents_at, load_sentences
+from spejdb.store.sentences import SentenceReader, load_sentences
 
 
 def read_corpus(corpus: Corpus, run: int | None = None) -> Generator[Document, None, None]:
     """Stream a run's documents in order. Read each one's sentences before asking for the next."""
     with corpus.database.reading() as connection:
-        run = resolve_run(connection, corpus, run)
-        reader = SentenceReader(corpus, run)
-        in_order = documents_at(corpus, run).order_by(schema.document.c.number)
-        for row in connection.execute(in_order).all():
-            first = row.number * schema.SENTENCES_PER_DOCUMENT + 1
-            sentences = _sentences(connection, reader, first, first + row.sentences - 1)
+        reader = SentenceReader(corpus, resolve_run(connection, corpus, run))
+        for row in reader.documents(connection):
+            sentences = (sentence for _, sentence in reader.sentences_of(connection, row))
             yield Document(row.name, sentences, row.metadata, row.analyser, row.markup)
 
 
@@ -65,11 +59,3 @@ def export(
             opener = gzip.open if Path(target).suffix == ".gz" else open
             with whole_or_absent(Path(target)) as draft, opener(draft, "wb") as file:
                 write_documents(documents, format, corpus.tagset, cast(BinaryIO, file))
-
-
-def _sentences(
-    connection: Connection, reader: SentenceReader, first: int, last: int
-) -> Iterator[Sentence]:
-    for page in reader.pages(connection, first, last):
-        for _, sentence in reader.sentences(connection, page):
-            yield sentence

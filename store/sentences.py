@@ -83,22 +83,26 @@ class SentenceReader:
         rows = connection.execute(self._select().where(among(self._rows.c.id, ids))).all()
         return self._decode(connection, rows)
 
-    def pages(
-        self, connection: Connection, first: int = 0, last: int | None = None
-    ) -> Iterator[list[StoredSentence]]:
-        """Yield the sentences with ids in a range, a few at a time and in order."""
-        id = self._rows.c.id
-        page = self._select().limit(_PAGE)
-        if last is not None:
-            page = page.where(id <= last)
-        while rows := connection.execute(page.where(id >= first)).all():
-            yield self._decode(connection, rows)
-            first = rows[-1].id + 1
+    def documents(self, connection: Connection) -> Sequence[AnyRow]:
+        in_order = documents_at(self._corpus, self._run).order_by(schema.document.c.number)
+        return connection.execute(in_order).all()
+
+    def pages(self, connection: Connection) -> Iterator[list[StoredSentence]]:
+        """Yield the whole run in order, a few sentences at a time."""
+        for document in self.documents(connection):
+            yield from (self.stored(connection, ids) for ids in _pages_of(document))
+
+    def sentences_of(
+        self, connection: Connection, document: AnyRow
+    ) -> Iterator[tuple[int, Sentence]]:
+        for ids in _pages_of(document):
+            yield from self.sentences(connection, ids)
 
     def sentences(
-        self, connection: Connection, stored: Sequence[StoredSentence]
+        self, connection: Connection, ids: Collection[int]
     ) -> Iterator[tuple[int, Sentence]]:
-        """Add what the source said about each sentence, and replay its effects."""
+        """Yield whole sentences: with what their source said, and their effects replayed."""
+        stored = self.stored(connection, ids)
         keys = [(each.document_id, each.id % schema.SENTENCES_PER_DOCUMENT) for each in stored]
         parameters = {
             "corpus": self._corpus.id,
@@ -130,7 +134,7 @@ def load_sentences(
     connection: Connection, corpus: Corpus, ids: Collection[int], run: int | None = None
 ) -> dict[int, Sentence]:
     reader = SentenceReader(corpus, resolve_run(connection, corpus, run))
-    return dict(reader.sentences(connection, reader.stored(connection, ids)))
+    return dict(reader.sentences(connection, ids))
 
 
 def read_sentences(
@@ -138,8 +142,14 @@ def read_sentences(
 ) -> Iterator[tuple[int, Sentence]]:
     """Stream all the sentences of a run, with their ids, in the corpus's order."""
     reader = SentenceReader(corpus, resolve_run(connection, corpus, run))
-    for page in reader.pages(connection):
-        yield from reader.sentences(connection, page)
+    for document in reader.documents(connection):
+        yield from reader.sentences_of(connection, document)
+
+
+def _pages_of(document: AnyRow) -> Iterator[range]:
+    first = document.number * schema.SENTENCES_PER_DOCUMENT + 1
+    ids = range(first, first + document.sentences)
+    return (ids[start : start + _PAGE] for start in range(0, len(ids), _PAGE))
 
 
 def _origin(paragraph: int, row: AnyRow | None) -> Origin:
