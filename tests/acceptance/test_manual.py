@@ -1,0 +1,86 @@
+"""The manual's examples are run as they are written."""
+
+import doctest
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from spejdb.store.database import connect
+from spejdb.store.user_sql import read_sql
+from tests.samples import GRAMMAR, TEXT, write
+
+ROOT = Path(__file__).parents[2]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def page(name):
+    return (ROOT / "docs" / name).read_text(encoding="utf-8")
+
+
+def blocks(text):
+    return re.findall(r"^```(\w+)\n(.*?)^```", text, re.MULTILINE | re.DOTALL)
+
+
+def test_the_tutorial(new_database_url, tmp_path):
+    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    environment = {**os.environ, "SPEJDB_DB": new_database_url(), "PATH": path}
+    found = blocks(page("tutorial.md"))
+    assert [language for language, _ in found] == ["sh", "text"] * 7
+    for (_, script), (_, shown) in zip(found[::2], found[1::2], strict=True):
+        output = subprocess.check_output(
+            ["sh", "-ec", script], cwd=tmp_path, env=environment, encoding="utf-8"
+        )
+        options = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
+        assert doctest.OutputChecker().check_output(f"...{shown.strip()}...", output, options), output
+
+
+def test_the_sql_recipes_and_the_listed_columns(cli, new_database_url):
+    cli("demo", "--db", url := new_database_url())
+    listed = re.findall(r"^\| `(\w+)` \|.*\| (.*) \|$", page("schema.md"), re.MULTILINE)
+    documented = {name: set(re.findall(r"`(\w+)`", columns)) for name, columns in listed}
+    documented["run_rules"] = documented["rules"]
+    views = (
+        "SELECT table_name::text, array_agg(column_name::text) FROM information_schema.columns "
+        "WHERE table_schema = 'public' AND column_name <> 'corpus' GROUP BY 1"
+    )
+    with connect(url) as database:
+        with read_sql(database, views) as result:
+            assert {name: set(columns) for name, columns in result.rows} == documented
+        for language, recipe in blocks(page("schema.md")):
+            if language == "sql":
+                with read_sql(database, recipe) as result:
+                    assert list(result.rows), recipe
+
+
+def test_the_python_examples(new_database_url, tmp_path, monkeypatch):
+    monkeypatch.setenv("SPEJDB_DB", new_database_url())
+    monkeypatch.chdir(tmp_path)
+    write(tmp_path, "cats.txt", TEXT)
+    write(tmp_path, "cats.sr", GRAMMAR)
+    source = "\n".join(body for language, body in blocks(page("python.md")) if language == "pycon")
+    examples = doctest.DocTestParser().get_doctest(source, {}, "python.md", None, 0)
+    failed, attempted = doctest.DocTestRunner().run(examples)
+    assert failed == 0 < attempted
+
+
+@pytest.mark.parametrize("package", ["spejdb.engine", "spejdb.store"])
+def test_every_public_name_exists_and_is_documented(package):
+    module = __import__(package, fromlist=["__all__"])
+    for name in module.__all__:
+        assert getattr(module, name).__name__ == name
+        assert re.search(rf"`{name}\b", page("python.md")), name
+
+
+@pytest.mark.parametrize("path", PAGES, ids=lambda path: path.name)
+def test_links_lead_somewhere(path):
+    prose = re.sub(r"```.*?```|`[^`\n]*`", "", path.read_text(encoding="utf-8"), flags=re.DOTALL)
+    for file, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", prose):
+        target = path.parent / file if file else path
+        assert target.exists(), file
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", h).replace(" ", "-").lower() for h in headings]
