@@ -67,7 +67,7 @@ def extract(
         if restore_capitals:
             wanted = {"corpus": corpus.id, "layer": layer, "classes": list(CHECKED_CLASSES)}
             proper = connection.execute(statement("lexicon_capitals"), wanted)
-            entries = with_capitals(entries, dict(proper.tuples().all()))
+            entries = with_capitals(entries, dict(proper.all()))
         yield from entries
 
 
@@ -91,7 +91,7 @@ def unknown_forms(corpus: Corpus) -> dict[str, int]:
     """Count the forms that the analyser or the source left unknown."""
     with corpus.database.reading() as connection:
         rows = connection.execute(statement("lexicon_unknown"), {"corpus": corpus.id})
-        return dict(rows.tuples().all())
+        return dict(rows.all())
 
 
 def acquire(

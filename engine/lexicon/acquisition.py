@@ -26,9 +26,11 @@ MAX_WORD_LENGTH = 40
 _ROUNDS = 3
 _NOISE = ""
 # Logs of odds: for a second form of the same lemma, for a variant, and for an adverb's adjective.
-_FORM_GAIN = 7.0
+_FORM_GAIN = 10.0
 _VARIANT_COST = 3.0
 _DERIVATION_GAIN = 3.0
+# Forms also look related when they are a verb's, or misspellings of one word.
+_KINSHIP_GAIN = 7.0
 # A hypothesis this much less likely than another, before any frequencies, is not worth scoring.
 _HOPELESS = 11.0
 # How closely the frequencies of a lemma's forms follow those of its class.
@@ -189,7 +191,8 @@ class _Contest:
                 heapq.heappush(queue, (-fit.gain, n, candidate))
             elif fit.forms:
                 rivals = self.rivals[fit.forms[0]]
-                gains = [0.0, *(current(each).gain for each in rivals)]
+                kinship = _KINSHIP_GAIN * (len(fit.forms) - 1)
+                gains = [kinship, *(current(each).gain for each in rivals)]
                 close.update(each for each in rivals if fits[each].gain > fit.gain - _HOPELESS / 2)
                 best = max(gains)
                 total = sum(exp((gain - best) / _TEMPERATURE) for gain in gains)

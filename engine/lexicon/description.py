@@ -102,7 +102,8 @@ class Description:
         name, *variants = inflection_class.split("+")
         if name not in self.classes:
             raise InputError(f"there is no class {name!r}{suggestion(name, self.classes)}")
-        known = sorted(self.classes[name].variants)
+        derived = [each.inflection_class for each in self.classes[name].derivations]
+        known = sorted({v for each in [name, *derived] for v in self.classes[each].variants})
         for variant in variants:
             if variant not in known:
                 listed = ", ".join(known) or "none"
