@@ -66,7 +66,7 @@ def settings_options(command: _Command) -> _Command:
         click.option(
             "--null-agreement/--no-null-agreement",
             default=None,
-            help="Let an interpretation that lacks a category agree in it.",
+            help="Let interpretations that all lack a category agree in it.",
         ),
         click.option(
             "--strategy",
