@@ -37,10 +37,14 @@ PREFIXES = (
     "staro", "sub", "super", "tele", "termo", "trans", "turbo", "ultra", "wewnątrz", "wice",
     "wideo", "wielko", "wielo", "wpół", "współ", "wszech", "wysoko",
 )  # fmt: skip
+PREPOSITIONS = (
+    "bez", "beze", "dla", "do", "na", "nad", "nade", "od", "ode", "po", "pod", "pode", "przed",
+    "przede", "przez", "przeze", "przy", "w", "we", "z", "za", "ze",
+)  # fmt: skip
 _CLITICS = re.compile(r"(?:że|ż)?(?:by)?(?:e?(?:m|ś|śmy|ście))?")
 _LONGEST_CLITICS = 9
 
-TABLES = (_DIACRITICS, _SOUND_ALIKES, _OLD_SPELLINGS, PREFIXES, _CLITICS.pattern)
+TABLES = (_DIACRITICS, _SOUND_ALIKES, _OLD_SPELLINGS, PREFIXES, PREPOSITIONS, _CLITICS.pattern)
 
 Tiers = Iterator[list[str]]
 

@@ -1,6 +1,5 @@
 """Finds the likely correction of an unknown word in the dictionary."""
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 from spejdb.engine.sentence import Interpretation
@@ -14,8 +13,10 @@ MOST_CORRECTIONS = 3
 """If more words are one edit away, none of them is likely."""
 
 _SHORTEST_STEM = 4
-_SHORTEST_EDITED_NAME = 8
+_SHORTEST_EDITED_CAPITAL = 8
+_LONGEST_ACRONYM = 5
 _TAKES_PREFIX = ("subst", "depr", "adj:", "adv", "ger", "pact", "ppas")
+_TAKES_PREPOSITION = ("subst", "ppron", "siebie", "adjp")
 _NOT_WORDS = ("brev", "romandig", "frag", "adja", "pacta", "numcomp")
 
 
@@ -24,7 +25,6 @@ class Kind(NamedTuple):
     description: str
     shortest: int
     """Letters in the shortest word to which it applies."""
-    candidates: Callable[[str], corrections.Tiers] | None
 
 
 class Correction(NamedTuple):
@@ -33,21 +33,25 @@ class Correction(NamedTuple):
     """With sgjp tags."""
 
 
-_OLD = Kind("old spelling", "Modernise: teorya, Marja, któremi, ztąd.", 3, corrections.modernised)
-_PREFIX = Kind("productive prefix", "Read anty-, post- and the like before a known word.", 6, None)
-_CLITIC = Kind(
-    "attached clitic", "Look past -że, -by, -m, -ś, -śmy or -ście.", 5, corrections.without_clitics
-)
-_EDIT = Kind("one edit", "Swap, drop, add or change one letter.", 5, corrections.one_edit_away)
-KINDS = (
-    Kind("missing diacritics", "Restore ą ć ę ł ń ó ś ź ż.", 2, corrections.with_diacritics),
-    _OLD,
-    Kind("sound-alike letters", "Exchange ż/rz, ó/u, h/ch, ą/om.", 3, corrections.sounding_alike),
-    _PREFIX,
-    _CLITIC,
-    _EDIT,
-)
+_DIACRITICS = Kind("missing diacritics", "Restore ą, ć, ę, ł, ń, ó, ś, ź and ż.", 2)
+_OLD = Kind("old spelling", "Modernise words such as teorya, Marja, któremi and ztąd.", 3)
+_SOUND = Kind("sound-alike letters", "Exchange ż and rz, ó and u, h and ch, ą and om.", 3)
+_PREFIX = Kind("productive prefix", "Read anty-, post- and the like before a known word.", 6)
+_CLITIC = Kind("attached clitic", "Look past a final -że, -by, -m, -ś, -śmy or -ście.", 5)
+_PREPOSITION = Kind("attached preposition", "Look past a preposition that governs the rest.", 5)
+_EDIT = Kind("one edit", "Swap, drop, add or change one letter.", 5)
+KINDS = (_DIACRITICS, _OLD, _SOUND, _PREFIX, _CLITIC, _PREPOSITION, _EDIT)
 """In the order in which they are tried."""
+
+_CANDIDATES = {
+    _DIACRITICS: corrections.with_diacritics,
+    _OLD: corrections.modernised,
+    _SOUND: corrections.sounding_alike,
+    _CLITIC: corrections.without_clitics,
+    _EDIT: corrections.one_edit_away,
+}
+# Most unknown names are spelt rightly, and yet lie one edit from some known word.
+_FOR_NAMES = (_DIACRITICS, _OLD, _SOUND)
 
 
 class Speller:
@@ -61,21 +65,23 @@ class Speller:
         """
         if not form.isalpha() or len(form) > LONGEST_WORD or self._morphology.known([form]):
             return None
-        if form.isupper() and len(form) <= 5:
+        if form.isupper() and len(form) <= _LONGEST_ACRONYM:
             return None
-        for kind in KINDS:
-            if len(form) >= kind.shortest and (found := self._try(kind, form, initial)):
+        is_name = form[0].isupper() and not initial and not form.isupper()
+        for kind in _FOR_NAMES if is_name else KINDS:
+            if len(form) >= kind.shortest and (found := self._try(kind, form, is_name)):
                 return Correction(kind.name, [entry.interpretation for entry in found])
         return None
 
-    def _try(self, kind: Kind, form: str, initial: bool) -> list[Entry]:
+    def _try(self, kind: Kind, form: str, is_name: bool) -> list[Entry]:
         word, capital = form.lower(), form[0].isupper()
-        is_name = capital and not initial and not form.isupper()
-        if kind.candidates is None:
-            return [] if is_name else self._prefixed(word)
-        if kind is _EDIT and capital and len(form) < _SHORTEST_EDITED_NAME:
+        if kind is _PREFIX:
+            return self._after_prefix(word)
+        if kind is _PREPOSITION:
+            return self._after_preposition(word)
+        if kind is _EDIT and capital and len(form) < _SHORTEST_EDITED_CAPITAL:
             return []
-        for tier in kind.candidates(word):
+        for tier in _CANDIDATES[kind](word):
             known = self._morphology.known([each.title() for each in tier] if capital else tier)
             found = [
                 [entry for entry in self._entries(each) if _fits(entry, kind, capital, is_name)]
@@ -86,17 +92,33 @@ class Speller:
                 return [] if too_many else [entry for entries in found for entry in entries]
         return []
 
-    def _prefixed(self, word: str) -> list[Entry]:
+    def _after_prefix(self, word: str) -> list[Entry]:
         for prefix in sorted(filter(word.startswith, corrections.PREFIXES), key=len, reverse=True):
-            stem = word.removeprefix(prefix)
             found = [
-                entry._replace(base=prefix + entry.base.lower())
-                for entry in self._morphology.analyse(stem)
-                if entry.tag.startswith(_TAKES_PREFIX) and "nazwisko" not in entry.names
+                entry._replace(base=prefix + entry.base)
+                for entry in self._stem(word, prefix)
+                if entry.tag.startswith(_TAKES_PREFIX)
             ]
-            if found and len(stem) >= _SHORTEST_STEM:
+            if found:
                 return found
         return []
+
+    def _after_preposition(self, word: str) -> list[Entry]:
+        found = []
+        for preposition in filter(word.startswith, corrections.PREPOSITIONS):
+            tags = [entry.tag.split(":") for entry in self._morphology.analyse(preposition)]
+            cases = {tag[1] for tag in tags if tag[0] == "prep"} - {"nom"}
+            found += [
+                entry
+                for entry in self._stem(word, preposition)
+                if entry.tag.startswith(_TAKES_PREPOSITION) and cases & set(entry.tag.split(":"))
+            ]
+        return found
+
+    def _stem(self, word: str, prefix: str) -> list[Entry]:
+        stem = word.removeprefix(prefix)
+        entries = self._morphology.analyse(stem) if len(stem) >= _SHORTEST_STEM else []
+        return [entry for entry in entries if entry.base.islower()]
 
     def _entries(self, word: str) -> list[Entry]:
         """Interpret a word as one segment: `czytałem` is a past form in the first person."""
@@ -105,21 +127,18 @@ class Speller:
             return first.entries
         verbs = [entry for entry in first.entries if entry.tag.startswith(PAST_CLASSES)]
         last = rest[-1].entries[0].tag.split(":")
-        if not verbs or last[0] != "aglt":
-            return verbs or [
-                each for each in first.entries if each.tag.startswith(("comp", "part"))
-            ]
-        return [entry._replace(tag=_in_person(entry.tag, last[2])) for entry in verbs]
+        if verbs and last[0] == "aglt":
+            return [entry._replace(tag=_in_person(entry.tag, last[2])) for entry in verbs]
+        return verbs or [each for each in first.entries if each.tag.startswith(("comp", "part"))]
 
 
 def _fits(entry: Entry, kind: Kind, capital: bool, is_name: bool) -> bool:
-    named = entry.base[0].isupper()
     if entry.tag.startswith(_NOT_WORDS):
         return False
-    if kind in (_EDIT, _CLITIC) and named:
-        # Most unknown names are spelt rightly, and lie one edit from some surname.
-        return capital and kind is _EDIT and "nazwa_geograficzna" in entry.names
-    return named or not is_name or kind is _OLD
+    if entry.base.islower():
+        return not is_name or kind is _OLD
+    is_place = "nazwa_geograficzna" in entry.names
+    return kind in _FOR_NAMES and entry.base[0].isupper() and (capital or is_place)
 
 
 def _in_person(tag: str, person: str) -> str:

@@ -43,6 +43,7 @@ def run(analyser_for):
         ("Marja", "Maria", "old spelling"),
         ("wpółrozwaloną", "wpółrozwalić", "productive prefix"),
         ("głupiś", "głupi", "attached clitic"),
+        ("odemnie", "ja", "attached preposition"),
         ("abmasadora", "ambasador", "one edit"),
         ("abercacji", "aberracja", "one edit"),
     ],
@@ -57,7 +58,7 @@ def test_spell_adds_the_correction_and_deletes_ign(run, tagset_name, form, base,
     assert sentence.matches == {added.rule: (1, 1)}
 
 
-@pytest.mark.parametrize("form", ["Norski", "Zejde", "KGHN", "qwxzyq"])
+@pytest.mark.parametrize("form", ["Norski", "Zejde", "Kropicki", "KGHN", "qwxzyq"])
 def test_spell_leaves_names_and_noise(run, form):
     sentence = run("spell", f"to {form}")
     assert sentence.segments[1].unknown
