@@ -1,7 +1,8 @@
 """The tagger's accuracy by cross-validation, its training time, and the speed of it and JOSKIPI.
 
 Sentence n of the PDB file is in fold n mod 5; PUD is always in training. `--guess` runs the step
-`guess` before training and before tagging. `--folds 1` stops after the first fold.
+`guess` before training and before tagging. `--blocks` makes each fold a fifth of the file in
+one piece, so that whole genres are unseen. `--folds 1` stops after the first fold.
 """
 
 import argparse
@@ -29,6 +30,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--guess", action="store_true")
     parser.add_argument("--folds", type=int, choices=range(1, FOLDS + 1), default=FOLDS)
+    parser.add_argument("--blocks", action="store_true")
     arguments = parser.parse_args()
     data, sgjp = reference_data(), load_tagset("sgjp")
     pdb = read(data / "treebanks/pl_pdb-ud-dev.conllu.gz", sgjp, analyse=True)
@@ -36,13 +38,14 @@ def main() -> None:
     before = [step_files("guess")] * arguments.guess
     guessed = run(Pipeline(before, sgjp, Settings()), pdb + pud)
     evaluators = {threshold: Evaluator(sgjp) for threshold in (0.0, *THRESHOLDS)}
+    folds = [n * FOLDS // len(pdb) if arguments.blocks else n % FOLDS for n in range(len(pdb))]
     longest = 0.0
     for fold in range(arguments.folds):
-        training = [s for n, s in enumerate(guessed) if n >= len(pdb) or n % FOLDS != fold]
+        training = [s for n, s in enumerate(guessed) if n >= len(pdb) or folds[n] != fold]
         started = time.process_time()
         model = StepFiles("fold.tagger", {"": train(examples(training, sgjp), sgjp).to_bytes()})
         longest = max(longest, time.process_time() - started)
-        held_out = pdb[fold::FOLDS]
+        held_out = [sentence for n, sentence in enumerate(pdb) if folds[n] == fold]
         for threshold, evaluator in evaluators.items():
             pipeline = Pipeline([*before, model], sgjp, Settings(threshold=threshold))
             for sentence in run(pipeline, held_out):

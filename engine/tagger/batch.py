@@ -17,7 +17,6 @@ from spejdb.engine.tagger.examples import Example
 from spejdb.engine.tagger.features import (
     chain,
     form_features,
-    gap_features,
     lexeme_features,
     lexemes,
     pair_features,
@@ -117,8 +116,7 @@ class Batch:
             right += _right(word, examples[example][position].reference)
             self._add_candidates(word, surroundings[example], position)
         for gap, code in pair_numbers:
-            pair = table.pair(code)
-            names = pair_features(gap[:1], pair) + gap_features(gap, pair)
+            names = pair_features(gap, table.pair(code))
             self.pairs.add([vocabulary.singles[name] for name in names])
         owners = np.repeat(np.arange(len(nodes)), np.diff([*starts.values(), len(right)]))
         graph = owners, np.array([node.depth for node in nodes]), np.concatenate(edges, axis=1)

@@ -36,7 +36,6 @@ def word_features(word: Word) -> list[str]:
     return [
         "bias",
         f"form {form}",
-        f"end1 {form[-1:]}",
         f"end2 {form[-2:]}",
         f"end3 {form[-3:]}",
         f"end4 {form[-4:]}",
@@ -92,7 +91,6 @@ class Surroundings:
             f"shapes {left.shape} {word.shape} {right.shape}",
             f"form-1 {left.form}",
             f"form+1 {right.form}",
-            f"form+2 {right2.form}",
             f"base-1 {left.base}",
             f"base+1 {right.base}",
             f"class-2 {left2.pos}",
@@ -108,7 +106,6 @@ class Surroundings:
             f"marks {marks[at - 1]}{marks[at + 1]}",
             f"marks-2 {marks[at - 2 : at]}",
             f"marks+2 {marks[at + 1 : at + 3]}",
-            f"marks-3 {marks[at - 3 : at]}",
             f"form-verbs {form} {sides}",
         ]
 
@@ -155,7 +152,6 @@ class Surroundings:
             f"verb-place {base} {place} {reflexive}",
             f"verb-class {words[verb].likely.tags[0].pos} {place}",
             f"verb-aspect {words[verb].likely.tags[0].lexical} {place} {reflexive}",
-            f"verb-prefix {base[:2]} {governed}",
             f"verb-ending {base[-4:]} {governed} {reflexive}",
             f"negated {negated} {place}",
             f"reflexive {reflexive} {place}",

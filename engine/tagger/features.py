@@ -62,51 +62,33 @@ def chain(words: Sequence[Word]) -> list[tuple[int, str | None]]:
     return linked + loose
 
 
-def pair_features(kind: str, pair: Pair) -> list[str]:
-    """Return the features that need only the gap's kind, which is its first letter."""
+def pair_features(gap: str, pair: Pair) -> list[str]:
     first, second, case, others = pair
     roles = first.role + second.role
     cases, classes = f"{first.case} {second.case}", f"{first.pos} {second.pos}"
     features = [
-        f"classes {kind} {classes}",
-        f"classes-agree {kind} {classes} {case}{others}",
-        f"class-case {kind} {first.pos} {second.case}",
-        f"case-class {kind} {first.case} {second.pos}",
+        f"classes {gap} {classes}",
+        f"classes-agree {gap} {classes} {case}{others}",
         f"cases {roles} {cases}",
-        f"gap-cases {kind} {roles} {cases}",
-        f"cases-agree {kind} {roles} {cases} {others}",
-        f"agree {kind} {case}{others}",
+        f"gap-cases {gap} {roles} {cases}",
+        f"cases-agree {gap} {roles} {cases} {others}",
         f"roles-agree {roles} {case}{others}",
-        f"gap-agree {kind} {roles} {case}{others}",
-        f"gap-case {kind} {roles} {case}",
+        f"gap-agree {gap} {roles} {case}{others}",
+        f"gap-case {gap} {roles} {case}",
     ]
     if first.role == NUMERAL:
         features.append(f"counted {first.accommodability} {second.role} {cases} {others}")
     return features
 
 
-def gap_features(gap: str, pair: Pair) -> list[str]:
-    first, second, case, others = pair
-    if not gap:
-        return []
-    return [
-        f"across {gap} {case}",
-        f"across-agree {gap} {first.role}{second.role} {case}{others}",
-        f"across-to {gap} {second.role} {second.case}",
-    ]
-
-
 def _gap(between: Sequence[Word]) -> str:
-    """Describe the words that the chain passes over: a letter for their kind, and two words."""
+    """Name the kind of words that the chain passes over."""
     if not between:
-        return ""
+        return "none"
     if any(word.pos == "comp" for word in between):
-        kind = "s"
-    elif any(word.mark == CONJUNCTION for word in between):
-        kind = "c"
-    elif any(word.form == "," for word in between):
-        kind = ","
-    else:
-        kind = "p" if any(word.mark == BREAK for word in between) else "a"
-    shown = [w.form if w.pos in ("interp", "conj", "comp") else w.pos for w in between[:2]]
-    return " ".join([kind, *shown])
+        return "clause"
+    if any(word.mark == CONJUNCTION for word in between):
+        return "conjunction"
+    if any(word.form == "," for word in between):
+        return "comma"
+    return "break" if any(word.mark == BREAK for word in between) else "adverb"

@@ -14,14 +14,13 @@ from spejdb.engine.tagger.context import Surroundings, word_features
 from spejdb.engine.tagger.features import (
     chain,
     form_features,
-    gap_features,
     lexeme_features,
     lexemes,
     pair_features,
     tag_features,
 )
 from spejdb.engine.tagger.model import Model
-from spejdb.engine.tagger.tags import Pair, TagTable
+from spejdb.engine.tagger.tags import TagTable
 from spejdb.engine.tagger.words import BLOCKS, CELL, PARTS, Ambiguity, Word, Words
 
 _CACHED = 60_000
@@ -43,7 +42,6 @@ class Tagger:
         self._singles: dict[str, float] = dict(singles)
         self._own_scores = lru_cache(_CACHED)(self._score_candidates)
         self._tag_scores = lru_cache(_CACHED)(self._score_tags)
-        self._pair_score = lru_cache(_CACHED)(self._score_pair)
         self._pair_weight = lru_cache(_CACHED)(self._weigh_pair)
         self._transitions = lru_cache(_CACHED)(self._weigh_pairs)
 
@@ -78,9 +76,10 @@ class Tagger:
         if links := [link for _, own in described for link in own]:
             linked = np.repeat(np.arange(len(positions)), [len(own) for _, own in described])
             link, candidate = _matching(linked, np.array(starts))
-            codes = np.array([agreement for _, agreement in links])[link, columns[candidate, CELL]]
+            picked = columns[:, : BLOCKS.stop].take(candidate, axis=0)
+            codes = np.array([agreement for _, agreement in links])[link, picked[:, CELL]]
             rows = np.array([link_row(name, 0) for name, _ in links])[link]
-            cells = (rows * self._links.shape[1] + codes)[:, None] + columns[candidate, BLOCKS]
+            cells = (rows * self._links.shape[1] + codes)[:, None] + picked[:, BLOCKS]
             scores += np.bincount(candidate.repeat(3), self._links.take(cells).ravel(), len(scores))
 
         scores -= np.maximum.reduceat(scores, starts[:-1])[owners]
@@ -144,13 +143,8 @@ class Tagger:
         scores += [shared[lexeme] + weight(feature, 0.0) for lexeme, feature in own]
         return scores
 
-    def _score_pair(self, kind: str, code: int) -> tuple[Pair, float]:
-        pair = self._table.pair(code)
-        return pair, self._score(pair_features(kind, pair))
-
     def _weigh_pair(self, gap: str, code: int) -> float:
-        pair, score = self._pair_score(gap[:1], code)
-        score += self._score(gap_features(gap, pair))
+        score = self._score(pair_features(gap, self._table.pair(code)))
         return math.exp(max(-_SCORE_RANGE, min(_SCORE_RANGE, score)))
 
     def _weigh_pairs(self, gap: str, firsts: Ambiguity, seconds: Ambiguity) -> Floats:

@@ -1,6 +1,7 @@
 """A model file as a step."""
 
 import hashlib
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 
@@ -66,12 +67,15 @@ class TaggerStep(Step):
 
     def _unlikely(self, chances: _Chances) -> tuple[Interpretations, float]:
         """Return what to delete, and the chance that the right interpretation is among it."""
-        by_tag: dict[str, float] = {}
-        for (_, tag), chance in chances.items():
-            by_tag[tag] = by_tag.get(tag, 0.0) + chance
         ranked = sorted(chances, key=chances.__getitem__)
-        # The likeliest tag may be shared by several lemmas, none of them likeliest alone.
-        ranked.remove(max(reversed(ranked), key=lambda each: by_tag[each.tag]))
+        best = ranked[-1]
+        if chances[best] <= 0.5:
+            # The likeliest tag may be shared by several lemmas, none of them likeliest alone.
+            by_tag: defaultdict[str, float] = defaultdict(float)
+            for (_, tag), chance in chances.items():
+                by_tag[tag] += chance
+            best = max(reversed(ranked), key=lambda each: by_tag[each.tag])
+        ranked.remove(best)
         allowed, risk = 1 - self.settings.threshold, 0.0
         for count, interpretation in enumerate(ranked):
             if risk + chances[interpretation] > allowed:

@@ -2,11 +2,13 @@
 
 from collections.abc import Iterable
 from itertools import product
+from math import prod
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from spejdb.engine.errors import LimitError
 from spejdb.engine.tagger.chain import Integers
 from spejdb.engine.tagset import POS, Tagset
 
@@ -27,8 +29,9 @@ _ROLE_OF = {
     for pos in classes.split()
 }
 _AGREEING = ("number", "gender", "case")
-_COMBINED = ((POS, "case"), ("number", "case"), ("number", "gender"))
 
+MAX_CELLS = 3_000
+"""Combinations of number, gender and case, any of which may be missing."""
 AGREEMENT_CODES = 12
 
 
@@ -65,7 +68,7 @@ class Tag(NamedTuple):
     cell: int
     """Numbers its combination of number, gender and case."""
     parts: tuple[int, ...]
-    """Its columns in the table of context weights, padded with column 0."""
+    """The columns of its class and values in the table of context weights, padded with 0."""
     agreement_columns: tuple[int, int, int]
     """Where its three blocks begin in the table of agreement weights."""
 
@@ -76,16 +79,15 @@ class TagTable:
     def __init__(self, tagset: Tagset) -> None:
         self._tagset = tagset
         values = {POS: tagset.classes, **tagset.attributes}
-        with_case = [p for p, slots in tagset.classes.items() if "case" in dict(slots)]
-        parts: list[tuple[tuple[str, str], ...]] = [
-            ((name, value),) for name in values for value in values[name]
-        ]
-        for first, second in _COMBINED:
-            firsts = with_case if first == POS else values.get(first, ())
-            parts += [((first, a), (second, b)) for a in firsts for b in values.get(second, ())]
+        parts = {(name, value) for name in values for value in values[name]}
         self._columns = {part: column for column, part in enumerate(sorted(parts), 1)}
-        self._width = 1 + max(map(len, tagset.classes.values())) + len(_COMBINED)
+        self._width = 1 + max(map(len, tagset.classes.values()))
         axes = [["", *sorted(values.get(name, ()))] for name in _AGREEING]
+        if prod(map(len, axes)) > MAX_CELLS:
+            raise LimitError(
+                f"the tagset {tagset.name} has too many numbers, genders and cases for the "
+                f"tagger, which allows {MAX_CELLS:,} combinations"
+            )
         self._cells = {cell: number for number, cell in enumerate(product(*axes))}
         self._cell_values = np.array(list(self._cells)).T
         self._cases = axes[2]
@@ -142,9 +144,7 @@ class TagTable:
 
     def _read(self, name: str) -> Tag:
         values = self._tagset.values(name)
-        keys: list[tuple[tuple[str, str], ...]] = [(item,) for item in values.items()]
-        keys += [tuple((each, values.get(each, "")) for each in pair) for pair in _COMBINED]
-        parts = [self._columns[key] for key in keys if key in self._columns]
+        parts = [self._columns[part] for part in values.items() if part in self._columns]
         number, gender, case = (values.get(each, "") for each in _AGREEING)
         role = _ROLE_OF.get(values[POS], OTHER)
         by_role = AGREEMENT_CODES * (1 + ROLES.index(role))

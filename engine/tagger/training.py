@@ -22,7 +22,7 @@ ITERATIONS = 40
 _BATCH_SEGMENTS = 60_000
 _CONTEXT_FEATURES = 150_000
 _LEAST_CONTEXT_COUNT = 2
-_PENALTIES = 6.0, 6.0, 1.0
+_PENALTIES = 12.0, 6.0, 0.7
 """For context, link and single features."""
 _CURVATURES = 0.01, 0.003, 0.005
 """What one occurrence of each adds to the loss's curvature, roughly."""

@@ -19,7 +19,7 @@ from spejdb.engine.tagger.examples import examples
 from spejdb.engine.tagger.inference import Tagger
 from spejdb.engine.tagger.model import Model, read_model
 from spejdb.engine.tagger.step import TaggerStep
-from spejdb.engine.tagger.tags import TagTable
+from spejdb.engine.tagger.tags import MAX_CELLS, TagTable
 from spejdb.engine.tagger.training import Loss, train
 from spejdb.engine.tagger.words import MAX_CANDIDATES, Words
 from spejdb.engine.tagset import Tagset, load_tagset
@@ -28,7 +28,7 @@ from tests.tiny_treebank import gold_sentences
 
 SGJP = load_tagset("sgjp")
 FIXTURE = Path(__file__).with_name("format-1.tagger").read_bytes()
-CONFIDENCES = [0.9968, 0.9543, 0.9171]
+CONFIDENCES = [0.9949, 0.9153, 0.8782]
 UNSEEN = (
     "Idę iść/fin:sg:pri:imperf",
     "do do/prep:gen do/subst:sg:nom:n:ncol",
@@ -229,6 +229,9 @@ def test_limits(lessons, monkeypatch):
     crowded = tuple(Interpretation(str(n), "conj") for n in range(MAX_CANDIDATES + 1))
     with pytest.raises(LimitError, match="at most 1,000"):
         tagged(Sentence([Segment("a", crowded)]))
+    cases = " ".join(f"c{n}" for n in range(MAX_CELLS))
+    with pytest.raises(LimitError, match="too many numbers, genders and cases"):
+        TagTable(Tagset("own", f"[ATTR]\ncase = {cases}\n[POS]\nx = case"))
     monkeypatch.setattr(training, "MAX_TRAINING_SEGMENTS", 10)
     with pytest.raises(LimitError, match="at most 10 segments"):
         train(lessons, SGJP)
