@@ -1,7 +1,6 @@
 """The a tergo guesser: interpretations of an unknown word from its ending."""
 
 import gzip
-import hashlib
 import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -9,9 +8,12 @@ from functools import cache
 from importlib.resources import files
 from typing import NamedTuple
 
+from spejdb.engine.rule import digest_of
 from spejdb.engine.sentence import Interpretation
 
 LONGEST_ENDING = 7
+MOST_GUESSES = 24
+"""Only the likeliest recipe may give more."""
 NAME = "A"
 """The shape of a capitalised word. Other shapes are the inflectional prefixes, or empty."""
 WORD_START = "^"
@@ -44,7 +46,8 @@ class Guesser:
         for start in range(len(key) + 1):
             for number in endings.get(key[start:], ()):
                 prefix, cut, ending, tags = self.recipes[number]
-                if prefix + cut < len(form):
+                has_room = not guesses or len({*guesses, *tags}) <= MOST_GUESSES
+                if has_room and prefix + cut < len(form):
                     for tag in tags:
                         guesses.setdefault(tag, form[prefix : len(form) - cut] + ending)
             if guesses:
@@ -76,7 +79,7 @@ def ending_of(form: str) -> str:
 
 @cache
 def shipped_digest() -> str:
-    return hashlib.blake2b(_shipped_data(), digest_size=16).hexdigest()
+    return digest_of(_shipped_data(), LONGEST_ENDING, MOST_GUESSES)
 
 
 def _shipped_data() -> bytes:
