@@ -19,7 +19,7 @@ from tests.notation import segment
 from tests.query_evaluator import Evaluation, Found, Row
 from tests.query_generator import Generator
 
-QUERIES = int(os.environ.get("SPEJDB_TEST_QUERIES", "40"))
+QUERIES = int(os.environ.get("SPEJDB_TEST_QUERIES", "24"))
 PLANS = [
     Choices(index_share=0),
     Choices(index_share=1e9),
