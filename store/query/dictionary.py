@@ -12,12 +12,17 @@ from spejdb.store.query.plans import InEntries
 from spejdb.store.query.session import Session
 
 MAX_LISTED_ENTRIES = 20_000
+# A longer list slows the first hit down, but lets parallel workers share a whole search.
+_IN_BULK = 5
 
 
 class Dictionary:
     """Each table is read when it is first needed, in the snapshot of one session."""
 
-    def __init__(self, session: Session, corpus: int, tagset: Tagset, run: int) -> None:
+    def __init__(
+        self, session: Session, corpus: int, tagset: Tagset, run: int, in_bulk: bool = False
+    ) -> None:
+        self._in_bulk = in_bulk
         self._session = session
         self._corpus = corpus
         self._tagset = tagset
@@ -68,15 +73,15 @@ class Dictionary:
         return {id: sentences for id, own, sentences in self._rules if title.matches(own)}
 
     def entries(self, test: Condition) -> InEntries:
+        most = MAX_LISTED_ENTRIES * (_IN_BULK if self._in_bulk else 1)
         [(ids, segments)] = self._session.rows(
             f"SELECT array_agg(e.id), sum(f.segments) FROM ("
             f"SELECT id FROM {table('entry')} e WHERE {self._own} AND {entry_test(test)} "
-            f"LIMIT {MAX_LISTED_ENTRIES + 1}"
+            f"LIMIT {most + 1}"
             f") e LEFT JOIN {table('frequency')} f ON f.{self._own} AND f.entry_id = e.id"
         )
         listed = frozenset(ids or ())
-        fits = len(listed) <= MAX_LISTED_ENTRIES
-        return InEntries(test, listed if fits else None, int(segments or 0))
+        return InEntries(test, listed if len(listed) <= most else None, int(segments or 0))
 
     @cached_property
     def _rules(self) -> list[tuple[int, str, int]]:

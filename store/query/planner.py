@@ -45,7 +45,7 @@ class Choices:
     """What the planner may do. Tests switch these to compare every plan with the others."""
 
     shortcuts: bool = True
-    """Whether hits may be counted without being listed."""
+    """Whether hits may be counted without being listed, and gathered in bulk."""
     class_scan: bool = True
     outline: bool = True
     index_share: float = 0.5
@@ -76,7 +76,7 @@ class Planner:
 
     def counting(self) -> CountingPlan:
         """Plan for the number of hits alone."""
-        plan = self.tally() or self.matching()
+        plan = self.tally() or self.matching(in_bulk=True)
         scope = plan.scope
         if not (scope.latest and self._choices.shortcuts) or scope.paragraphs:
             return plan
@@ -92,8 +92,8 @@ class Planner:
             return plan
         return BlockScan(scope, ClassPattern(track, pattern))
 
-    def matching(self, wanted: int | None = None) -> ClassScan | Walk:
-        """Plan to find all the hits, or only the first few."""
+    def matching(self, wanted: int | None = None, in_bulk: bool = False) -> ClassScan | Walk:
+        """Plan to find all the hits, or the first few. `in_bulk` if none is needed early."""
         search, binder = self._search, self.binder
         left, right = binder.pattern(search.left), binder.pattern(search.right)
         pattern = series([left, right])
@@ -108,7 +108,11 @@ class Planner:
             return ClassScan(scope, ClassPattern(track, pattern), width(left), width(right))
         if self._choices.outline and scope.requirement is None:
             scope = replace(scope, outline=outline(pattern))
-        return Walk(scope, routes(left, right), container, len(binder.assignments))
+        ways = routes(left, right)
+        one_span = isinstance(pattern, Item) and pattern.kind != "segment"
+        if not self._choices.shortcuts or len(ways) > 1 or scope.paragraphs or one_span:
+            in_bulk = False
+        return Walk(scope, ways, container, len(binder.assignments), in_bulk)
 
     def _is_worth_an_index(self, need: Requirement, wanted: int | None) -> bool:
         if wanted is not None and need.sentences > _PLENTY * max(wanted, 50):

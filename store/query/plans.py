@@ -118,6 +118,8 @@ class Walk:
     container: Item | None
     assignments: int
     """How many ways there are to give the variables values; 0 without variables."""
+    in_bulk: bool = False
+    """Whether to gather all sentences' matches at once: quicker, but nothing comes early."""
 
 
 @dataclass(frozen=True)

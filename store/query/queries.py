@@ -18,7 +18,7 @@ from spejdb.store.query.emit.scopes import NAME_FIELD
 from spejdb.store.query.parser import parse
 from spejdb.store.query.patterns import items, width
 from spejdb.store.query.planner import Choices, Planner
-from spejdb.store.query.plans import Scope
+from spejdb.store.query.plans import CountingPlan, IndexWalk, Plan, Scope, Tally
 from spejdb.store.query.resolver import resolve
 from spejdb.store.query.rewrites import rewrite
 from spejdb.store.query.session import TIME_LIMIT, Session, open_session
@@ -69,6 +69,11 @@ def query(
     return Query(corpus, search, run, timeout)
 
 
+def _prepare(session: Session, plan: CountingPlan) -> None:
+    if not isinstance(plan, Tally | IndexWalk) and plan.scope.requirement is None:
+        session.favour_parallel_plans()
+
+
 class Query:
     """Each method plans and searches afresh, in one snapshot of the store."""
 
@@ -93,8 +98,10 @@ class Query:
 
     def count(self) -> int:
         """Count the hits, whether or not they are grouped."""
-        with self._snapshot() as (session, _, _, planner):
-            [(total,)] = session.rows(matches.count(planner.counting()))
+        with self._snapshot(in_bulk=True) as (session, _, _, planner):
+            plan = planner.counting()
+            _prepare(session, plan)
+            [(total,)] = session.rows(matches.count(plan))
         return int(total)
 
     def hits(
@@ -159,8 +166,9 @@ class Query:
 
     def _frequencies(self, grouping: Grouping, page: Page) -> Iterator[Frequency]:
         keys = len(grouping.keys)
-        with self._snapshot() as (session, _, _, planner):
-            statement = self._grouped_statement(planner, page)
+        with self._snapshot(in_bulk=True) as (session, _, _, planner):
+            plan, statement = self._grouped(planner, page)
+            _prepare(session, plan)
             for rows in session.batches(
                 statement, grouping.limit if page.limit is None else page.limit
             ):
@@ -169,17 +177,19 @@ class Query:
     def _statement(self, page: Page | None) -> str:
         with self._snapshot(lasting=True) as (_, _, _, planner):
             if self.grouped:
-                return self._grouped_statement(planner, page or Page())
+                return self._grouped(planner, page or Page())[1]
             return listings.readable(planner.matching(page.wanted if page else None), page)
 
-    def _grouped_statement(self, planner: Planner, page: Page) -> str:
+    def _grouped(self, planner: Planner, page: Page) -> tuple[Plan, str]:
         grouping, pattern = self._grouping, self._search.pattern
-        plan = (planner.tally() if frequencies.can_tally(grouping) else None) or planner.matching()
+        plan = (planner.tally() if frequencies.can_tally(grouping) else None) or planner.matching(
+            in_bulk=True
+        )
         spans = [planner.binder.item(item) for item in items(pattern) if item.kind != "segment"]
-        return frequencies.frequencies(plan, grouping, width(pattern), spans, page)
+        return plan, frequencies.frequencies(plan, grouping, width(pattern), spans, page)
 
     @contextmanager
-    def _snapshot(self, lasting: bool = False) -> Iterator[_Snapshot]:
+    def _snapshot(self, lasting: bool = False, in_bulk: bool = False) -> Iterator[_Snapshot]:
         """`lasting` plans for a statement that may be run after the corpus has changed."""
         corpus, search = self._corpus, self._search
         with open_session(corpus.database, self._timeout) as session:
@@ -190,7 +200,7 @@ class Query:
             scope = Scope(
                 corpus.id, run, run == latest and not lasting, search.paragraphs, search.meta
             )
-            dictionary = Dictionary(session, corpus.id, corpus.tagset, run)
+            dictionary = Dictionary(session, corpus.id, corpus.tagset, run, in_bulk)
             yield _Snapshot(
                 session, scope, dictionary, Planner(search, scope, dictionary, self._choices)
             )

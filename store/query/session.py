@@ -27,8 +27,10 @@ class Session:
         self._timeout = timeout if timeout and timeout > 0 else None
         self._driver = driver(connection)
         self._started = time.monotonic()
-        # The server takes regular expressions for cheap, and so shares too little of a scan out.
-        self._driver.execute("SET LOCAL parallel_tuple_cost = 0.001")
+
+    def favour_parallel_plans(self) -> None:
+        """The server takes regular expressions for cheap, and so shares too few scans out."""
+        self._driver.execute("SET LOCAL parallel_setup_cost = 1; SET LOCAL parallel_tuple_cost = 0")
 
     def rows(self, statement: str) -> list[Any]:
         with self._limited():

@@ -3,11 +3,12 @@
 from collections.abc import Sequence
 
 from spejdb.store.query.conditions import Key
+from spejdb.store.query.emit.candidates import FIRST_GROUP
 from spejdb.store.query.emit.literals import nested, select, shifted, string, table
 from spejdb.store.query.emit.matches import matches, tallied
 from spejdb.store.query.emit.scopes import field
 from spejdb.store.query.emit.tokens import EFFECT_KINDS, EFFECTS, Subject, Tests
-from spejdb.store.query.emit.walks import FIRST_GROUP, is_one_span
+from spejdb.store.query.emit.walks import is_one_span
 from spejdb.store.query.logic import TRUE, any_of
 from spejdb.store.query.patterns import Item
 from spejdb.store.query.plans import Plan, Tally, Walk
@@ -29,7 +30,6 @@ class HitCounter:
         self._width = width
         self._spans = spans
         self._ids: dict[str, str] = {}
-        self._per_hit: list[str] = []
         self._joins: dict[str, None] = {}
         self._labels: dict[str, str] = {}
         self._labelled: dict[str, None] = {}
@@ -42,7 +42,7 @@ class HitCounter:
             ] = None
             return field(key.attribute)
         if key.source == "effect":
-            return self._id(self._effect_titles(key))
+            return self._effect_titles(key)
         if key.source == "span":
             made = self._id(self._of_span(key.attribute))
             return made if key.attribute == "type" else f"{self._titles()} ->> {made}::text"
@@ -63,7 +63,7 @@ class HitCounter:
             raw = tallied(self._plan, [*labels, "f.segments AS count"], with_entries=True)
             return select(columns, [f"{nested(raw)} raw"])
         ids = [f"{expression} AS {name}" for expression, name in self._ids.items()]
-        raw = matches(self._plan).select([*ids, "count(*)"], *self._per_hit)
+        raw = matches(self._plan).select([*ids, "count(*)"])
         raw += f"\nGROUP BY {', '.join(self._ids.values())}"
         numbered = select(["row_number() OVER () AS number", "*"], [f"{nested(raw)} counted"])
         tables = f"WITH raw AS {nested(numbered)}"
@@ -129,19 +129,20 @@ class HitCounter:
 
     def _effect_titles(self, key: Key) -> str:
         """Count a hit once under each title, or under none if no rule touched it."""
-        place = "BETWEEN m.start AND m.stop - 1"
-        if key.index is not None:
-            place = f"= {self._position(key.index)}"
+        kind = EFFECT_KINDS[key.attribute.removesuffix("_by")]
+        if key.index is None and self._width != 1:
+            inside = "target BETWEEN m.start AND m.stop - 1"
+            rules = select(["rule"], [EFFECTS], [f"kind = {kind}", inside])
+        else:
+            own = f"unnest(array_positions(s.effect_targets, {self._position(key.index or 1)})) n"
+            rules = select(["s.effect_rules[n]"], [own], [f"s.effect_kinds[n] = {kind}"])
         titles = select(
             [f"DISTINCT {self._titles()} ->> rule::text"],
-            [EFFECTS],
-            [f"kind = {EFFECT_KINDS[key.attribute.removesuffix('_by')]}", f"target {place}"],
+            [f"unnest({self._id(f'ARRAY{nested(rules)}')}) rule"],
         )
-        alias = f"title{len(self._per_hit)}"
-        self._per_hit.append(
-            f"unnest(coalesce(nullif(ARRAY{nested(titles)}, '{{}}'), '{{NULL}}')) {alias}"
-        )
-        return alias
+        alias = f"title{len(self._joins)}"
+        self._joins[f"LEFT JOIN LATERAL {nested(titles)} {alias} (title) ON TRUE"] = None
+        return f"{alias}.title"
 
     def _of_span(self, attribute: str) -> str:
         """Pick the longest word or group in the hit that the pattern asks for."""

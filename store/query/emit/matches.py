@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 from spejdb.store.query.emit.classes import class_expression, class_string
 from spejdb.store.query.emit.entries import entry_test
-from spejdb.store.query.emit.literals import among, nested, select, shifted, string, table
+from spejdb.store.query.emit.literals import among, select, shifted, string, table
 from spejdb.store.query.emit.scopes import blocks, searched
-from spejdb.store.query.emit.walks import count_from_index, needed_spans, walk
+from spejdb.store.query.emit.walks import count_from_index, walk
 from spejdb.store.query.logic import TRUE
 from spejdb.store.query.patterns import can_be_empty, width
 from spejdb.store.query.plans import (
@@ -28,14 +28,14 @@ class Matches:
     sources: list[str]
     tests: list[str]
 
-    def select(self, columns: Iterable[str], *joined: str) -> str:
-        return select(columns, [*self.sources, *joined], self.tests)
+    def select(self, columns: Iterable[str]) -> str:
+        return select(columns, self.sources, self.tests)
 
 
 def matches(plan: ClassScan | Walk) -> Matches:
-    source, tests = searched(plan.scope)
     if isinstance(plan, Walk):
-        return Matches([source, f"LATERAL {nested(walk(plan))} m"], tests + needed_spans(plan))
+        return Matches(*walk(plan, with_sentences=True))
+    source, tests = searched(plan.scope)
     if can_be_empty(plan.classes.pattern):
         tests.append("m.stop > m.start")
     return Matches([source, *_scanned(plan)], tests)
@@ -57,8 +57,9 @@ def count(plan: CountingPlan) -> str:
         return count_from_index(plan)
     if isinstance(plan, Tally):
         return tallied(plan, ["coalesce(sum(f.segments), 0)::bigint AS count"])
-    if isinstance(plan, Walk) or can_be_empty(plan.classes.pattern):
-        assert not isinstance(plan, BlockScan)
+    if isinstance(plan, Walk):
+        return select(["count(*)"], *walk(plan, with_sentences=False))
+    if isinstance(plan, ClassScan) and can_be_empty(plan.classes.pattern):
         return matches(plan).select(["count(*)"])
     source, tests = blocks(plan.scope) if isinstance(plan, BlockScan) else searched(plan.scope)
     each = f"regexp_count({class_string(plan.classes)}, {class_expression(plan.classes)})"

@@ -50,12 +50,10 @@ class EverySubject(Subject):
             self.columns[column] = f"unnest(s.{column}{'[1 : s.length]' * (column == 'entries')})"
         return f"{self.alias}.{column}"
 
-    def source(self) -> str:
-        """Return the FROM item, with the elements that have been asked for."""
+    def functions(self) -> dict[str, str]:
+        """Return what gives its subscript and each element that has been asked for, by name."""
         total = "s.length" if self.kind == "segment" else f"cardinality(s.{self.kind}_starts)"
-        columns = {"n": f"generate_series(1, {total})", **self.columns}
-        listed = ", ".join(f"{values} AS {name}" for name, values in columns.items())
-        return f"LATERAL (SELECT {listed}) {self.alias}"
+        return {"n": f"generate_series(1, {total})", **self.columns}
 
 
 def is_varying(condition: Condition) -> bool:

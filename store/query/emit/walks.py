@@ -1,27 +1,16 @@
-"""The general matcher: every match in one sentence, and the leftmost-longest among them."""
+"""The general matcher: picks the leftmost-longest among a sentence's candidate matches."""
 
 from spejdb.store.query.conditions import Type
-from spejdb.store.query.emit.automata import reach
-from spejdb.store.query.emit.literals import among, integers, nested, select, strings
-from spejdb.store.query.emit.scopes import in_documents, sentences
-from spejdb.store.query.emit.tokens import (
-    EFFECT_KINDS,
-    EFFECTS,
-    EverySubject,
-    Subject,
-    Tests,
-    is_varying,
-)
-from spejdb.store.query.logic import Condition, all_of, conjuncts
-from spejdb.store.query.narrowing import ANY_SEGMENT
-from spejdb.store.query.patterns import Item, Pattern, Repeat, can_be_empty, items
-from spejdb.store.query.plans import IndexWalk, InEntries, InRules, Route, Walk
+from spejdb.store.query.emit.candidates import Candidates
+from spejdb.store.query.emit.literals import integers, nested, select, strings
+from spejdb.store.query.emit.scopes import in_documents, searched, sentences
+from spejdb.store.query.logic import conjuncts
+from spejdb.store.query.patterns import Item
+from spejdb.store.query.plans import IndexWalk, Walk
 
 # A match is packed into one number that sorts by start, then longest first, then latest mark.
 _BITS = 21
 _LAST = (1 << _BITS) - 1
-FIRST_GROUP = 1 << (_BITS - 1)
-"""In `span`, groups are numbered after this and words after 0."""
 _START = f"(key >> {2 * _BITS})::integer"
 _STOP = f"(~key >> {_BITS} & {_LAST})::integer"
 _MARK = f"(~key & {_LAST})::integer"
@@ -30,37 +19,43 @@ _KEYS = f"array_agg({_KEY} ORDER BY {_KEY}) AS keys"
 # The first match, then each time the first that starts where the last one stopped, or later.
 _CHOSEN = f"""LATERAL (
   WITH RECURSIVE chosen (key) AS (
-    SELECT keys[1]
+    SELECT gathered.keys[1]
     UNION ALL
-    SELECT keys[width_bucket(({_STOP}::bigint << {2 * _BITS}) - 1, keys) + 1]
+    SELECT gathered.keys[width_bucket(({_STOP}::bigint << {2 * _BITS}) - 1, gathered.keys) + 1]
     FROM chosen WHERE key IS NOT NULL
   )
-  SELECT key FROM chosen WHERE key IS NOT NULL
-) hit"""
+  SELECT {_START} AS start, {_STOP} AS stop, {_MARK} AS mark
+  FROM chosen WHERE key IS NOT NULL
+) m"""
+# Words and groups nest but never cross, so merging their ranges leaves the outermost.
+_RANGES = f"range_agg(int8range({_KEY}, (stop::bigint << {2 * _BITS}) - 1)) AS keys"
+_OUTERMOST = f"""LATERAL (
+  SELECT {_START} AS start, {_STOP} AS stop, {_START} AS mark, {_MARK} AS span
+  FROM (SELECT lower(unnest(gathered.keys)) AS key) outermost
+) m"""
+_BY_SENTENCE = "\nGROUP BY s.id"
 
 
-def walk(plan: Walk) -> str:
-    """Select `start`, `stop` and `mark` of each hit in `s`."""
+def walk(plan: Walk, with_sentences: bool) -> tuple[list[str], list[str]]:
+    """Return the sources and tests that give each hit as `m`, and if asked its sentence as `s`."""
+    source, tests = searched(plan.scope)
+    tests += _needed_spans(plan)
     whole = is_one_span(plan)
-    candidates = "\nUNION ALL ".join(_Candidates(plan, route).sql(whole) for route in plan.routes)
+    each = (Candidates(plan, route).sql(numbered=whole) for route in plan.routes)
+    candidates = nested("\nUNION ALL ".join(each))
     if _kinds(plan) == ["segment"]:
-        return candidates
-    if whole:
-        # Words and groups nest but never cross, so merging their ranges leaves the outermost.
-        merged = f"unnest(range_agg(int8range({_KEY}, (stop::bigint << {2 * _BITS}) - 1))) AS range"
-        outermost = select([merged], [f"{nested(candidates)} candidate"])
-        columns = [
-            f"{_START} AS start",
-            f"{_STOP} AS stop",
-            f"{_START} AS mark",
-            f"{_MARK} AS span",
-        ]
-        return select(
-            columns, [f"(SELECT lower(range) AS key FROM {nested(outermost)} merged) hit"]
-        )
-    keys = select([_KEYS], [f"{nested(candidates)} candidate"]) + "\nHAVING count(*) > 0"
-    columns = [f"{_START} AS start", f"{_STOP} AS stop", f"{_MARK} AS mark"]
-    return select(columns, [f"{nested(keys)} sorted", _CHOSEN])
+        return [source, f"LATERAL {candidates} m"], tests
+    gathered, chosen = (_RANGES, _OUTERMOST) if whole else (_KEYS, _CHOSEN)
+    if not plan.in_bulk:
+        keys = select([gathered], [f"{candidates} candidate"]) + "\nHAVING count(*) > 0"
+        return [source, f"LATERAL {nested(keys)} gathered", chosen], tests
+    keys = select(["s.id", gathered], [source, f"LATERAL {candidates} candidate"], tests)
+    sources = [f"{nested(keys + _BY_SENTENCE)} gathered"]
+    if with_sentences:
+        own = f"SELECT *, gathered.keys FROM {sentences(plan.scope)} s WHERE id = gathered.id"
+        # Taking the keys from `s` makes the server fetch each sentence once, before its hits.
+        return [*sources, f"LATERAL ({own} OFFSET 0) s", chosen.replace("gathered.", "s.")], []
+    return [*sources, chosen], []
 
 
 def count_from_index(plan: IndexWalk) -> str:
@@ -70,14 +65,14 @@ def count_from_index(plan: IndexWalk) -> str:
         [f"{sentences(scope)} s"],
         ["entries @> ARRAY[wanted]"],
     )
-    candidates = _Candidates(plan.walk, route, plan.entries).sql()
+    candidates = Candidates(plan.walk, route, plan.entries).sql()
     sources = [
         f"unnest({integers(sorted(plan.entries.ids or ()))}) wanted",
         f"LATERAL {nested(places)} s",
         f"LATERAL {nested(candidates)} candidate",
     ]
-    keys = select([_KEYS], sources, [in_documents(scope)]) + "\nGROUP BY s.id"
-    return select(["count(*)"], [f"{nested(keys)} sorted", _CHOSEN])
+    keys = select([_KEYS], sources, [in_documents(scope)]) + _BY_SENTENCE
+    return select(["count(*)"], [f"{nested(keys)} gathered", _CHOSEN])
 
 
 def is_one_span(plan: Walk) -> bool:
@@ -85,7 +80,7 @@ def is_one_span(plan: Walk) -> bool:
     return all(kind in ("word", "group") for kind in _kinds(plan))
 
 
-def needed_spans(plan: Walk) -> list[str]:
+def _needed_spans(plan: Walk) -> list[str]:
     """Return quick tests of whether `s` has the words and groups that every hit needs."""
     pieces = plan.routes[0].pieces if len(plan.routes) == 1 else ()
     tests = []
@@ -108,121 +103,3 @@ def _kinds(plan: Walk) -> list[str | None]:
         else None
         for route in plan.routes
     ]
-
-
-class _Candidates:
-    """Joins the pieces of a route one by one, outwards from its anchor."""
-
-    def __init__(self, plan: Walk, route: Route, found: InEntries | None = None) -> None:
-        """`found` is a condition of the anchor that is known to hold at `s.found`."""
-        self._route = route
-        self._found = found
-        self._container = plan.container
-        self._tests = Tests(plan.scope.corpus, plan.assignments)
-        self._latest_span = ""
-        self._sources: list[str | EverySubject] = []
-        self._filters: list[str] = []
-        self._masks: list[str] = []
-
-    def sql(self, numbered: bool = False) -> str:
-        """`numbered` puts the number of the anchor's word or group in place of the mark."""
-        pieces, anchor = self._route.pieces, self._route.anchor
-        bounds = self._span(self._container) if self._container else None
-        if anchor is None:
-            edges = {0: self._join("generate_series(0, s.length - 1)")}
-        else:
-            item = pieces[anchor]
-            assert isinstance(item, Item)
-            edges = dict(zip((anchor, anchor + 1), self._anchor(item, bounds), strict=True))
-        for n in reversed(range(min(edges))):
-            edges[n] = self._extend(pieces[n], edges[n + 1], forwards=False)
-        for n in range(max(edges), len(pieces)):
-            edges[n + 1] = self._extend(pieces[n], edges[n], forwards=True)
-        start, stop = edges[0], edges[len(pieces)]
-        if all(map(can_be_empty, pieces)):
-            self._filters.append(f"{stop} > {start}")
-        if bounds:
-            self._filters += [f"{bounds[0]} <= {start}", f"{stop} <= {bounds[1]}"]
-        if self._masks:
-            self._filters.append(f"bit_count({' & '.join(self._masks)}) > 0")
-        mark = self._latest_span if numbered else edges[self._route.mark]
-        sources = [each if isinstance(each, str) else each.source() for each in self._sources]
-        columns = [f"{start} AS start", f"{stop} AS stop", f"{mark} AS mark"]
-        return select(columns, sources, self._filters)
-
-    def _join(self, values: str) -> str:
-        """Join the values of a set-returning expression, and return the name of one."""
-        alias = f"p{len(self._sources)}"
-        # In a select list the function streams; in FROM it would fill a store for each sentence.
-        self._sources.append(f"LATERAL (SELECT {values} AS n) {alias}")
-        return f"{alias}.n"
-
-    def _require(self, condition: Condition, subject: Subject) -> None:
-        filters, masks = self._tests.split(condition, subject)
-        self._filters += filters
-        self._masks += masks
-
-    def _every(self, kind: str, condition: Condition) -> EverySubject:
-        alias = f"p{len(self._sources)}"
-        subject = EverySubject(kind, f"{alias}.n", alias)
-        self._sources.append(subject)
-        self._require(condition, subject)
-        return subject
-
-    def _span(self, item: Item) -> tuple[str, str]:
-        span = self._every(item.kind, item.condition)
-        self._latest_span = f"{span.subscript} + {FIRST_GROUP * (item.kind == 'group')}"
-        start, stop = (span.element(f"{item.kind}_{edge}") for edge in ("starts", "ends"))
-        return f"{start}::integer", f"{stop}::integer"
-
-    def _anchor(self, item: Item, bounds: tuple[str, str] | None) -> tuple[str, str]:
-        if item.kind != "segment":
-            return self._span(item)
-        parts = conjuncts(item.condition)
-        met = self._found or next((part for part in parts if isinstance(part, InRules)), None)
-        if isinstance(met, InRules):
-            at = self._touched(met)
-        elif met:
-            at = "s.found"
-            self._filters.append("s.found <= s.length")
-        elif bounds:
-            at = self._join(f"generate_series({bounds[0]} + 1, {bounds[1]})")
-        else:
-            at = self._every("segment", item.condition).subscript
-            return f"{at} - 1", at
-        self._require(all_of(part for part in parts if part is not met), Subject("segment", at))
-        return f"{at} - 1", at
-
-    def _touched(self, rules: InRules) -> str:
-        targets = select(
-            ["DISTINCT target + 1 AS n"],
-            [EFFECTS],
-            [f"kind = {EFFECT_KINDS[rules.deed]}", "target < s.length", among("rule", rules.ids)],
-        )
-        self._sources.append(f"LATERAL {nested(targets)} touched")
-        return "touched.n"
-
-    def _extend(self, piece: Pattern, edge: str, forwards: bool) -> str:
-        """Match a piece on one side of an edge, and return its other edge."""
-        match piece:
-            case Item("segment", condition):
-                self._filters.append(f"{edge} < s.length" if forwards else f"{edge} > 0")
-                self._require(condition, Subject("segment", f"{edge} + 1" if forwards else edge))
-                return f"{edge} + 1" if forwards else f"{edge} - 1"
-            case Item(kind, condition):
-                near, far = ("starts", "ends") if forwards else ("ends", "starts")
-                span = self._join(f"unnest(array_positions(s.{kind}_{near}, {edge}))")
-                self._require(condition, Subject(kind, span))
-                return f"s.{kind}_{far}[{span}]::integer"
-            case Repeat(part, least, most) if part == ANY_SEGMENT:
-                if forwards:
-                    last = "s.length" if most is None else f"least({edge} + {most}, s.length)"
-                    return self._join(f"generate_series({edge} + {least}, {last})")
-                first = "0" if most is None else f"greatest({edge} - {most}, 0)"
-                return self._join(f"generate_series({first}, {edge} - {least})")
-        alias = f"p{len(self._sources)}"
-        masked = any(is_varying(item.condition) for item in items(piece))
-        ends = reach(piece, edge, forwards, self._tests, masked)
-        self._sources.append(f"LATERAL {nested(ends)} {alias}")
-        self._masks += [f"{alias}.mask"] if masked else []
-        return f"{alias}.edge"

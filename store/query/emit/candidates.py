@@ -1,0 +1,147 @@
+"""Every match of a route in one sentence, overlapping or not."""
+
+from spejdb.store.query.emit.automata import reach
+from spejdb.store.query.emit.literals import among, nested, select
+from spejdb.store.query.emit.tokens import (
+    EFFECT_KINDS,
+    EFFECTS,
+    EverySubject,
+    Subject,
+    Tests,
+    is_varying,
+)
+from spejdb.store.query.logic import Condition, all_of, conjuncts
+from spejdb.store.query.narrowing import ANY_SEGMENT
+from spejdb.store.query.patterns import Item, Pattern, Repeat, can_be_empty, items
+from spejdb.store.query.plans import InEntries, InRules, Route, Walk
+
+FIRST_GROUP = 1 << 20
+"""Where words and groups are numbered together, groups come after this and words after 0."""
+
+
+class Candidates:
+    """Joins the pieces of a route one by one, outwards from its anchor."""
+
+    def __init__(self, plan: Walk, route: Route, found: InEntries | None = None) -> None:
+        """`found` is a condition of the anchor that is known to hold at `s.found`."""
+        self._route = route
+        self._found = found
+        self._in_bulk = plan.in_bulk
+        self._container = plan.container
+        self._tests = Tests(plan.scope.corpus, plan.assignments)
+        self._latest_span = ""
+        self._sources: list[str | EverySubject] = []
+        self._filters: list[str] = []
+        self._masks: list[str] = []
+
+    def sql(self, numbered: bool = False) -> str:
+        """`numbered` puts the number of the anchor's word or group in place of the mark."""
+        pieces, anchor = self._route.pieces, self._route.anchor
+        bounds = self._span(self._container) if self._container else None
+        if anchor is None:
+            edges = {0: self._join("generate_series(0, s.length - 1)")}
+        else:
+            item = pieces[anchor]
+            assert isinstance(item, Item)
+            edges = dict(zip((anchor, anchor + 1), self._anchor(item, bounds), strict=True))
+        for n in reversed(range(min(edges))):
+            edges[n] = self._extend(pieces[n], edges[n + 1], forwards=False)
+        for n in range(max(edges), len(pieces)):
+            edges[n + 1] = self._extend(pieces[n], edges[n], forwards=True)
+        start, stop = edges[0], edges[len(pieces)]
+        if all(map(can_be_empty, pieces)):
+            self._filters.append(f"{stop} > {start}")
+        if bounds:
+            self._filters += [f"{bounds[0]} <= {start}", f"{stop} <= {bounds[1]}"]
+        if self._masks:
+            self._filters.append(f"bit_count({' & '.join(self._masks)}) > 0")
+        mark = self._latest_span if numbered else edges[self._route.mark]
+        sources = [
+            each if isinstance(each, str) else self._source(each.alias, each.functions())
+            for each in self._sources
+        ]
+        columns = [f"{start} AS start", f"{stop} AS stop", f"{mark} AS mark"]
+        return select(columns, sources, self._filters)
+
+    def _join(self, function: str) -> str:
+        """Join the values of a set-returning function, and return the name of one."""
+        alias = f"p{len(self._sources)}"
+        self._sources.append(self._source(alias, {"n": function}))
+        return f"{alias}.n"
+
+    def _source(self, alias: str, functions: dict[str, str]) -> str:
+        # Parallel workers can run functions in FROM; in a subquery they start more cheaply.
+        if self._in_bulk:
+            return f"ROWS FROM ({', '.join(functions.values())}) {alias} ({', '.join(functions)})"
+        columns = ", ".join(f"{function} AS {name}" for name, function in functions.items())
+        return f"LATERAL (SELECT {columns}) {alias}"
+
+    def _require(self, condition: Condition, subject: Subject) -> None:
+        filters, masks = self._tests.split(condition, subject)
+        self._filters += filters
+        self._masks += masks
+
+    def _every(self, kind: str, condition: Condition) -> EverySubject:
+        alias = f"p{len(self._sources)}"
+        subject = EverySubject(kind, f"{alias}.n", alias)
+        self._sources.append(subject)
+        self._require(condition, subject)
+        return subject
+
+    def _span(self, item: Item) -> tuple[str, str]:
+        span = self._every(item.kind, item.condition)
+        self._latest_span = f"{span.subscript} + {FIRST_GROUP * (item.kind == 'group')}"
+        start, stop = (span.element(f"{item.kind}_{edge}") for edge in ("starts", "ends"))
+        return f"{start}::integer", f"{stop}::integer"
+
+    def _anchor(self, item: Item, bounds: tuple[str, str] | None) -> tuple[str, str]:
+        if item.kind != "segment":
+            return self._span(item)
+        parts = conjuncts(item.condition)
+        met = self._found or next((part for part in parts if isinstance(part, InRules)), None)
+        if isinstance(met, InRules):
+            at = self._touched(met)
+        elif met:
+            at = "s.found"
+            self._filters.append("s.found <= s.length")
+        elif bounds:
+            at = self._join(f"generate_series({bounds[0]} + 1, {bounds[1]})")
+        else:
+            at = self._every("segment", item.condition).subscript
+            return f"{at} - 1", at
+        self._require(all_of(part for part in parts if part is not met), Subject("segment", at))
+        return f"{at} - 1", at
+
+    def _touched(self, rules: InRules) -> str:
+        targets = select(
+            ["DISTINCT target + 1 AS n"],
+            [EFFECTS],
+            [f"kind = {EFFECT_KINDS[rules.deed]}", "target < s.length", among("rule", rules.ids)],
+        )
+        self._sources.append(f"LATERAL {nested(targets)} touched")
+        return "touched.n"
+
+    def _extend(self, piece: Pattern, edge: str, forwards: bool) -> str:
+        """Match a piece on one side of an edge, and return its other edge."""
+        match piece:
+            case Item("segment", condition):
+                self._filters.append(f"{edge} < s.length" if forwards else f"{edge} > 0")
+                self._require(condition, Subject("segment", f"{edge} + 1" if forwards else edge))
+                return f"{edge} + 1" if forwards else f"{edge} - 1"
+            case Item(kind, condition):
+                near, far = ("starts", "ends") if forwards else ("ends", "starts")
+                span = self._join(f"unnest(array_positions(s.{kind}_{near}, {edge}))")
+                self._require(condition, Subject(kind, span))
+                return f"s.{kind}_{far}[{span}]::integer"
+            case Repeat(part, least, most) if part == ANY_SEGMENT:
+                if forwards:
+                    last = "s.length" if most is None else f"least({edge} + {most}, s.length)"
+                    return self._join(f"generate_series({edge} + {least}, {last})")
+                first = "0" if most is None else f"greatest({edge} - {most}, 0)"
+                return self._join(f"generate_series({first}, {edge} - {least})")
+        alias = f"p{len(self._sources)}"
+        masked = any(is_varying(item.condition) for item in items(piece))
+        ends = reach(piece, edge, forwards, self._tests, masked)
+        self._sources.append(f"LATERAL {nested(ends)} {alias}")
+        self._masks += [f"{alias}.mask"] if masked else []
+        return f"{alias}.edge"
