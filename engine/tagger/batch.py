@@ -121,7 +121,8 @@ class Batch:
         owners = np.repeat(np.arange(len(nodes)), np.diff([*starts.values(), len(right)]))
         graph = owners, np.array([node.depth for node in nodes]), np.concatenate(edges, axis=1)
         self.free = Chains(*graph, np.ones(len(right), np.bool_))
-        self.gold = Chains(*graph, np.array(right))
+        self.wrong = ~np.array(right)
+        self.gold = Chains(*graph, ~self.wrong)
 
     def _add_candidates(self, word: Word, surroundings: Surroundings, position: int) -> None:
         if len(word.candidates) == 1:

@@ -1,4 +1,4 @@
-"""Fitting the weights: maximum likelihood with an L2 penalty, by SciPy's L-BFGS."""
+"""Fitting the weights: a softmax-margin loss with an L2 penalty, by SciPy's L-BFGS."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import count
@@ -22,10 +22,14 @@ ITERATIONS = 40
 _BATCH_SEGMENTS = 60_000
 _CONTEXT_FEATURES = 150_000
 _LEAST_CONTEXT_COUNT = 2
-_PENALTIES = 12.0, 6.0, 0.7
+_PENALTIES = 24.0, 12.0, 1.4
 """For context, link and single features."""
 _CURVATURES = 0.01, 0.003, 0.005
 """What one occurrence of each adds to the loss's curvature, roughly."""
+_MARGIN = 2.0
+"""The head start of each wrong candidate in training."""
+_CALIBRATION = 0.7
+"""The margin inflates the weights; scaled by this, they give honest probabilities again."""
 _NEGLIGIBLE = 0.002
 
 _Singles = NDArray[np.float32]
@@ -59,11 +63,11 @@ def train(
         callback=(lambda _: progress(next(rounds), ITERATIONS)) if progress else None,
         options={"maxiter": ITERATIONS, "maxcor": 6},
     )
-    return Model(tagset, len(segments), usual, *map(_pruned, loss.weights(fitted.x)))
+    return Model(tagset, len(segments), usual, *map(_pruned, loss.weights(fitted.x * _CALIBRATION)))
 
 
 class Loss:
-    """The penalised negative log-likelihood, as a function of the weights that can matter.
+    """The penalised loss, as a function of the weights that can matter.
 
     Each weight is scaled by its expected curvature, so that L-BFGS needs few iterations.
     """
@@ -75,7 +79,7 @@ class Loss:
         self._names = [names[n] for n in frequent], list(vocabulary.links), list(vocabulary.singles)
         widths = table.part_count, table.agreement_count, 1
         self._shapes = [(len(n), width) for n, width in zip(self._names, widths, strict=True)]
-        self._chains = [(batch.free, batch.gold) for batch in batches]
+        self._chains = [(batch.free, batch.gold, batch.wrong) for batch in batches]
         self._matrices = [
             (
                 context[:, frequent],
@@ -100,10 +104,11 @@ class Loss:
         context_weights, link_weights, single_weights = tables = self._scatter(weights)
         gradients = [np.zeros_like(each) for each in tables]
         loss = float((self._penalties * weights * weights).sum()) / 2
-        for (free, gold), matrices in zip(self._chains, self._matrices, strict=True):
+        for (free, gold, wrong), matrices in zip(self._chains, self._matrices, strict=True):
             context, parts, links, own, pairs = matrices
             scores = parts @ (context @ context_weights).ravel()
             scores += links @ link_weights.ravel() + own @ single_weights.ravel()
+            scores[wrong] += _MARGIN
             both = scores.astype(np.float64), (pairs @ single_weights.ravel()).astype(np.float64)
             log_all, candidates_all, pairs_all = free.expectations(*both)
             log_gold, candidates_gold, pairs_gold = gold.expectations(*both)

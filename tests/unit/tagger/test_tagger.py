@@ -28,7 +28,7 @@ from tests.tiny_treebank import gold_sentences
 
 SGJP = load_tagset("sgjp")
 FIXTURE = Path(__file__).with_name("format-1.tagger").read_bytes()
-CONFIDENCES = [0.9949, 0.9153, 0.8782]
+CONFIDENCES = [0.9946, 0.9285, 0.8586]
 UNSEEN = (
     "Idę iść/fin:sg:pri:imperf",
     "do do/prep:gen do/subst:sg:nom:n:ncol",
@@ -90,6 +90,7 @@ def test_tagging_gives_the_probabilities_that_training_works_with(loss, lessons,
         seen.append(expectations(*arguments))
         return seen[-1]
 
+    monkeypatch.setattr(training, "_MARGIN", 0.0)
     monkeypatch.setattr(Chains, "expectations", recorded)
     loss.with_gradient(point)
     # Each batch weighs all its paths, then its gold ones.
