@@ -82,6 +82,10 @@ def plain_counts(corpus: Corpus) -> None:
 
 
 def against_cqp(corpus: Corpus) -> None:
+    if query(corpus, '[deleted_by=".*"]').count():
+        print(
+            "The corpus is already annotated, so it has wider rows and more entries than CQP had."
+        )
     ratios = []
     for each, theirs in CQP.items():
         took, hits = warm(lambda each=each: query(corpus, each).count())

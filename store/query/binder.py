@@ -126,14 +126,12 @@ class Binder:
         return InRules(condition.deed, frozenset(rules), sum(rules.values())) if rules else FALSE
 
     def _classes(self, condition: Condition, track: Track) -> Condition:
-        everything = frozenset(self._dictionary.classes)
-
         def having(leaf: Condition) -> frozenset[int]:
             assert isinstance(leaf, c.Some)
             tags = select(_unscoped(leaf.test), frozenset(self._dictionary.tags), self._tags)
             return self._dictionary.classes_with(tags)
 
-        ids = select(condition, everything, having)
+        ids = select(condition, self._dictionary.classes, having)
         return InClasses(track, ids) if ids else FALSE
 
     def _tags(self, leaf: Condition) -> frozenset[int]:

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 from spejdb.engine.tagset import Tagset
 from spejdb.engine.values import Value
@@ -10,6 +11,9 @@ from spejdb.store.query.emit.literals import table
 from spejdb.store.query.logic import Condition
 from spejdb.store.query.plans import InEntries
 from spejdb.store.query.session import Session
+
+if TYPE_CHECKING:
+    from spejdb.store.query.class_members import ClassMembers
 
 MAX_LISTED_ENTRIES = 20_000
 # A longer list slows the first hit down, but lets parallel workers share a whole search.
@@ -35,10 +39,8 @@ class Dictionary:
         return dict(self._session.rows(f"SELECT id, tag FROM {table('tag')} WHERE {self._own}"))
 
     @cached_property
-    def classes(self) -> dict[int, list[int]]:
-        """The tags of each class."""
-        listing = f"SELECT id, tag_ids FROM {table('tag_class')} WHERE {self._own}"
-        return dict(self._session.rows(listing))
+    def classes(self) -> frozenset[int]:
+        return frozenset(self._members.ids)
 
     @cached_property
     def sentences(self) -> int:
@@ -66,7 +68,7 @@ class Dictionary:
     def classes_with(self, tags: frozenset[int]) -> frozenset[int]:
         """Return the classes that have any of the tags."""
         self._session.check_time()
-        return frozenset([id for id, own in self.classes.items() if not tags.isdisjoint(own)])
+        return self._members.classes_with(tags)
 
     def rules_titled(self, title: Value) -> dict[int, int]:
         """Return the rules with such a title, and how many sentences each matched."""
@@ -82,6 +84,13 @@ class Dictionary:
         )
         listed = frozenset(ids or ())
         return InEntries(test, listed if len(listed) <= most else None, int(segments or 0))
+
+    @cached_property
+    def _members(self) -> "ClassMembers":
+        # NumPy takes a tenth of a second to load, which a query for a word need not pay.
+        from spejdb.store.query.class_members import ClassMembers
+
+        return ClassMembers(self._session, self._corpus)
 
     @cached_property
     def _rules(self) -> list[tuple[int, str, int]]:

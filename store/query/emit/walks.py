@@ -72,7 +72,9 @@ def count_from_index(plan: IndexWalk) -> str:
         f"LATERAL {nested(candidates)} candidate",
     ]
     keys = select([_KEYS], sources, [in_documents(scope)]) + _BY_SENTENCE
-    return select(["count(*)"], [f"{nested(keys)} gathered", _CHOSEN])
+    chosen = nested(select(["count(*)"], [_CHOSEN]))
+    each = f"CASE WHEN cardinality(gathered.keys) = 1 THEN 1 ELSE {chosen} END"
+    return select([f"coalesce(sum({each}), 0) AS count"], [f"{nested(keys)} gathered"])
 
 
 def is_one_span(plan: Walk) -> bool:
