@@ -10,20 +10,49 @@ from spejdb.store.query.emit.tokens import (
     Tests,
     is_varying,
 )
-from spejdb.store.query.logic import Condition, all_of, conjuncts
+from spejdb.store.query.logic import TRUE, Condition, all_of, conjuncts
 from spejdb.store.query.narrowing import ANY_SEGMENT
 from spejdb.store.query.patterns import Item, Pattern, Repeat, can_be_empty, items
-from spejdb.store.query.plans import InEntries, InRules, Route, Walk
+from spejdb.store.query.plans import InRules, Route, Walk
 
 FIRST_GROUP = 1 << 20
 """Where words and groups are numbered together, groups come after this and words after 0."""
 
 
+def anchors(plan: Walk, source: str, tests: list[str]) -> tuple[str, Condition] | None:
+    """Return an `s` with a row for each place where the anchor is `found`, and what holds there.
+
+    Parallel workers cannot run an automaton, so they are given this to do ahead of one.
+    """
+    [route] = plan.routes
+    item = None if route.anchor is None else route.pieces[route.anchor]
+    if plan.container or not isinstance(item, Item) or item.kind != "segment":
+        return None
+    parts = conjuncts(item.condition)
+    if not any(map(_needs_automaton, route.pieces)) or any(isinstance(p, InRules) for p in parts):
+        return None
+    every = EverySubject("segment", "place.n", "place")
+    plain, _ = Tests(plan.scope.corpus, plan.assignments).split(item.condition, every)
+    sources = [source, _rows_from(every.alias, every.functions())]
+    found = select(["s.*", "place.n AS found"], sources, tests + plain) + "\nOFFSET 0"
+    return f"{nested(found)} s", all_of(part for part in parts if not is_varying(part))
+
+
+def _needs_automaton(piece: Pattern) -> bool:
+    return not (
+        isinstance(piece, Item) or (isinstance(piece, Repeat) and piece.part == ANY_SEGMENT)
+    )
+
+
+def _rows_from(alias: str, functions: dict[str, str]) -> str:
+    return f"ROWS FROM ({', '.join(functions.values())}) {alias} ({', '.join(functions)})"
+
+
 class Candidates:
     """Joins the pieces of a route one by one, outwards from its anchor."""
 
-    def __init__(self, plan: Walk, route: Route, found: InEntries | None = None) -> None:
-        """`found` is a condition of the anchor that is known to hold at `s.found`."""
+    def __init__(self, plan: Walk, route: Route, found: Condition | None = None) -> None:
+        """`found` is as much of the anchor's condition as is known to hold at `s.found`."""
         self._route = route
         self._found = found
         self._in_bulk = plan.in_bulk
@@ -72,7 +101,7 @@ class Candidates:
     def _source(self, alias: str, functions: dict[str, str]) -> str:
         # Parallel workers can run functions in FROM; in a subquery they start more cheaply.
         if self._in_bulk:
-            return f"ROWS FROM ({', '.join(functions.values())}) {alias} ({', '.join(functions)})"
+            return _rows_from(alias, functions)
         columns = ", ".join(f"{function} AS {name}" for name, function in functions.items())
         return f"LATERAL (SELECT {columns}) {alias}"
 
@@ -109,7 +138,8 @@ class Candidates:
         else:
             at = self._every("segment", item.condition).subscript
             return f"{at} - 1", at
-        self._require(all_of(part for part in parts if part is not met), Subject("segment", at))
+        rest = all_of(part for part in parts if part not in conjuncts(met or TRUE))
+        self._require(rest, Subject("segment", at))
         return f"{at} - 1", at
 
     def _touched(self, rules: InRules) -> str:

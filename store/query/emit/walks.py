@@ -1,7 +1,7 @@
 """The general matcher: picks the leftmost-longest among a sentence's candidate matches."""
 
 from spejdb.store.query.conditions import Type
-from spejdb.store.query.emit.candidates import Candidates
+from spejdb.store.query.emit.candidates import Candidates, anchors
 from spejdb.store.query.emit.literals import integers, nested, select, strings
 from spejdb.store.query.emit.scopes import in_documents, searched, sentences
 from spejdb.store.query.logic import conjuncts
@@ -40,8 +40,11 @@ def walk(plan: Walk, with_sentences: bool) -> tuple[list[str], list[str]]:
     """Return the sources and tests that give each hit as `m`, and if asked its sentence as `s`."""
     source, tests = searched(plan.scope)
     tests += _needed_spans(plan)
+    found = None
+    if plan.in_bulk and (ahead := anchors(plan, source, tests)):
+        (source, found), tests = ahead, []
     whole = is_one_span(plan)
-    each = (Candidates(plan, route).sql(numbered=whole) for route in plan.routes)
+    each = (Candidates(plan, route, found).sql(numbered=whole) for route in plan.routes)
     candidates = nested("\nUNION ALL ".join(each))
     if _kinds(plan) == ["segment"]:
         return [source, f"LATERAL {candidates} m"], tests
