@@ -85,9 +85,9 @@ def command(
     if joskipi is not None:
         _refuse("--joskipi", "sql", "offset", "context", "lemmas", "tags", "sort", "sample")
         _refuse("--joskipi", "seed", "timeout")
-        from spejdb.cli import constraint_search
+        from spejdb.cli.constraint_search import run as search
 
-        constraint_search.run(
+        search(
             open_corpus(corpus_name),
             joskipi,
             run=run,

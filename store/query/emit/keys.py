@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from spejdb.store.query.conditions import Key
 from spejdb.store.query.emit.candidates import FIRST_GROUP
 from spejdb.store.query.emit.literals import nested, select, shifted, string, table
-from spejdb.store.query.emit.matches import matches, tallied
+from spejdb.store.query.emit.matches import Matches, matches, tallied
 from spejdb.store.query.emit.scopes import field
 from spejdb.store.query.emit.tokens import EFFECT_KINDS, EFFECTS, Subject, Tests
 from spejdb.store.query.emit.walks import is_one_span
@@ -33,6 +33,7 @@ class HitCounter:
         self._joins: dict[str, None] = {}
         self._labels: dict[str, str] = {}
         self._labelled: dict[str, None] = {}
+        self._has_subqueries = False
 
     def label(self, key: Key) -> str:
         """Return a key's value, as an expression for `select`."""
@@ -63,12 +64,17 @@ class HitCounter:
             raw = tallied(self._plan, [*labels, "f.segments AS count"], with_entries=True)
             return select(columns, [f"{nested(raw)} raw"])
         ids = [f"{expression} AS {name}" for expression, name in self._ids.items()]
-        raw = matches(self._plan).select([*ids, "count(*)"])
+        hits = matches(self._plan)
+        if self._has_subqueries:
+            # Parallel workers cannot run those, so the hits are found apart from them.
+            found = nested(hits.select(["s.*", "m.*"]) + "\nOFFSET 0")
+            hits = Matches([f"{found} s", "LATERAL (SELECT s.*) m"], [])
+        raw = hits.select([*ids, "count(*)"])
         raw += f"\nGROUP BY {', '.join(self._ids.values())}"
         numbered = select(["row_number() OVER () AS number", "*"], [f"{nested(raw)} counted"])
         tables = f"WITH raw AS {nested(numbered)}"
         if labels:
-            used = " UNION ".join(f"SELECT DISTINCT {each} FROM raw" for each in self._labelled)
+            used = " UNION ALL ".join(f"SELECT DISTINCT {each} FROM raw" for each in self._labelled)
             tests = [f"e.corpus_id = {self._corpus}", f"e.id = ANY(ARRAY({used}))"]
             entries = select(["e.id", *labels], [f"{table('entry')} e"], tests)
             tables += f", labelled AS MATERIALIZED {nested(entries)}"
@@ -129,6 +135,7 @@ class HitCounter:
 
     def _effect_titles(self, key: Key) -> str:
         """Count a hit once under each title, or under none if no rule touched it."""
+        self._has_subqueries = True
         kind = EFFECT_KINDS[key.attribute.removesuffix("_by")]
         if key.index is None and self._width != 1:
             inside = "target BETWEEN m.start AND m.stop - 1"
@@ -151,6 +158,7 @@ class HitCounter:
                 return f"s.group_types[m.span - {FIRST_GROUP}]"
             return f"coalesce(s.group_rules[m.span - {FIRST_GROUP}], s.word_rules[m.span])"
         tests = Tests(self._corpus, self._plan.assignments if isinstance(self._plan, Walk) else 0)
+        self._has_subqueries = True
         searches = []
         for kind in ("group", "word"):
             asked = [item.condition for item in self._spans if item.kind == kind]
