@@ -20,13 +20,9 @@ class Difference(NamedTuple):
 
 
 class Comparer:
-    """Compares traces across a revision. An edited rule counts as the rule that it was."""
+    """Compares traces across a revision. The earlier ones name rules by `Revision.old_rules`."""
 
     def __init__(self, revision: Revision) -> None:
-        self._successor = {
-            revision.old_rules[was]: revision.new[position].rule
-            for position, was in revision.edited.items()
-        }
         self._changed_at = {revision.old_rules[was]: was for was in revision.withdrawn}
         for position, placed in enumerate(revision.new):
             if position not in revision.steady:
@@ -39,7 +35,7 @@ class Comparer:
             lost, gained = [], list(after.effects)
             suspects = [effect.rule for effect in gained[:1]]
         else:
-            old, new = self._facts(before), self._facts(after)
+            old, new = _facts(before), _facts(after)
             lost, gained = _surplus(before, old, new), _surplus(after, new, old)
             fork = next((pair for pair in zip_longest(old, new) if pair[0] != pair[1]), ())
             suspects = [fact[0] for fact in fork if fact]
@@ -48,24 +44,25 @@ class Comparer:
             return None
         changed = [rule for rule in suspects if rule in self._changed_at and same_segments]
         cause = min(changed, key=self._changed_at.__getitem__, default=None)
-        involved = dict.fromkeys(self._successor.get(e.rule, e.rule) for e in lost + gained)
+        involved = dict.fromkeys(effect.rule for effect in lost + gained)
         return Difference(lost, gained, cause, [rule for rule in involved if rule is not cause])
 
-    def _facts(self, trace: Trace) -> list[tuple[Rule, Hashable]]:
-        """Restate effects without the numbers of words, which shift when another is built."""
-        names: list[Hashable] = list(range(len(trace.segments)))
-        facts: list[tuple[Rule, Hashable]] = []
-        for effect in trace.effects:
-            fact: Hashable
-            if isinstance(effect, MakeGroup):
-                fact = (effect[1:4], names[effect.synh], names[effect.semh])
-            elif isinstance(effect, MakeWord):
-                names.append((effect.start, effect.end))
-                fact = effect[1:]
-            else:
-                fact = (type(effect), names[effect.token], effect.interpretations)
-            facts.append((self._successor.get(effect.rule, effect.rule), fact))
-        return facts
+
+def _facts(trace: Trace) -> list[tuple[Rule, Hashable]]:
+    """Restate effects without the numbers of words, which shift when another is built."""
+    names: list[Hashable] = list(range(len(trace.segments)))
+    facts: list[tuple[Rule, Hashable]] = []
+    for effect in trace.effects:
+        fact: Hashable
+        if isinstance(effect, MakeGroup):
+            fact = (effect[1:4], names[effect.synh], names[effect.semh])
+        elif isinstance(effect, MakeWord):
+            names.append((effect.start, effect.end))
+            fact = effect[1:]
+        else:
+            fact = (type(effect), names[effect.token], effect.interpretations)
+        facts.append((effect.rule, fact))
+    return facts
 
 
 def _surplus(

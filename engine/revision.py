@@ -55,12 +55,13 @@ class Revision:
         self.carried |= self._pair(self.carried, lambda rule: rule.digest)
         # Another rule under the same title.
         self.edited = self._pair(self.carried, lambda rule: rule.title)
+        self.former = self.carried | self.edited
         # Carried, and in the same order among the others.
         self.steady = self._within_one_step(_longest_increasing(self.carried))
         self.gaps = self._gaps()
-        # What each old rule is called from now on, so that a carried rule is one object.
+        # What each old rule is called from now on, so that one rule is one object, edited or not.
         self.old_rules = [placed.rule for placed in old]
-        for position, was in self.carried.items():
+        for position, was in self.former.items():
             self.old_rules[was] = new[position].rule
 
     @property
@@ -76,8 +77,7 @@ class Revision:
                 edits.append(Edit("moved", was, position))
             elif placed.rule.title != self.old[was].rule.title:
                 edits.append(Edit("retitled", was, position))
-        survivors = {*self.carried.values(), *self.edited.values()}
-        return edits + [Edit("removed", n, None) for n in _others(self.old, survivors)]
+        return edits + [Edit("removed", n, None) for n in _others(self.old, self.former.values())]
 
     @property
     def withdrawn(self) -> list[int]:

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import closing
 from dataclasses import asdict, dataclass, field
+from itertools import count
 from typing import Any
 
 from sqlalchemy import Connection, FromClause, func, insert, literal, select, update
@@ -20,7 +21,7 @@ from spejdb.store.batches import plan_batches
 from spejdb.store.corpora import Corpus, exclusive, resolve_run
 from spejdb.store.pipelines import last_step_paths, save_steps
 from spejdb.store.publishing import publish, tidy
-from spejdb.store.rules import RuleEdit, RuleList, assign_ids, describe_edits, load_rule_list
+from spejdb.store.rules import RuleEdit, RuleList, describe_edits, inherit_ids, load_rule_list
 from spejdb.store.runs import Outcome, Progress, batch_outcomes, begin_run, discard_run, run_row
 from spejdb.store.workers import Workers
 
@@ -119,6 +120,7 @@ def carry_out(
             "steps": save_steps(connection, corpus, job.pipeline),
             "settings": asdict(job.pipeline.settings),
             "backlog": [],
+            "last_rule_id": func.greatest(schema.run.c.last_rule_id, max(job.new_ids, default=0)),
             "edits": [asdict(edit) for edit in edits],
             "evaluated": evaluated + resumed,
             "changed": changed,
@@ -165,8 +167,9 @@ def _begin(
     base, pipeline = resolve_run(connection, corpus), assignment.pipeline
     old = load_rule_list(connection, corpus, base)
     revision = Revision(old.placed, placed_rules(pipeline))
-    ids = assign_ids(connection, corpus, revision, old.ids)
-    layout = [each.step_number for each in revision.new]
+    last_id = run_row(connection, corpus, base).last_rule_id
+    ids = inherit_ids(revision, old.ids, count(last_id + 1))
+    layout = [(each.step_number, each.rule.digest) for each in revision.new]
     about = (assignment.record.get("note"), assignment.record.get("analyser"))
     purpose = digest_of(assignment.kind, assignment.full, ids, layout, about)
     _, resumed = begin_run(connection, corpus, assignment.kind, purpose)

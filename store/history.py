@@ -97,9 +97,9 @@ def _tally_recorded(
 ) -> None:
     """A run noted the cause of each change as it made it, so nothing need be compared again."""
     parameters = {"corpus": corpus.id, "run": run, "examples": examples}
-    for cause, count, knock_on, ids in connection.execute(statement("tally_changes"), parameters):
+    for cause, count, knock_on, ids in connection.execute(statement("read_causes"), parameters):
         tally.sentences[cause] = count
-        tally.knock_on[cause].update({int(id): n for id, n in (knock_on or {}).items()})
+        tally.knock_on[cause].update({int(id): n for id, n in knock_on.items()})
         tally.examples[cause] = ids
 
 

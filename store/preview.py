@@ -1,5 +1,6 @@
 """Dry runs: what a pipeline would change, with nothing stored."""
 
+import itertools
 import time
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -16,7 +17,7 @@ from spejdb.store.annotation_worker import AnnotationJob, Annotator, PreviewJob
 from spejdb.store.batches import plan_batches
 from spejdb.store.changes import ChangedSentence, Diff, Tally, titles_of
 from spejdb.store.corpora import Corpus, resolve_run
-from spejdb.store.rules import RuleList, describe_edits, load_rule_list
+from spejdb.store.rules import RuleList, describe_edits, inherit_ids, load_rule_list
 from spejdb.store.runs import Progress, run_row
 from spejdb.store.sentences import document_names
 from spejdb.store.workers import Workers
@@ -28,7 +29,7 @@ class Preview:
     evaluated: int
     seconds: float
     diff: Diff
-    """Rules that have not been stored have negative ids in it."""
+    """Added rules, which are not stored, have negative ids in it."""
     warnings: Sequence[str]
 
 
@@ -51,10 +52,7 @@ def preview(
         base = resolve_run(connection, corpus)
         old = load_rule_list(connection, corpus, base)
         revision = Revision(old.placed, placed_rules(pipeline))
-        ids = [
-            old.ids[revision.carried[n]] if n in revision.carried else -1 - n
-            for n in range(len(revision.new))
-        ]
+        ids = inherit_ids(revision, old.ids, itertools.count(-1, -1))
         job = AnnotationJob(corpus, base, pipeline, old, ids)
         plan = plan_batches(connection, job, revision, full).subquery()
         counted = select(plan.c.sentence_ids, plan.c.whole, func.count().over())

@@ -26,13 +26,14 @@ from spejdb.store.statements import statement
 
 _COLUMNS = ("corpus_id", *schema.ANNOTATION_COLUMNS)
 # A run that rewrites less than this share of a corpus leaves the tidying to autovacuum.
-_BULK_SHARE = 0.1
+_BULK_SHARE = 0.25
 # Statistics of the other arrays would take seconds to gather and serve no plan.
 _SEARCHED = {
     schema.sentence: "corpus_id, id, document_id, since, length, entries, matched_rules",
     schema.past_sentence: "corpus_id, id, since, until, cause",
     schema.entry: "corpus_id, id, orth_key, ending_key, base_keys, all_class",
     schema.frequency: "corpus_id, entry_id, all_class, disambiguated_class",
+    schema.class_block: "corpus_id, id, document_id",
     schema.origin: "corpus_id, document_id, number",
 }
 
@@ -50,7 +51,9 @@ def publish(
     _retire_replaced(connection, corpus, run)
     _retire_documents(connection, corpus, run)
     written = _insert_staged(connection, corpus)
+    connection.execute(statement("publish_blocks"), parameters)
     connection.execute(statement("publish_frequencies"), parameters)
+    connection.execute(statement("publish_causes"), parameters)
     connection.execute(statement("publish_rules"), {**parameters, "rules": _as_json(rules)})
     document = schema.document.c
     sentences = select(func.coalesce(func.sum(document.sentences), 0)).where(
@@ -135,6 +138,7 @@ def _as_json(rules: RuleList) -> str:
     rows = [
         {
             "rule_id": id,
+            "digest": rule.digest,
             "position": position,
             "step_number": step_number,
             "divisible": divisible,

@@ -1,10 +1,8 @@
 """The rules of each run, and the ids by which stored effects name them."""
 
 import json
-from collections import defaultdict
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import count
 from typing import NamedTuple
 
 from sqlalchemy import Connection, any_, select
@@ -52,31 +50,22 @@ def load_rule_list(connection: Connection, corpus: Corpus, run: int) -> RuleList
     return RuleList(placed, [row.rule_id for row in rows])
 
 
-def assign_ids(
-    connection: Connection, corpus: Corpus, revision: Revision, old_ids: Sequence[int]
-) -> list[int]:
-    """Return an id for each new rule. One that was carried over keeps its own."""
-    ids = {position: old_ids[was] for position, was in revision.carried.items()}
-    fresh = {n: each.rule.digest for n, each in enumerate(revision.new) if n not in ids}
-    rule = schema.rule.c
-    copies = select(rule.digest, rule.occurrence).where(rule.id == any_(integers(ids.values())))
-    taken: defaultdict[str, set[int]] = defaultdict(set)
-    for digest, occurrence in connection.execute(copies) if fresh else ():
-        taken[digest].add(occurrence)
-    keys = {}
-    for position, digest in fresh.items():
-        occurrence = next(n for n in count() if n not in taken[digest])
-        taken[digest].add(occurrence)
-        keys[position] = (digest, occurrence)
-    registered = _register(connection, corpus, [(*key, None) for key in keys.values()])
-    ids |= {position: registered[key] for position, key in keys.items()}
-    return [ids[position] for position in range(len(revision.new))]
+def inherit_ids(revision: Revision, old_ids: Sequence[int], unused: Iterator[int]) -> list[int]:
+    """Return an id for each new rule: the one it had, edited or not, or the next unused one."""
+    return [
+        old_ids[revision.former[n]] if n in revision.former else next(unused)
+        for n in range(len(revision.new))
+    ]
 
 
 def register_imported(corpus: Corpus, rules: Collection[Rule]) -> dict[Rule, int]:
+    titles = json.dumps({rule.digest: rule.title for rule in rules})
     with corpus.database.autocommitting() as connection:
-        ids = _register(connection, corpus, {(rule.digest, 0, rule.title) for rule in rules})
-    return {rule: ids[rule.digest, 0] for rule in rules}
+        rows = connection.execute(
+            statement("register_rules"), {"corpus": corpus.id, "titles": titles}
+        )
+        ids = dict(rows.all())
+    return {rule: ids[rule.digest] for rule in rules}
 
 
 def describe_edits(
@@ -94,22 +83,9 @@ def describe_edits(
     return edits
 
 
-def _register(
-    connection: Connection, corpus: Corpus, keys: Iterable[tuple[str, int, str | None]]
-) -> dict[tuple[str, int], int]:
-    parameters = {"corpus": corpus.id, "rules": json.dumps(list(keys))}
-    rows = connection.execute(statement("register_rules"), parameters)
-    return {(digest, occurrence): id for digest, occurrence, id in rows}
-
-
 def _rules(corpus: Corpus, run: int) -> AnySelect:
-    placed = schema.run_rule.c
-    described = [column for column in placed if column.name not in schema.RULE_COUNTERS]
-    return (
-        select(*described, schema.rule.c.digest)
-        .join_from(schema.run_rule, schema.rule, schema.rule.c.id == placed.rule_id)
-        .where(placed.corpus_id == corpus.id, placed.run == run)
-    )
+    described = [column for column in schema.run_rule.c if column.name not in schema.RULE_COUNTERS]
+    return select(*described).filter_by(corpus_id=corpus.id, run=run)
 
 
 def _rule(row: AnyRow) -> Rule:

@@ -25,7 +25,7 @@ Progress = Callable[[int, int], None]
 """Called with the work done so far and the total."""
 Outcome = dict[str, Any]
 
-_INHERITED = ("steps", "settings", "analyser", "backlog")
+_INHERITED = ("steps", "settings", "analyser", "backlog", "last_rule_id")
 _STAGED_COLUMNS = (
     "corpus_id", "since", "document_id", "id", "paragraph", "cause", "knock_on", *WRITTEN_COLUMNS,
 )  # fmt: skip
@@ -43,7 +43,7 @@ class Staged(NamedTuple):
 
 
 def run_row(connection: Connection, corpus: Corpus, number: int) -> AnyRow:
-    columns = [column for column in schema.run.c if column.name != "edits"]
+    columns = [column for column in schema.run.c if column.name not in ("edits", "causes")]
     return connection.execute(select(*columns).filter_by(corpus_id=corpus.id, number=number)).one()
 
 
@@ -58,8 +58,9 @@ def begin_run(connection: Connection, corpus: Corpus, kind: str, purpose: str) -
         return latest + 1, True
     if unfinished is not None:
         discard_run(connection, corpus)
-    row: dict[str, Any] = {"steps": [], "settings": {}, "backlog": [], "edits": [], "note": ""}
-    row |= dict.fromkeys(("sentences", "evaluated", "changed", "seconds"), 0)
+    row: dict[str, Any] = {"steps": [], "settings": {}, "backlog": [], "note": ""}
+    row |= {"edits": [], "causes": []}
+    row |= dict.fromkeys(("last_rule_id", "sentences", "evaluated", "changed", "seconds"), 0)
     if latest:
         previous = run_row(connection, corpus, latest)
         row |= {name: getattr(previous, name) for name in _INHERITED}

@@ -84,7 +84,10 @@ run = _owned(
     _column("analyser", Text, nullable=True),
     # Documents that the pipeline has not been run on.
     _column("backlog", ARRAY(Integer)),
+    _column("last_rule_id", Integer),
     _column("edits", _JSON),
+    # [[cause, sentences, {knock-on rule: sentences}], ...]
+    _column("causes", _JSON),
     _column("sentences", BigInteger),
     _column("evaluated", BigInteger),
     _column("changed", BigInteger),
@@ -110,15 +113,14 @@ step_file = _owned(
     PrimaryKeyConstraint("corpus_id", "digest"),
 )
 
-rule = _owned(
-    "rule",
-    Column("id", Integer, Identity(), primary_key=True),
+# The rules named by annotation that came with a source file. They are in no pipeline, and their
+# ids lie above those that runs give out.
+imported_rule = _owned(
+    "imported_rule",
+    Column("id", Integer, Identity(start=500_000_000), primary_key=True),
     _column("digest", _TEXT),
-    # Tells apart the copies of a rule in one pipeline.
-    _column("occurrence", Integer),
-    # Set for annotation that came with a source file, which is in no pipeline.
-    _column("imported_title", Text, nullable=True),
-    UniqueConstraint("corpus_id", "digest", "occurrence"),
+    _column("title", Text),
+    UniqueConstraint("corpus_id", "digest"),
 )
 
 RULE_COUNTERS = (
@@ -129,7 +131,9 @@ RULE_COUNTERS = (
 run_rule = _partitioned(
     "run_rule",
     _column("run", Integer),
+    # A rule keeps its id when it is edited, so a sentence that it treats alike is not rewritten.
     _column("rule_id", Integer),
+    _column("digest", Text),
     # From 1 in the pipeline; 0 for an imported rule.
     _column("position", Integer),
     _column("step_number", Integer),
@@ -321,7 +325,7 @@ past_sentence = _partitioned(
     _column("until", Integer),
     *_cause(),
     PrimaryKeyConstraint("corpus_id", "id", "until"),
-    Index("past_sentence_by_cause", "until", "cause"),
+    Index("past_sentence_by_cause", "until", "cause", "id"),
 )
 
 # What an unfinished run has written so far.

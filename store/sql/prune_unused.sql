@@ -1,4 +1,4 @@
--- Set differences, which no estimate can turn into nested loops.
+-- A set difference, which no estimate can turn into nested loops.
 WITH files AS (
     DELETE FROM spejdb_core.step_file
     WHERE corpus_id = :corpus AND digest NOT IN (
@@ -6,12 +6,6 @@ WITH files AS (
         FROM spejdb_core.run, jsonb_array_elements(steps) step, jsonb_each_text(step -> 'files') file
         WHERE corpus_id = :corpus
     )
-), rules AS (
-    DELETE FROM spejdb_core.rule
-    WHERE id = ANY (ARRAY(
-        SELECT id FROM spejdb_core.rule WHERE corpus_id = :corpus
-        EXCEPT SELECT rule_id FROM spejdb_core.run_rule WHERE corpus_id = :corpus
-    ))
 )
 DELETE FROM spejdb_core.entry
 WHERE corpus_id = :corpus AND id IN (

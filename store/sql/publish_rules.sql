@@ -36,14 +36,15 @@ WITH change AS NOT MATERIALIZED (
     ) alike
     GROUP BY rule_id
 ), listed AS (
-    SELECT rule_id, position, step_number, divisible, trigger, step, title, line, text
+    SELECT rule_id, digest, position, step_number, divisible, trigger, step, title, line, text
     FROM json_populate_recordset(CAST(NULL AS spejdb_core.run_rule), CAST(:rules AS json))
     UNION ALL
-    SELECT id, 0, 0, true, '', 'import', imported_title, NULL, ''
-    FROM spejdb_core.rule WHERE corpus_id = :corpus AND imported_title IS NOT NULL
+    SELECT id, digest, 0, 0, true, '', 'import', title, NULL, ''
+    FROM spejdb_core.imported_rule WHERE corpus_id = :corpus
 )
 INSERT INTO spejdb_core.run_rule (
-    corpus_id, run, rule_id, position, step_number, divisible, trigger, step, title, line, text,
+    corpus_id, run,
+    rule_id, digest, position, step_number, divisible, trigger, step, title, line, text,
     sentences, matches, completions, deleted, added, words, groups, emptied, deleted_gold, resolved
 )
 SELECT :corpus, :run, listed.*,

@@ -1,7 +1,5 @@
 -- The update changes nothing; it makes RETURNING give the rules that were there already.
-INSERT INTO spejdb_core.rule (corpus_id, digest, occurrence, imported_title)
-SELECT :corpus, key ->> 0, CAST(key ->> 1 AS integer), key ->> 2
-FROM json_array_elements(CAST(:rules AS json)) key
-ORDER BY 2, 3
-ON CONFLICT (corpus_id, digest, occurrence) DO UPDATE SET occurrence = excluded.occurrence
-RETURNING digest, occurrence, id
+INSERT INTO spejdb_core.imported_rule (corpus_id, digest, title)
+SELECT :corpus, key, value FROM json_each_text(CAST(:titles AS json)) ORDER BY key
+ON CONFLICT (corpus_id, digest) DO UPDATE SET title = excluded.title
+RETURNING digest, id

@@ -53,6 +53,16 @@ FULL JOIN (SELECT * FROM spejdb_core.frequency WHERE corpus_id = :corpus) f USIN
 WHERE (r.all_class, r.disambiguated_class, r.segments)
     IS DISTINCT FROM (f.all_class, f.disambiguated_class, f.segments)
 UNION ALL
+SELECT 'blocks of class strings that differ from their sentences', count(*)
+FROM (
+    SELECT id / 16 AS id, string_agg(all_classes, ' ' ORDER BY id) AS all_classes,
+        string_agg(disambiguated_classes, ' ' ORDER BY id) AS disambiguated_classes
+    FROM s GROUP BY 1
+) r
+FULL JOIN (SELECT * FROM spejdb_core.class_block WHERE corpus_id = :corpus) b USING (id)
+WHERE (r.all_classes, r.disambiguated_classes)
+    IS DISTINCT FROM (b.all_classes, b.disambiguated_classes)
+UNION ALL
 SELECT 'documents whose size differs from a recount', count(*)
 FROM (SELECT document_id AS id, count(*) AS sentences, sum(length) AS segments FROM s GROUP BY 1) r
 FULL JOIN (

@@ -116,6 +116,7 @@ def test_an_edit_with_the_same_outcome_changes_nothing(corpus, grammar):
     report = annotate(corpus)
     assert report.evaluated > 0
     assert (report.changed, diff(corpus).groups) == (0, [])
+    assert rows(corpus, "SELECT max(run) FROM sentences WHERE corpus = :corpus") == [(2,)]
     assert verify(corpus).problems == []
 
 

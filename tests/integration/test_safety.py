@@ -77,6 +77,7 @@ def test_a_damaged_backup_restores_nothing(store, new_database_url, tmp_path):
         ("DELETE FROM sentence WHERE id = 100000002", "documents whose size"),
         ("DELETE FROM entry WHERE orth = 'kot'", "used but missing"),
         ("UPDATE frequency SET segments = 99 WHERE segments = 2", "class or frequency"),
+        ("DELETE FROM class_block", "blocks of class strings"),
         ("UPDATE run_rule SET deleted = deleted + 1", "counters"),
         ("UPDATE sentence SET group_types = '{}'", "arrays disagree"),
         ("DELETE FROM past_sentence WHERE until = 3", "history"),
