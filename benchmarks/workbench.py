@@ -1,6 +1,6 @@
 """How fast the workbench's pages answer on the novels, alone and with 20 clients at once.
 
-It uses the corpus `novels` of SPEJDB_DB, and builds it there if need be.
+It uses the corpus `novels-ipi` of SPEJDB_DB, and builds it there if need be.
 """
 
 import json
@@ -16,16 +16,17 @@ from http import HTTPStatus
 from http.client import HTTPConnection, HTTPException
 from urllib.parse import urlencode, urlsplit
 
+from benchmarks.commands import TEN_MILLION
 from benchmarks.harness import reference_data, report, timed
+from benchmarks.scale import build
 from spejdb.store.annotation import annotate
 from spejdb.store.audit import list_rules
-from spejdb.store.corpora import Corpus, get_corpus, list_corpora
+from spejdb.store.corpora import Corpus, find_corpus, get_corpus, list_corpora
 from spejdb.store.database import Database, connect
 from spejdb.store.history import list_runs
-from spejdb.store.importing import import_files
 from spejdb.store.query import query
 
-CORPUS = "novels"
+CORPUS = TEN_MILLION
 TARGET_SECONDS = 1.0
 CLIENTS = 20
 QUERIES = (
@@ -66,11 +67,9 @@ def main() -> None:
 
 
 def novels(database: Database) -> Corpus:
-    if CORPUS not in [each.name for each in list_corpora(database)]:
-        import_files(database, CORPUS, [reference_data() / "novels"], tagset="ipi")
+    if find_corpus(database, CORPUS) is None:
+        build(database, CORPUS)
     corpus = get_corpus(database, CORPUS)
-    if corpus.tagset.name != "ipi":
-        sys.exit(f"The corpus {CORPUS} must have the tagset ipi; set SPEJDB_DB to another store.")
     if not list_rules(corpus):
         annotate(corpus, [reference_data() / "spejd" / "grammars" / "ppjp-rules.sr"])
     return corpus

@@ -22,8 +22,11 @@ class Report:
     warnings: list[Notice] = field(default_factory=list)
 
 
-def check(steps: Sequence[str], tagset: Tagset | None, settings: Settings) -> Report:
+def check(
+    steps: Sequence[str], tagset: Tagset | None = None, settings: Settings | None = None
+) -> Report:
     """Without a tagset, use the built-in one under which the steps have the fewest problems."""
+    settings = settings or Settings()
     candidates = [tagset] if tagset else map(load_tagset, BUILT_IN_TAGSETS)
     tried = []
     for candidate in candidates:

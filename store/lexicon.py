@@ -23,6 +23,16 @@ from spejdb.store.corpora import Corpus
 from spejdb.store.pipelines import stored_steps
 from spejdb.store.statements import statement
 
+__all__ = [
+    "abbreviations",
+    "accepted_entries",
+    "acquire",
+    "decide",
+    "extract",
+    "proposals",
+    "validate",
+]
+
 MAX_PROPOSALS = 5_000
 """Proposals kept from one round."""
 MAX_LEMMA_LENGTH = 300

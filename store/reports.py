@@ -9,8 +9,8 @@ from spejdb.store.changes import ChangedSentence, Diff
 from spejdb.store.history import Run
 
 if TYPE_CHECKING:
+    from spejdb.store.dry_runs import Preview
     from spejdb.store.explanation import Explanation
-    from spejdb.store.preview import Preview
 
 
 def rule_audit_json(rule: RuleAudit) -> dict[str, Any]:

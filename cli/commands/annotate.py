@@ -94,7 +94,7 @@ def _preview(
     corpus: "Corpus", steps: "Steps", how: dict[str, Any], examples: int | None, as_json: bool
 ) -> None:
     from spejdb.cli.audit_output import print_diff
-    from spejdb.store.preview import preview
+    from spejdb.store.dry_runs import preview
     from spejdb.store.reports import preview_json
 
     with progress_bar("Trying") as progress:

@@ -27,18 +27,18 @@ def command(
     the path that an import would choose.
     """
     from spejdb.engine.tagset import load_tagset
-    from spejdb.engine.text import lookup
+    from spejdb.engine.text.lookup import analysis_graph, generate_forms
 
     tags = load_tagset(tagset or "sgjp")
     if generate:
-        forms = lookup.forms(text, tags, dictionary)
+        forms = generate_forms(text, tags, dictionary)
         if as_json:
             print_json([form._asdict() for form in forms])
         else:
             rows = [(f.orth, f.lemma, f.tag, " ".join(f.names + f.labels)) for f in forms]
             print_table(("form", "lemma", "tag", "notes"), rows)
         return
-    graph = lookup.graph(text, tags, dictionary)
+    graph = analysis_graph(text, tags, dictionary)
     if as_json:
         print_json([row._asdict() for row in graph])
     else:

@@ -22,7 +22,7 @@ class GraphRow(NamedTuple):
     tag: str
 
 
-def graph(text: str, tagset: Tagset, dictionary: Path | None = None) -> list[GraphRow]:
+def analysis_graph(text: str, tagset: Tagset, dictionary: Path | None = None) -> list[GraphRow]:
     rows: list[GraphRow] = []
     first = 0
     for sentence in Analyser(tagset, dictionary).sentences([_checked(text)]):
@@ -45,7 +45,7 @@ def graph(text: str, tagset: Tagset, dictionary: Path | None = None) -> list[Gra
     return rows
 
 
-def forms(lemma: str, tagset: Tagset, dictionary: Path | None = None) -> list[Entry]:
+def generate_forms(lemma: str, tagset: Tagset, dictionary: Path | None = None) -> list[Entry]:
     mapping, morphology = TagMapping(tagset), Morphology(dictionary)
     wanted = " ".join(normalise(part).text for part in _checked(lemma).split())
     entries = morphology.generate(wanted)

@@ -39,8 +39,12 @@ def test_counters(corpus):
     once = {"sentences": 1, "matches": 1, "completions": 1}
     assert counted == {
         "no genitive": {
-            "sentences": 2, "matches": 3, "completions": 3,
-            "deleted": 3, "emptied": 1, "deleted_gold": 3,
+            "sentences": 2,
+            "matches": 3,
+            "completions": 3,
+            "deleted": 3,
+            "emptied": 1,
+            "deleted_gold": 3,
         },
         "agree": {"sentences": 2, "matches": 2, "completions": 1, "deleted": 1, "groups": 1},
         # Deleting the gold interpretation and adding it back does no harm.

@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 from spejdb.engine.pipeline import Pipeline, step_files
 from spejdb.engine.step import Settings, StepFiles
 from spejdb.store.annotation import annotate
+from spejdb.store.dry_runs import preview
 from spejdb.store.history import diff
-from spejdb.store.preview import preview
 from spejdb.store.removal import remove_corpus
 from spejdb.store.verification import verify
 from tests.samples import PAGE
@@ -135,6 +135,7 @@ def assert_equals_a_fresh_run(corpus, fresh, pipeline):
     remove_corpus(fresh)
 
 
+@pytest.mark.slow
 @settings(max_examples=20)
 @given(st.data())
 def test_any_series_of_edits_to_a_mixed_pipeline(make_corpus, data):

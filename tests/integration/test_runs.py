@@ -7,11 +7,11 @@ from spejdb.engine.formats.reading import ReadOptions
 from spejdb.engine.step import Settings
 from spejdb.store.annotation import annotate
 from spejdb.store.corpora import exclusive
+from spejdb.store.dry_runs import preview
 from spejdb.store.errors import BusyError, NotFoundError
 from spejdb.store.exporting import export
 from spejdb.store.history import diff, list_runs
 from spejdb.store.importing import import_files
-from spejdb.store.preview import preview
 from spejdb.store.reanalysis import analyse, revert
 from spejdb.store.removal import prune, remove_document
 from spejdb.store.verification import verify

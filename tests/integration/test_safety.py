@@ -10,11 +10,11 @@ from spejdb.store.audit import list_rules
 from spejdb.store.backups import backup, restore
 from spejdb.store.corpora import get_corpus, list_corpora
 from spejdb.store.database import connect, reach
+from spejdb.store.dry_runs import preview
 from spejdb.store.errors import StoreError
 from spejdb.store.explanation import why
 from spejdb.store.history import diff
 from spejdb.store.importing import import_files
-from spejdb.store.preview import preview
 from spejdb.store.query import query
 from spejdb.store.reanalysis import revert
 from spejdb.store.removal import remove_corpus
