@@ -12,9 +12,9 @@ import click
 from rich.cells import cell_len
 
 from spejdb.store.query import Hit, HitSegment
+from spejdb.store.query.reports import HIT_HEADERS, hit_json, hit_row
 from spejdb.store.spreadsheet import write_rows
 
-_HEADERS = ("document", "sentence_id", "first_position", "last_position", "left", "match", "right")
 # Lines are aligned with one another in blocks of this many, so that a long result streams.
 _BLOCK = 1_000
 _WIDEST_LEFT = 200
@@ -35,11 +35,11 @@ def print_hits(
             yield hit
 
     if output_format == "json":
-        print_json_array(map(_as_object, counted()))
+        print_json_array(map(hit_json, counted()))
     elif output_format == "kwic":
         _print_lines(counted(), lemmas, tags)
     else:
-        headers = [*_HEADERS, *["lemmas"] * lemmas, *["tags"] * tags]
+        headers = [*HIT_HEADERS, *["lemmas"] * lemmas, *["tags"] * tags]
         write_rows(
             sys.stdout, headers, (_as_row(h, lemmas, tags) for h in counted()), output_format
         )
@@ -72,24 +72,10 @@ def _text(segments: Sequence[HitSegment], lemmas: bool = False, tags: bool = Fal
 
 
 def _as_row(hit: Hit, lemmas: bool, tags: bool) -> list[object]:
-    row: list[object] = [hit.document, hit.sentence_id, hit.start + 1, hit.end]
-    row += [_text(part).lstrip(" ") for part in (hit.left, hit.match, hit.right)]
+    row = hit_row(hit)
     row += [" ".join(_labels(each, True, False) for each in hit.match)] if lemmas else []
     row += [" ".join(_labels(each, False, True) for each in hit.match)] if tags else []
     return row
-
-
-def _as_object(hit: Hit) -> dict[str, object]:
-    segments = [
-        {
-            "orth": each.orth,
-            "space": each.space,
-            "interpretations": [reading._asdict() for reading in each.interpretations],
-            "deleted": [reading._asdict() for reading in each.deleted],
-        }
-        for each in hit.match
-    ]
-    return dict(zip(_HEADERS, _as_row(hit, False, False), strict=True)) | {"segments": segments}
 
 
 def _print_lines(hits: Iterator[Hit], lemmas: bool, tags: bool) -> None:

@@ -53,7 +53,7 @@ def _facts(trace: Trace) -> list[tuple[Rule, Hashable]]:
     names: list[Hashable] = list(range(len(trace.segments)))
     facts: list[tuple[Rule, Hashable]] = []
     for effect in trace.effects:
-        fact: Hashable
+        fact: tuple[object, ...]
         if isinstance(effect, MakeGroup):
             fact = (effect[1:4], names[effect.synh], names[effect.semh])
         elif isinstance(effect, MakeWord):

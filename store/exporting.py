@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import BinaryIO, cast
 
 from spejdb.engine.drafts import whole_or_absent
-from spejdb.engine.errors import InputError, Place
 from spejdb.engine.formats.writing import write_documents, write_folder
 from spejdb.engine.sentence import Document, Sentence
 from spejdb.store.corpora import Corpus, resolve_run
@@ -51,10 +50,7 @@ def export(
         if not isinstance(target, str | os.PathLike):
             write_documents(documents, format, corpus.tagset, target)
         elif Path(target).is_dir() or os.fspath(target).endswith("/"):
-            if Path(target).is_dir() and any(Path(target).iterdir()):
-                raise InputError("the folder is not empty", Place(str(target)))
-            with whole_or_absent(Path(target)) as draft:
-                write_folder(documents, format, corpus.tagset, draft)
+            write_folder(documents, format, corpus.tagset, target)
         else:
             opener = gzip.open if Path(target).suffix == ".gz" else open
             with whole_or_absent(Path(target)) as draft, opener(draft, "wb") as file:

@@ -64,7 +64,7 @@ def register_imported(corpus: Corpus, rules: Collection[Rule]) -> dict[Rule, int
         rows = connection.execute(
             statement("register_rules"), {"corpus": corpus.id, "titles": titles}
         )
-        ids = dict(rows.all())
+        ids: dict[str, int] = dict(rows.all())
     return {rule: ids[rule.digest] for rule in rules}
 
 

@@ -1,6 +1,5 @@
 """Running a job's tasks in this process, on all cores, or on a Dask cluster."""
 
-import gc
 import multiprocessing
 import os
 import pickle
@@ -9,13 +8,13 @@ import threading
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
-from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import chain, islice
 from typing import Any, Protocol, TypeVar
 from uuid import uuid4
 
 from spejdb.engine.errors import SpejdbError
+from spejdb.engine.processes import collecting_seldom, cores
 from spejdb.store.errors import StoreError
 
 _Task_contra = TypeVar("_Task_contra", contravariant=True)
@@ -25,8 +24,6 @@ _Result = TypeVar("_Result")
 
 _CARRY_ON = "the work done is kept: run the same command to carry on"
 _QUEUED_PER_WORKER = 3
-# Sentences hold no cycles, and looking for some after every 700 objects takes a third of the time.
-_ALLOCATIONS_PER_COLLECTION = 200_000
 
 _worker = threading.local()
 
@@ -51,26 +48,12 @@ class Workers:
             yield from _on_cluster(self.scheduler, job, iter(tasks))
             return
         remaining = iter(tasks)
-        first = list(islice(remaining, self.jobs or _cores()))
+        first = list(islice(remaining, self.jobs or cores()))
         if len(first) > 1:
             yield from _on_processes(len(first), job, chain(first, remaining))
         elif first:
-            with _collecting_seldom():
+            with collecting_seldom():
                 yield from map(job.start(), chain(first, remaining))
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
-@contextmanager
-def _collecting_seldom() -> Iterator[None]:
-    usual = gc.get_threshold()
-    gc.set_threshold(_ALLOCATIONS_PER_COLLECTION)
-    try:
-        yield
-    finally:
-        gc.set_threshold(*usual)
 
 
 def _on_processes(
@@ -107,13 +90,13 @@ def _adopt(job: Job[Any, Any], lifeline: int, parents_end: int) -> None:
     os.close(parents_end)
     threading.Thread(target=follow_parent, daemon=True).start()
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    gc.set_threshold(_ALLOCATIONS_PER_COLLECTION)
     _worker.job, _worker.do = job, None
 
 
 def _do_local(task: Any) -> Any:
     _worker.do = _worker.do or _worker.job.start()
-    return _worker.do(task)
+    with collecting_seldom():
+        return _worker.do(task)
 
 
 def _on_cluster(
@@ -156,7 +139,7 @@ def _do_remote(token: str, payload: bytes, task: Any) -> Any:
     try:
         if getattr(_worker, "token", None) != token:
             _worker.do, _worker.token = pickle.loads(payload).start(), token
-        with _collecting_seldom():
+        with collecting_seldom():
             return _worker.do(task)
     except SpejdbError as error:
         # Dask would send a raised error with all that led to it, which need not pickle.

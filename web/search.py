@@ -9,8 +9,9 @@ from starlette.responses import Response, StreamingResponse
 from starlette.types import Receive, Scope, Send
 
 from spejdb.engine.errors import SpejdbError
-from spejdb.store.query import Frequency, Hit, HitSegment, Query, query, text_of
+from spejdb.store.query import Frequency, Hit, Query, query
 from spejdb.store.query.emit.listings import Sort
+from spejdb.store.query.reports import HIT_HEADERS, hit_json, hit_row
 from spejdb.store.spreadsheet import lines
 from spejdb.web.errors import status_of
 from spejdb.web.visit import Visit
@@ -23,7 +24,6 @@ MAX_CONTEXT = 50
 _PAGE = 50
 _PAGE_CONTEXT = 12
 _LINES_PER_CHUNK = 500
-_HEADERS = ("document", "sentence_id", "first_position", "last_position", "left", "match", "right")
 _KEYS = ("orth", "base", "tag", "pos", "rule", "deleted_by", "meta.document")
 _EXAMPLES = {
     "[base=być]": "every form of a lemma",
@@ -50,7 +50,7 @@ def search_page(visit: Visit) -> Response:
 
 
 def hits_json(visit: Visit) -> list[dict[str, Any]]:
-    return list(map(_hit_json, _hits(visit, _query(visit), *_window(visit))))
+    return list(map(hit_json, _hits(visit, _query(visit), *_window(visit))))
 
 
 def count_json(visit: Visit) -> dict[str, Any]:
@@ -78,7 +78,7 @@ def download(visit: Visit) -> Response:
     if view == "frequencies" or (found.grouped and view != "hits"):
         found = _grouped(visit, found)
         return _Download("frequencies", found.headers, _frequency_rows(found, found.frequencies()))
-    return _Download("hits", _HEADERS, map(_hit_row, _hits(visit, found, None, 0)))
+    return _Download("hits", HIT_HEADERS, map(hit_row, _hits(visit, found, None, 0)))
 
 
 class _Download(StreamingResponse):
@@ -159,20 +159,3 @@ def _sql(visit: Visit, found: Query) -> str:
 def _frequency_rows(found: Query, rows: Iterable[Frequency]) -> Iterator[Sequence[object]]:
     width = len(found.headers)
     return ([*values, hits, score][:width] for values, hits, score in rows)
-
-
-def _hit_row(hit: Hit) -> list[object]:
-    texts = map(text_of, (hit.left, hit.match, hit.right))
-    return [hit.document, hit.sentence_id, hit.start + 1, hit.end, *texts]
-
-
-def _hit_json(hit: Hit) -> dict[str, Any]:
-    described = dict(zip(_HEADERS, _hit_row(hit), strict=True))
-    return described | {"segments": list(map(_segment_json, hit.match))}
-
-
-def _segment_json(segment: HitSegment) -> dict[str, Any]:
-    return segment._asdict() | {
-        "interpretations": [each._asdict() for each in segment.interpretations],
-        "deleted": [each._asdict() for each in segment.deleted],
-    }

@@ -1,7 +1,6 @@
 """`spejdb parse`: Spejd's replacement as a filter."""
 
 import gc
-import os
 import sys
 from collections import Counter
 from collections.abc import Iterator
@@ -17,9 +16,6 @@ from spejdb.cli.output import counted, warn
 
 if TYPE_CHECKING:
     from spejdb.engine.sentence import Document
-
-# Parsing makes millions of small objects and no cycles, so frequent collection is all cost.
-_COLLECTION_THRESHOLD = 1_000_000
 
 
 @click.command("parse")
@@ -55,10 +51,10 @@ def command(
     from spejdb.engine.formats.reading import ReadOptions, detect_tagset, read_documents
     from spejdb.engine.parsing import parse_to_xces
     from spejdb.engine.pipeline import load_pipeline
+    from spejdb.engine.processes import collecting_seldom, cores
     from spejdb.engine.step import Settings
     from spejdb.engine.tagset import load_tagset
 
-    gc.set_threshold(_COLLECTION_THRESHOLD)
     options = ReadOptions(input_format, encoding, analyse)
     given = Settings(**{name: value for name, value in settings.items() if value is not None})
     omitted: Counter[str] = Counter()
@@ -71,7 +67,7 @@ def command(
                 yield replace(document, name="") if unnamed else document
                 omitted.update(document.omitted)
 
-    with _rereadable(input_path) as path:
+    with collecting_seldom(), _rereadable(input_path) as path:
         inputs = find_inputs([path])
         chosen = load_tagset(tagset) if tagset else detect_tagset(inputs, options)
         pipeline = load_pipeline(steps, chosen, given)
@@ -79,16 +75,12 @@ def command(
             if step.notices:
                 name = step.files.name
                 warn(f"{name}: {counted(len(step.notices), 'warning')}; `spejdb check` lists them")
-        for piece in parse_to_xces(documents(), pipeline, jobs or _cores()):
+        for piece in parse_to_xces(documents(), pipeline, jobs or cores()):
             sys.stdout.buffer.write(piece.encode())
     for kind, number in omitted.items():
         warn(f"Left out: {kind}: {number:,}")
     # Or Python would search the caches for garbage several times on its way out.
     gc.freeze()
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 @contextmanager

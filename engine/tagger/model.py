@@ -8,13 +8,14 @@ import json
 import re
 import zlib
 from dataclasses import dataclass
+from os import PathLike
 from pathlib import Path
 from typing import Any
-from uuid import uuid4
 
 import numpy as np
 from numpy.typing import NDArray
 
+from spejdb.engine.drafts import whole_or_absent
 from spejdb.engine.errors import InputError, LimitError, Place, SpejdbError
 from spejdb.engine.tagger.tags import TagTable
 from spejdb.engine.tagset import Tagset
@@ -61,17 +62,10 @@ class Model:
         parts += [table.rows.astype(_STORED).tobytes() for table in tables]
         return b"spejdb-tagger %d\n" % FORMAT_VERSION + zlib.compress(b"".join(parts))
 
-    def save(self, path: Path) -> None:
+    def save(self, path: str | PathLike[str]) -> None:
         """Write the file whole, or leave what was there."""
-        draft = path.with_name(f".{uuid4().hex}.part")
-        try:
+        with whole_or_absent(Path(path)) as draft:
             draft.write_bytes(self.to_bytes())
-            draft.replace(path)
-        except OSError as error:
-            raise InputError(f"cannot be written: {error.strerror}", Place(str(path))) from None
-        finally:
-            if draft.exists():
-                draft.unlink()
 
 
 def read_model(data: bytes, file: str) -> Model:
