@@ -22,7 +22,17 @@ from spejdb.store.corpora import Corpus, exclusive, resolve_run
 from spejdb.store.pipelines import last_step_paths, save_steps
 from spejdb.store.publishing import publish, tidy
 from spejdb.store.rules import RuleEdit, RuleList, describe_edits, inherit_ids, load_rule_list
-from spejdb.store.runs import Outcome, Progress, batch_outcomes, begin_run, discard_run, run_row
+from spejdb.store.runs import (
+    Outcome,
+    Progress,
+    UnfinishedRun,
+    batch_outcomes,
+    begin_run,
+    claim_run,
+    discard_run,
+    run_row,
+)
+from spejdb.store.sentences import among
 from spejdb.store.workers import Workers
 
 Steps = Pipeline | Iterable[StepName] | None
@@ -56,6 +66,8 @@ class Assignment:
     segments: SegmentSource | None = None
     revisit: FromClause | None = None
     """The sentences that `segments` may change, with their `id` and `document_id`."""
+    analysed: Sequence[int] = ()
+    """The documents that will have the analyses of the dictionary that `record` names."""
     record: Mapping[str, Any] = field(default_factory=dict)
     """Values for the run's row."""
 
@@ -97,7 +109,7 @@ def carry_out(
 ) -> RunReport:
     """Do a run from beginning to end. The caller holds the corpus's lock."""
     with corpus.database.writing() as connection:
-        job, revision = _begin(connection, corpus, assignment)
+        unfinished, job, revision = _begin(connection, corpus, assignment)
         batches = batch_outcomes(connection, corpus)
     earlier = [outcome for outcome in batches.values() if outcome]
     outcomes: list[Outcome] = []
@@ -116,6 +128,7 @@ def carry_out(
     evaluated, resumed = (sum(each["evaluated"] for each in part) for part in (outcomes, earlier))
     changed = sum(each["changed"] for each in earlier + outcomes)
     with corpus.database.writing() as connection:
+        claim_run(connection, corpus, unfinished)
         record = {
             "steps": save_steps(connection, corpus, job.pipeline),
             "settings": asdict(job.pipeline.settings),
@@ -129,8 +142,11 @@ def carry_out(
         written = publish(
             connection, corpus, run, RuleList(revision.new, job.new_ids), started, **record
         )
-        if assignment.segments:
-            _record_analyser(connection, corpus, record["analyser"])
+        if assignment.analysed:
+            analysed = update(schema.document).where(
+                among(schema.document.c.id, assignment.analysed)
+            )
+            connection.execute(analysed.values(analyser=record["analyser"]))
         sentences = run_row(connection, corpus, run).sentences
     tidy(corpus, written, sentences)
     resegmented: Counter[str] = Counter()
@@ -163,7 +179,7 @@ def warnings_about(pipeline: Pipeline, revision: Revision) -> list[str]:
 
 def _begin(
     connection: Connection, corpus: Corpus, assignment: Assignment
-) -> tuple[AnnotationJob, Revision]:
+) -> tuple[UnfinishedRun, AnnotationJob, Revision]:
     base, pipeline = resolve_run(connection, corpus), assignment.pipeline
     old = load_rule_list(connection, corpus, base)
     revision = Revision(old.placed, placed_rules(pipeline))
@@ -172,21 +188,13 @@ def _begin(
     layout = [(each.step_number, each.rule.digest) for each in revision.new]
     about = (assignment.record.get("note"), assignment.record.get("analyser"))
     purpose = digest_of(assignment.kind, assignment.full, ids, layout, about)
-    _, resumed = begin_run(connection, corpus, assignment.kind, purpose)
+    run = begin_run(connection, corpus, assignment.kind, purpose)
     job = AnnotationJob(corpus, base, pipeline, old, ids, assignment.segments)
-    if not resumed:
+    if not run.resumed:
         plan = plan_batches(
             connection, job, revision, assignment.full, assignment.revisit
         ).subquery()
         rows = select(literal(corpus.id), func.gen_random_uuid(), *plan.c)
         columns = ["corpus_id", "id", "sentence_ids", "whole"]
         connection.execute(insert(schema.batch).from_select(columns, rows))
-    return job, revision
-
-
-def _record_analyser(connection: Connection, corpus: Corpus, version: str) -> None:
-    document = schema.document.c
-    analysed = update(schema.document).where(
-        document.corpus_id == corpus.id, document.until.is_(None), document.analyser != version
-    )
-    connection.execute(analysed.values(analyser=version))
+    return run, job, revision

@@ -24,7 +24,15 @@ from spejdb.store.database import Database
 from spejdb.store.import_worker import ImportJob, ImportTask
 from spejdb.store.publishing import publish, tidy
 from spejdb.store.rules import load_rule_list
-from spejdb.store.runs import Outcome, Progress, begin_run, discard_run, run_row
+from spejdb.store.runs import (
+    Outcome,
+    Progress,
+    UnfinishedRun,
+    begin_run,
+    claim_run,
+    discard_run,
+    run_row,
+)
 from spejdb.store.statements import AnyRow
 from spejdb.store.workers import Workers
 
@@ -81,14 +89,15 @@ def import_files(
             unchanged = len(inputs) - len(tasks) - len(failures)
             report = ImportReport(name, corpus.tagset.name, unchanged=unchanged)
             if tasks:
-                job = ImportJob(corpus, _begin(corpus, tasks), options, metadata, keep_going)
+                run = _begin(corpus, tasks)
+                job = ImportJob(corpus, run.number, options, metadata, keep_going)
                 outcomes = _read_all(job, tasks, Workers(jobs, scheduler), progress)
                 failures += [each["failure"] for each in outcomes.values() if "failure" in each]
             if len(failures) == len(inputs):
                 raise InputError("\n".join(failures))
             if len(failures) + unchanged < len(inputs):
                 read = [(task, outcomes[task.batch]) for task in tasks]
-                report = _finish(corpus, job.run, read, report, started)
+                report = _finish(corpus, run, read, report, started)
             else:
                 _abandon(corpus)
         except (InputError, LimitError):
@@ -117,7 +126,8 @@ def _corpus_for(
 def _reading_digest(options: ReadOptions, metadata: Mapping[str, str]) -> str:
     """Hash whatever, beside a file's content, can change what is read from it."""
     lists = [path and read_bytes(Path(path)) for path in (options.patterns, options.abbreviations)]
-    return digest_of(options.analyse, options.dictionary, lists, sorted(metadata.items()))
+    how = (options.format, options.encoding, options.analyse, options.dictionary)
+    return digest_of(how, lists, sorted(metadata.items()))
 
 
 def _plan(
@@ -142,11 +152,11 @@ def _plan(
     return tasks, failures
 
 
-def _begin(corpus: Corpus, tasks: Sequence[ImportTask]) -> int:
+def _begin(corpus: Corpus, tasks: Sequence[ImportTask]) -> UnfinishedRun:
     purpose = digest_of("import", [(task.batch.hex, task.input.name) for task in tasks])
     with corpus.database.writing() as connection:
-        run, resumed = begin_run(connection, corpus, "import", purpose)
-        if not resumed:
+        run = begin_run(connection, corpus, "import", purpose)
+        if not run.resumed:
             batch = insert(schema.batch).values(corpus_id=corpus.id, sentence_ids=[], whole=True)
             connection.execute(batch, [{"id": task.batch} for task in tasks])
     return run
@@ -166,19 +176,20 @@ def _read_all(
 
 def _finish(
     corpus: Corpus,
-    run: int,
+    unfinished: UnfinishedRun,
     outcomes: Sequence[tuple[ImportTask, Outcome]],
     report: ImportReport,
     started: float,
 ) -> ImportReport:
     counts: Counter[str] = Counter()
     omitted: Counter[str] = Counter()
-    documents = []
+    run, documents = unfinished.number, []
     for task, outcome in outcomes:
         counts.update(outcome.get("counts", {}))
         omitted.update(outcome.get("omitted", {}))
         documents += [{**each, "path": task.path} for each in outcome.get("documents", ())]
     with corpus.database.writing() as connection:
+        claim_run(connection, corpus, unfinished)
         replaced = _place_documents(connection, corpus, run, documents)
         inherited = run_row(connection, corpus, run)
         analysers = [each["analyser"] for each in documents if each["analyser"]]

@@ -47,8 +47,7 @@ def analyse(
     with exclusive(corpus.database, corpus.name):
         with corpus.database.reading() as connection:
             latest = run_row(connection, corpus, resolve_run(connection, corpus))
-            documents = connection.execute(documents_at(corpus, latest.number))
-            analysed = [document.id for document in documents if document.analyser]
+            analysed = _analysed_documents(connection, corpus, latest.number)
         if not analysed:
             raise InputError(
                 f"the interpretations of {corpus.name!r} came with its files, not from the "
@@ -56,7 +55,14 @@ def analyse(
             )
         record = {"analyser": version, "note": str(dictionary or version), "steps": latest.steps}
         revisit = sentences_of(corpus, analysed)
-        assignment = Assignment("analyse", stored_pipeline(corpus), False, source, revisit, record)
+        assignment = Assignment(
+            "analyse",
+            stored_pipeline(corpus),
+            segments=source,
+            revisit=revisit,
+            analysed=analysed,
+            record=record,
+        )
         return carry_out(corpus, assignment, Workers(jobs), progress, started)
 
 
@@ -75,14 +81,20 @@ def revert(
     with exclusive(corpus.database, corpus.name):
         with corpus.database.reading() as connection:
             earlier = run_row(connection, corpus, resolve_run(connection, corpus, run))
+            analysed = _analysed_documents(connection, corpus, run)
         assignment = Assignment(
             "revert",
             stored_pipeline(corpus, run),
             segments=_EarlierSegments(corpus, run),
             revisit=sentences_where(corpus, schema.sentence.c.id.in_(reanalysed)).subquery(),
+            analysed=analysed,
             record={"analyser": earlier.analyser, "note": f"to run {run}", "steps": earlier.steps},
         )
         return carry_out(corpus, assignment, Workers(jobs), progress, started)
+
+
+def _analysed_documents(connection: Connection, corpus: Corpus, run: int) -> list[int]:
+    return [row.id for row in connection.execute(documents_at(corpus, run)) if row.analyser]
 
 
 @dataclass(frozen=True)

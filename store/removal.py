@@ -48,7 +48,7 @@ def remove_document(corpus: Corpus, name: str) -> int:
             if name not in documents:
                 hint = suggestion(name, documents)
                 raise NotFoundError(f"{corpus.name!r} has no document {name!r}{hint}")
-            run, _ = begin_run(connection, corpus, "remove", "remove")
+            run = begin_run(connection, corpus, "remove", "remove").number
             connection.execute(update(document).filter_by(id=documents[name].id).values(until=run))
             rules = load_rule_list(connection, corpus, run - 1)
             publish(connection, corpus, run, rules, started, note=name)

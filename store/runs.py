@@ -25,10 +25,18 @@ Progress = Callable[[int, int], None]
 """Called with the work done so far and the total."""
 Outcome = dict[str, Any]
 
+_TAKEN_OVER = "another command has taken over this corpus"
 _INHERITED = ("steps", "settings", "analyser", "backlog", "last_rule_id")
 _STAGED_COLUMNS = (
     "corpus_id", "since", "document_id", "id", "paragraph", "cause", "knock_on", *WRITTEN_COLUMNS,
 )  # fmt: skip
+
+
+class UnfinishedRun(NamedTuple):
+    number: int
+    purpose: str
+    resumed: bool
+    """Whether an interrupted command had begun this same work."""
 
 
 class Staged(NamedTuple):
@@ -47,15 +55,14 @@ def run_row(connection: Connection, corpus: Corpus, number: int) -> AnyRow:
     return connection.execute(select(*columns).filter_by(corpus_id=corpus.id, number=number)).one()
 
 
-def begin_run(connection: Connection, corpus: Corpus, kind: str, purpose: str) -> tuple[int, bool]:
-    """Return the next run's number, and whether an interrupted command had begun this same work."""
+def begin_run(connection: Connection, corpus: Corpus, kind: str, purpose: str) -> UnfinishedRun:
     latest = connection.scalar(select(schema.corpus.c.run).filter_by(id=corpus.id))
     if latest is None:
         raise StoreError(f"the corpus {corpus.name!r} has been removed")
     key = {"corpus_id": corpus.id, "number": latest + 1}
     unfinished = connection.scalar(select(schema.run.c.purpose).filter_by(**key))
     if unfinished == purpose:
-        return latest + 1, True
+        return UnfinishedRun(latest + 1, purpose, resumed=True)
     if unfinished is not None:
         discard_run(connection, corpus)
     row: dict[str, Any] = {"steps": [], "settings": {}, "backlog": [], "note": ""}
@@ -65,7 +72,14 @@ def begin_run(connection: Connection, corpus: Corpus, kind: str, purpose: str) -
         previous = run_row(connection, corpus, latest)
         row |= {name: getattr(previous, name) for name in _INHERITED}
     connection.execute(insert(schema.run), {**row, **key, "kind": kind, "purpose": purpose})
-    return latest + 1, False
+    return UnfinishedRun(latest + 1, purpose, resumed=False)
+
+
+def claim_run(connection: Connection, corpus: Corpus, run: UnfinishedRun) -> None:
+    """Make sure that a run is still ours: a restart of the server releases the corpus's lock."""
+    ours = {"corpus_id": corpus.id, "number": run.number, "purpose": run.purpose, "finished": None}
+    if not connection.scalar(select(schema.run.c.number).filter_by(**ours).with_for_update()):
+        raise StoreError(_TAKEN_OVER)
 
 
 def discard_run(connection: Connection, corpus: Corpus) -> None:
@@ -93,7 +107,7 @@ def do_batch(corpus: Corpus, id: UUID, work: Callable[[Connection, AnyRow], Outc
     with corpus.database.writing() as connection:
         batch = connection.execute(select(schema.batch).filter_by(**key).with_for_update()).first()
         if batch is None:
-            raise StoreError("another command has taken over this corpus")
+            raise StoreError(_TAKEN_OVER)
         outcome: Outcome | None = batch.outcome
         if outcome is None:
             outcome = work(connection, batch)

@@ -3,6 +3,7 @@ import io
 import pytest
 
 from spejdb.engine.errors import InputError
+from spejdb.engine.formats.reading import ReadOptions
 from spejdb.engine.sentence import Interpretation, Segment, Sentence
 from spejdb.store.annotation import annotate
 from spejdb.store.corpora import find_corpus, get_corpus
@@ -170,3 +171,11 @@ def test_every_reference_format_imports(import_corpus, reference_data):
         corpus = import_corpus(path)
         assert rows(corpus, "SELECT segments > 50 FROM corpora WHERE name = :corpus") == [(True,)]
         assert verify(corpus, 100).problems == []
+
+
+def test_a_file_is_read_again_with_another_encoding(import_corpus, tmp_path):
+    path = tmp_path / "a.txt"
+    path.write_bytes("Źle się śpi.".encode("iso-8859-2"))
+    corpus = import_corpus(path, options=ReadOptions(encoding="cp1250"))
+    import_files(corpus.database, corpus.name, [path], options=ReadOptions(encoding="iso-8859-2"))
+    assert rows(corpus, "SELECT text FROM sentences WHERE corpus = :corpus") == [("Źle się śpi.",)]

@@ -8,13 +8,15 @@ from spejdb.engine.step import Settings
 from spejdb.store.annotation import annotate
 from spejdb.store.corpora import exclusive
 from spejdb.store.dry_runs import preview
-from spejdb.store.errors import BusyError, NotFoundError
+from spejdb.store.errors import BusyError, NotFoundError, StoreError
 from spejdb.store.exporting import export
 from spejdb.store.history import diff, list_runs
 from spejdb.store.importing import import_files
 from spejdb.store.reanalysis import analyse, revert
 from spejdb.store.removal import prune, remove_document
+from spejdb.store.runs import begin_run
 from spejdb.store.verification import verify
+from tests.notation import sentence
 from tests.samples import GRAMMAR, NEVER, NOUN_GROUP, PAGE, PREPOSITION, TEXT, write
 from tests.snapshots import rows, snapshot
 
@@ -230,3 +232,21 @@ def test_an_interrupted_run_is_carried_on_or_replaced(make_corpus, grammar):
     report = annotate(corpus, [grammar], full=True)
     assert (report.run, report.resumed, report.evaluated, report.changed) == (2, 500, 750, 1000)
     assert verify(corpus, 2000).problems == []
+
+
+def test_a_run_that_lost_its_lock_does_not_publish_anothers_work(corpus, grammar):
+    def take_over(done, total):
+        with corpus.database.writing() as connection:
+            begin_run(connection, corpus, "annotate", "other work")
+
+    grammar.write_text(NEVER)
+    with pytest.raises(StoreError, match="taken over"):
+        annotate(corpus, progress=take_over)
+    assert len(list_runs(corpus)) == 2
+
+
+def test_text_imported_since_a_restored_run_can_still_be_analysed(make_corpus, tmp_path):
+    corpus = make_corpus([sentence("kot kot/subst:sg:nom:m2")])
+    import_files(corpus.database, corpus.name, [write(tmp_path, "raw.txt", TEXT)])
+    revert(corpus, 1)
+    assert analyse(corpus).changed == 0
