@@ -12,6 +12,7 @@ from sqlalchemy import Connection, FromClause, func, insert, literal, select, up
 
 from spejdb.engine.errors import InputError, LimitError
 from spejdb.engine.pipeline import Pipeline, StepName, load_pipeline
+from spejdb.engine.processes import collecting_seldom
 from spejdb.engine.revision import Revision, placed_rules
 from spejdb.engine.rule import digest_of
 from spejdb.engine.step import Settings
@@ -84,9 +85,10 @@ def annotate(
 ) -> RunReport:
     """Give the corpus this whole pipeline, as a new run. No steps means the last ones, reread."""
     started = time.perf_counter()
-    assignment = Assignment("annotate", build_pipeline(corpus, steps, settings), full)
-    with exclusive(corpus.database, corpus.name):
-        return carry_out(corpus, assignment, Workers(jobs, scheduler), progress, started)
+    with collecting_seldom():
+        assignment = Assignment("annotate", build_pipeline(corpus, steps, settings), full)
+        with exclusive(corpus.database, corpus.name):
+            return carry_out(corpus, assignment, Workers(jobs, scheduler), progress, started)
 
 
 def build_pipeline(corpus: Corpus, steps: Steps, settings: Settings | None) -> Pipeline:
