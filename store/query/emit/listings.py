@@ -95,10 +95,11 @@ def _listing(plan: ClassScan | Walk, page: Page | None, columns: list[str]) -> s
     source, order = f"{nested(hits)} hit", "hit.unit, hit.place"
     if page.sort:
         aliases = [f"e{n}" for n in range(1, SORT_DEPTH + 1)]
-        # OFFSET keeps the server from computing `compared` anew for each join.
+        # OFFSET keeps the server from computing `compared` anew for each join, and LIMIT from
+        # hashing every entry five times for a few hits.
         source = f"{nested(f'{hits}{chr(10)}OFFSET 0')} hit" + "".join(
-            f"\nLEFT JOIN (SELECT id, orth_key FROM {table('entry')} "
-            f"WHERE corpus_id = {scope.corpus}) {alias} ON {alias}.id = hit.compared[{n}]"
+            f"\nLEFT JOIN LATERAL (SELECT orth_key FROM {table('entry')} WHERE corpus_id = "
+            f"{scope.corpus} AND id = hit.compared[{n}] LIMIT 1) {alias} ON TRUE"
             for n, alias in enumerate(aliases, 1)
         )
         forms = f"concat_ws(' ', {', '.join(f'{alias}.orth_key' for alias in aliases)})"
