@@ -1,7 +1,6 @@
 """How two annotations of one sentence differ, and which edit began it."""
 
 from collections import Counter
-from collections.abc import Hashable
 from itertools import zip_longest
 from typing import NamedTuple
 
@@ -48,10 +47,10 @@ class Comparer:
         return Difference(lost, gained, cause, [rule for rule in involved if rule is not cause])
 
 
-def _facts(trace: Trace) -> list[tuple[Rule, Hashable]]:
+def _facts(trace: Trace) -> list[tuple[Rule, object]]:
     """Restate effects without the numbers of words, which shift when another is built."""
-    names: list[Hashable] = list(range(len(trace.segments)))
-    facts: list[tuple[Rule, Hashable]] = []
+    names: list[object] = list(range(len(trace.segments)))
+    facts: list[tuple[Rule, object]] = []
     for effect in trace.effects:
         fact: tuple[object, ...]
         if isinstance(effect, MakeGroup):
@@ -66,7 +65,7 @@ def _facts(trace: Trace) -> list[tuple[Rule, Hashable]]:
 
 
 def _surplus(
-    trace: Trace, facts: list[tuple[Rule, Hashable]], others: list[tuple[Rule, Hashable]]
+    trace: Trace, facts: list[tuple[Rule, object]], others: list[tuple[Rule, object]]
 ) -> list[Effect]:
     unmatched = Counter(others)
     surplus = []
