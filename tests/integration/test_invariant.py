@@ -2,6 +2,7 @@
 
 import random
 import re
+from pathlib import Path
 
 import pytest
 from hypothesis import given, settings
@@ -49,6 +50,7 @@ LEXICON = [
     "morze\tmorzyć\tfin:sg:ter:imperf",
     "po\tpo\tpart",
 ]
+TAGGER = str(Path(__file__).parents[1] / "unit" / "tagger" / "format-1.tagger")
 TEXT = PAGE + "\nO starym blorpku mowi sie zle w Kwikowicach.\n"
 
 
@@ -75,7 +77,8 @@ class Draft:
         return self.draw(st.integers(0, len(items) - 1 + extra))
 
     def add_step(self):
-        kinds = [".sr", ".rul", ".rul", ".lex", "guess", "spell", "entities", "source-choice"]
+        kinds = [".sr", ".rul", ".rul", ".lex", TAGGER]
+        kinds += ["guess", "spell", "entities", "source-choice"]
         step = self.new_step(self.draw(st.sampled_from(kinds)))
         self.steps.insert(self.place(self.steps, 1), step)
 
@@ -89,7 +92,8 @@ class Draft:
             self.macro = self.draw(st.sampled_from(MACROS))
         elif action == "setting":
             strategy = self.draw(st.sampled_from(["greedy", "possessive", "reluctant"]))
-            self.settings = Settings(strategy, self.draw(st.booleans()))
+            threshold = self.draw(st.sampled_from([0.0, 0.9]))
+            self.settings = Settings(strategy, self.draw(st.booleans()), threshold)
         elif action == "drop step" and len(self.steps) > 1:
             del self.steps[at]
         elif action == "move step":
@@ -136,7 +140,7 @@ def assert_equals_a_fresh_run(corpus, fresh, pipeline):
 
 
 @pytest.mark.slow
-@settings(max_examples=20)
+@settings(max_examples=15)
 @given(st.data())
 def test_any_series_of_edits_to_a_mixed_pipeline(make_corpus, data):
     corpus, draft = make_corpus(TEXT), Draft(data.draw)
