@@ -1,10 +1,12 @@
 """The one place where bytes become text."""
 
 import codecs
+import os
 import re
 import unicodedata
 from collections.abc import Iterable, Iterator
 from itertools import chain
+from os import PathLike
 from pathlib import Path
 
 from spejdb.engine.errors import InputError, Place
@@ -200,3 +202,8 @@ def _check_code_page(block: bytes, page: str, place: Place, remedy: str) -> None
 
 def _advanced(place: Place, block: bytes, offset: int) -> Place:
     return Place(place.file, (place.line or 1) + block.count(b"\n", 0, offset))
+
+
+def printable_name(path: str | PathLike[str]) -> str:
+    """Return a file's name as text, with escapes for any bytes of it that are not UTF-8."""
+    return os.fspath(path).encode(errors="surrogateescape").decode(errors="backslashreplace")

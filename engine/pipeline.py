@@ -6,6 +6,7 @@ from os import PathLike
 from pathlib import Path
 from pkgutil import resolve_name
 
+from spejdb.engine.decoding import printable_name
 from spejdb.engine.errors import InputError, Place, suggestion
 from spejdb.engine.sentence import Sentence
 from spejdb.engine.step import Settings, Step, StepFiles
@@ -74,6 +75,9 @@ def step_files(name: str) -> StepFiles:
     if _BUILT_IN.get(name) == _GRAMMAR:
         grammar = package_files("spejdb.engine") / "data" / f"{name}.sr"
         return StepFiles(name, {"": grammar.read_bytes()})
+    # A run records the whole path, to read the file again.
+    if not is_built_in(name) and printable_name(path := Path(name).absolute()) != str(path):
+        raise InputError("this path is not valid UTF-8; rename it", Place(printable_name(path)))
     return StepFiles(name, {} if is_built_in(name) else None)
 
 

@@ -7,7 +7,7 @@ from os import PathLike
 from pathlib import Path
 from typing import NamedTuple
 
-from spejdb.engine.decoding import decode, read_bytes
+from spejdb.engine.decoding import decode, printable_name, read_bytes
 from spejdb.engine.errors import InputError, Place, suggestion
 
 BUILT_IN_TAGSETS = ("sgjp", "nkjp", "ipi")
@@ -138,4 +138,4 @@ def load_tagset(source: str | PathLike[str]) -> Tagset:
     if not Path(name).exists():
         built_in = ", ".join(BUILT_IN_TAGSETS)
         raise InputError(f"no such file, and not a built-in tagset ({built_in})", Place(name))
-    return Tagset(name, decode(read_bytes(Path(name)), name))
+    return Tagset(printable_name(name), decode(read_bytes(Path(name)), name))

@@ -66,7 +66,11 @@ def diff(
 ) -> Diff:
     """Compare two runs, by default the last two, with so many examples for each edit."""
     with corpus.database.reading() as connection:
-        after = resolve_run(connection, corpus, after)
+        if after is None:
+            after = resolve_run(connection, corpus)
+            # Nobody asks how the latest run differs from itself.
+            before = None if before == after else before
+        resolve_run(connection, corpus, after)
         if before is None and after == 1:
             raise NotFoundError(f"run 1 of {corpus.name!r} has no earlier run to compare with")
         before = resolve_run(connection, corpus, after - 1 if before is None else before)

@@ -12,7 +12,7 @@ from uuid import UUID
 
 from sqlalchemy import Connection, bindparam, func, insert, select, update
 
-from spejdb.engine.decoding import read_bytes
+from spejdb.engine.decoding import printable_name, read_bytes
 from spejdb.engine.errors import InputError, LimitError, Place
 from spejdb.engine.formats.inputs import Input, find_inputs, fingerprint
 from spejdb.engine.formats.reading import ReadOptions, detect_tagset
@@ -146,7 +146,7 @@ def _plan(
                 raise
             failures.append(str(error))
             continue
-        path = str(input.path.resolve())
+        path = printable_name(input.path.resolve())
         if known.isdisjoint({(input.name, content), (path, content)}):
             tasks.append(ImportTask(UUID(digest_of(path, content)), input, path, content))
     return tasks, failures

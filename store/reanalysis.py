@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 
 from sqlalchemy import Connection, select
 
+from spejdb.engine.decoding import printable_name
 from spejdb.engine.errors import InputError
 from spejdb.engine.sentence import Segment
 from spejdb.engine.tagset import Tagset
@@ -53,7 +54,11 @@ def analyse(
                 f"the interpretations of {corpus.name!r} came with its files, not from the "
                 "analyser: import the files with --analyse"
             )
-        record = {"analyser": version, "note": str(dictionary or version), "steps": latest.steps}
+        record = {
+            "analyser": version,
+            "note": printable_name(dictionary or version),
+            "steps": latest.steps,
+        }
         revisit = sentences_of(corpus, analysed)
         assignment = Assignment(
             "analyse",

@@ -3,6 +3,7 @@
 import multiprocessing
 import os
 import pickle
+import re
 import signal
 import threading
 from collections.abc import Callable, Generator, Iterable, Iterator
@@ -24,6 +25,7 @@ _Result = TypeVar("_Result")
 
 _CARRY_ON = "the work done is kept: run the same command to carry on"
 _QUEUED_PER_WORKER = 3
+_SCHEDULER_ADDRESS = re.compile(r"((tcp|tls|wss?)://)?([\w.-]+|\[[0-9a-fA-F:]+\]):[0-9]{1,5}")
 
 _worker = threading.local()
 
@@ -102,6 +104,8 @@ def _do_local(task: Any) -> Any:
 def _on_cluster(
     address: str, job: Job[_Task, _Result], tasks: Iterator[_Task]
 ) -> Iterator[_Result]:
+    if not _SCHEDULER_ADDRESS.fullmatch(address):
+        raise StoreError(f"a Dask scheduler's address reads tcp://HOST:PORT, not {address!r}")
     try:
         from distributed import Client, KilledWorker, as_completed
     except ImportError:

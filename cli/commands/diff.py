@@ -18,7 +18,7 @@ def command(
 ) -> None:
     """Show the sentences that differ between two runs, grouped by the edit that caused it.
 
-    With one RUN, it is compared with the latest; with none, the last two are.
+    An earlier RUN alone is compared with the latest. Otherwise the last two are compared.
     """
     from spejdb.cli.audit_output import print_diff
     from spejdb.store.history import diff

@@ -1,6 +1,7 @@
 """`spejdb sql`: run a statement, read-only."""
 
 import json
+import math
 import sys
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
@@ -46,7 +47,9 @@ def command(statement: str, format: str, as_json: bool) -> None:
 def _plain(cell: object) -> object:
     if isinstance(cell, Decimal) and cell.is_finite():
         return int(cell) if cell == int(cell) else float(cell)
-    return cell
+    if isinstance(cell, float) and not math.isfinite(cell):
+        return str(cell)
+    return f"\\x{cell.hex()}" if isinstance(cell, bytes) else cell
 
 
 def _as_json(value: object) -> str:

@@ -30,6 +30,7 @@ def test_the_edit_diff_and_audit_loop(cli, name, grammar):
     assert [report[key] for key in ("run", "sentences", "evaluated", "changed")] == [3, 5, 1, 1]
     assert cli("query", name, "[type=PrepG]", "--count").stdout == "1\n"
     assert 'edited "preposition group"' in cli("diff", name).stdout
+    assert cli("diff", name).stdout == cli("diff", name, 2).stdout == cli("diff", name, 3).stdout
     (group,) = json.loads(cli("diff", name, 2, 3, "--json").stdout)["groups"]
     assert [each["type"] for each in group["examples"][0]["lost"]] == ["PG"]
     assert "1 rule edited" in cli("runs", name).stdout
@@ -67,6 +68,8 @@ def test_sql_formats(cli, name):
     rows = json.loads(cli("sql", statement, "--format", "json").stdout)
     assert rows == [{"formula": "=1+1", "n": 28, "year": "1890"}]
     assert cli("sql", statement, "--format", "csv").stdout.splitlines()[1] == "'=1+1,28,1890"
+    odd = cli("sql", "SELECT CAST('NaN' AS float) AS a, decode('ff', 'hex') AS a", "--json").stdout
+    assert json.loads(odd) == [{"a": "nan", "a_2": "\\xff"}]
     assert "[bold]" in cli("sql", "SELECT '[bold]'").stdout
 
 
@@ -88,6 +91,7 @@ def test_a_mistake_gets_one_message_and_changes_nothing(cli, name, tmp_path):
         (("annotate", name[:-1]), f"did you mean '{name}'"),
         (("import", name, tmp_path / "missing.xml"), "missing.xml: no such file"),
         (("why", name, "[orth="), "^"),
+        (("annotate", name, "--full", "--scheduler", "foo://"), "tcp://HOST:PORT"),
         (("diff", name, 7), "runs 1 to 2"),
         (("export", name, "--run", 10**30), "runs 1 to 2"),
         (("export", name, "-o", tmp_path / "no" / "out.xml"), "cannot be written"),

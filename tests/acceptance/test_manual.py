@@ -38,6 +38,10 @@ def test_the_tutorial(new_database_url, tmp_path):
         assert doctest.OutputChecker().check_output(f"...{shown.strip()}...", output, options), (
             output
         )
+    # The query page's program uses the tutorial's corpus.
+    (program,) = [body for language, body in blocks(page("queries.md")) if language == "python"]
+    printed = subprocess.check_output([sys.executable, "-c", program], env=environment, text=True)
+    assert "[('tale', " in printed
 
 
 def test_the_sql_recipes_and_the_listed_columns(cli, new_database_url):

@@ -1,4 +1,5 @@
 import io
+import os
 
 import pytest
 
@@ -179,3 +180,10 @@ def test_a_file_is_read_again_with_another_encoding(import_corpus, tmp_path):
     corpus = import_corpus(path, options=ReadOptions(encoding="cp1250"))
     import_files(corpus.database, corpus.name, [path], options=ReadOptions(encoding="iso-8859-2"))
     assert rows(corpus, "SELECT text FROM sentences WHERE corpus = :corpus") == [("Źle się śpi.",)]
+
+
+def test_a_file_name_in_a_legacy_encoding(import_corpus, tmp_path):
+    corpus = import_corpus(write(tmp_path, os.fsdecode(b"za\xbf.txt"), TEXT))
+    assert names(corpus) == ["za%BF"]
+    with pytest.raises(InputError, match="not valid UTF-8; rename"):
+        annotate(corpus, [write(tmp_path, os.fsdecode(b"\xbf.sr"), GRAMMAR)])
