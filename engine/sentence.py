@@ -11,12 +11,15 @@ from dataclasses import dataclass, field
 from operator import attrgetter
 from typing import Any, NamedTuple
 
+from spejdb.engine.errors import LimitError, Place
 from spejdb.engine.rule import Rule
 
 MAX_SEGMENTS = 5_000
 """Segments in a sentence."""
 MAX_SEGMENT_LENGTH = 2_000
 """Characters in a segment."""
+MAX_DEPTH = 100
+"""Words and groups inside one another."""
 
 UNKNOWN_TAG = "ign"
 
@@ -265,6 +268,7 @@ class Sentence:
         distinct = tuple(dict.fromkeys(interpretations))
         marked = tuple([each for each in distinct if each in chosen]) if chosen else ()
         self.apply(MakeWord(rule, start, end, distinct, marked))
+        self._check_depth(self.tokens[-1], rule)
         return self.tokens[-1]
 
     def make_group(
@@ -278,6 +282,7 @@ class Sentence:
         single_head: bool = True,
     ) -> Group:
         self.apply(MakeGroup(rule, start, end, type, synh.number, semh.number, single_head))
+        self._check_depth(self.groups[-1], rule)
         return self.groups[-1]
 
     def apply(self, effect: Effect) -> None:
@@ -329,6 +334,17 @@ class Sentence:
             Fate(each, added.get(each), None if each in token.live else deleted[each])
             for each in token.interpretations
         ]
+
+    def _check_depth(self, node: Node, rule: Rule) -> None:
+        if len(self.effects) <= MAX_DEPTH:
+            return
+        level = node.parts
+        for _ in range(MAX_DEPTH):
+            level = [part for each in level for part in each.parts]
+            if not level:
+                return
+        cause = f"the rule {rule.title!r} nests words and groups more than {MAX_DEPTH} deep"
+        raise LimitError(cause, Place(rule.step, rule.line) if rule.line else None)
 
     def _top_slice(self, start: int, end: int) -> slice:
         top = self.top

@@ -10,6 +10,7 @@ from spejdb.engine.errors import InputError, LimitError, Place
 from spejdb.engine.formats.source import Source
 from spejdb.engine.rule import IMPORT_STEP, Rule, imported_rule
 from spejdb.engine.sentence import (
+    MAX_DEPTH,
     UNKNOWN_TAG,
     Add,
     Delete,
@@ -23,8 +24,6 @@ from spejdb.engine.sentence import (
     Token,
 )
 
-MAX_DEPTH = 200
-"""Words and groups inside one another in a file."""
 UNTITLED = "(source)"
 """The title of the rule behind annotation for which a file names none."""
 GENERATED = "sdb"
@@ -231,6 +230,13 @@ class TreeBuilder:
         check_depth(draft, depth)
         for part in draft.parts:
             self._build(part, depth + 1)
+        try:
+            node = self._built[draft] = self._make(draft, depth)
+        except LimitError as error:
+            raise LimitError(error.cause, error.place or draft.place) from None
+        return node
+
+    def _make(self, draft: Draft, depth: int) -> Node:
         sentence = self._sentence
         rule = imported_rule(UNTITLED if draft.title is None else draft.title)
         node: Node
@@ -245,7 +251,6 @@ class TreeBuilder:
             node = sentence.make_group(
                 rule, draft.start, draft.end, draft.type, synh, semh, draft.single_head
             )
-        self._built[draft] = node
         return node
 
     def _head(self, draft: Draft, identifier: str | None, depth: int) -> Node:

@@ -39,11 +39,13 @@ def cases(**named):
     segment=("a.xml", lambda: SENTENCE.format(TOKEN.format("a" * 10**6)), "2,000"),
     raw_segment=("a.txt", lambda: "a" * 10**5, "2,000"),
     line=("a.conllu", lambda: "# " + "a" * 40_000_000, "32,000,000"),
-    depth=("a.xml", lambda: SENTENCE.format(GROUP * 240 + HEAD + "</group>" * 240), "200"),
+    depth=("a.xml", lambda: SENTENCE.format(GROUP * 240 + HEAD + "</group>" * 240), "100 deep"),
 )
 def test_a_corpus_file(spawn, tmp_path, case):
     name, content, limit = case
-    assert limit in refusal(spawn, "parse", write(tmp_path, name, content()), "--tagset", "sgjp")
+    message = refusal(spawn, "parse", write(tmp_path, name, content()), "--tagset", "sgjp")
+    assert limit in message
+    assert name in message
 
 
 @cases(
@@ -53,6 +55,7 @@ def test_a_corpus_file(spawn, tmp_path, case):
     expansion=(".sr", RULE.format('[orth~"((a{200}){200}){200}"]', "group(X, 1, 1)"), "2,000"),
     gazetteer=(".sr", 'Gazetteer 100000: Entry "a" = group(X, 1, 1);', "100"),
     wildcards=(".sr", RULE.format("[]", f"add(adj{':case*' * 20}, , 1)"), "2,000"),
+    depth=(".sr", RULE.format("[]", "word(xxx, a)") * 1_500, "100 deep"),
     base=(".sr", GROWING, "100,000"),
     operators=(".rul", f"delete({'not(' * 5_000}isbig(orth[0]){')' * 5_000}) # 1 :- x", "50"),
     searches=(".rul", f"delete(equal(gnd[0], {{m1}})) # 1 :- not({SEARCH})", "2,000,000"),

@@ -6,6 +6,7 @@ import sys
 
 import pytest
 
+from spejdb.engine.sentence import MAX_DEPTH
 from tests.samples import GRAMMAR, NOUN_GROUP, PAGE, TEXT, write
 
 
@@ -174,3 +175,13 @@ def test_import_annotate_and_export_agree_with_spejd(
         expected = folder / f"expected/{grammar}.{source}.xml.gz"
         result = subprocess.run([sys.executable, compare, expected, output], capture_output=True)
         assert result.returncode == 0, result.stdout.decode()
+
+
+def test_the_deepest_tree_can_be_shown_and_read_back(cli, make_corpus, tmp_path):
+    name = make_corpus("Kot").name
+    cli("annotate", name, write(tmp_path, "deep.sr", "Match: []; Eval: word(xxx, a);" * MAX_DEPTH))
+    for arguments in (("why", name, "Kot"), ("why", name, "Kot", "--json"), ("diff", name)):
+        assert "Kot" in cli(*arguments).stdout
+    for format in ("xces", "tei"):
+        cli("export", name, "--format", format, "-o", tmp_path / "out.xml")
+        assert cli("parse", tmp_path / "out.xml").stdout.count("<syntok") == MAX_DEPTH
