@@ -34,6 +34,7 @@ _SEARCHED = {
     schema.entry: "corpus_id, id, orth_key, ending_key, base_keys, all_class",
     schema.frequency: "corpus_id, entry_id, all_class, disambiguated_class",
     schema.class_block: "corpus_id, id, document_id",
+    schema.run_rule: "corpus_id, run, rule_id",
     schema.origin: "corpus_id, document_id, number",
 }
 

@@ -1,6 +1,10 @@
 -- The documented relations: see docs/schema.md. They show each corpus's latest run, and count
 -- positions and tokens from 1. Forms and bases take the database's collation, so that lower(),
 -- ILIKE and ORDER BY treat them like any other text.
+--
+-- The planner cannot estimate joins on array elements, and a wrong guess costs hours. So the views
+-- start from sentences and look the rest up: in subqueries, which cost nothing when their column
+-- is not used, or behind OFFSET 0, which keeps a lookup from being turned into a join.
 
 CREATE VIEW spejdb_core.current_document AS
 SELECT c.name AS corpus, d.*
@@ -17,7 +21,9 @@ CREATE FUNCTION spejdb_core.span_text(corpus integer, entries integer[]) RETURNS
 LANGUAGE sql STABLE PARALLEL SAFE AS $$
     SELECT string_agg(CASE WHEN e.space AND t.n > 1 THEN ' ' ELSE '' END || e.orth, '' ORDER BY t.n)
     FROM unnest(entries) WITH ORDINALITY t (id, n)
-    JOIN spejdb_core.entry e ON e.corpus_id = corpus AND e.id = t.id
+    CROSS JOIN LATERAL (
+        SELECT orth, space FROM spejdb_core.entry WHERE corpus_id = corpus AND id = t.id OFFSET 0
+    ) e
 $$;
 
 CREATE VIEW public.corpora AS
@@ -36,58 +42,72 @@ SELECT corpus, id AS document_id, number, name, path, metadata, analyser, senten
 FROM spejdb_core.current_document;
 
 CREATE VIEW public.sentences AS
-SELECT d.corpus, d.name AS document, s.document_id, s.id AS sentence_id,
+SELECT c.name AS corpus,
+    (SELECT name FROM spejdb_core.document WHERE id = s.document_id) AS document,
+    s.document_id, s.id AS sentence_id,
     (s.id % 100000000)::integer AS number, s.paragraph, s.length AS segments,
     spejdb_core.span_text(s.corpus_id, s.entries[:s.length]) AS text,
     o.source_id, o.text AS source_text, s.since AS run
-FROM spejdb_core.sentence s
-JOIN spejdb_core.current_document d ON d.corpus_id = s.corpus_id AND d.id = s.document_id
+FROM spejdb_core.corpus c
+JOIN spejdb_core.sentence s ON s.corpus_id = c.id
 LEFT JOIN spejdb_core.origin o
     ON (o.corpus_id, o.document_id, o.number) = (s.corpus_id, s.document_id, s.id % 100000000);
 
 CREATE VIEW public.segments AS
 SELECT c.name AS corpus, s.document_id, s.id AS sentence_id, t.position::integer,
-    e.orth COLLATE "default" AS orth, e.space,
+    (SELECT orth FROM spejdb_core.entry WHERE corpus_id = s.corpus_id AND id = t.id)
+        COLLATE "default" AS orth,
+    (SELECT space FROM spejdb_core.entry WHERE corpus_id = s.corpus_id AND id = t.id) AS space,
     o.segment_ids[t.position] AS source_id,
     o.start_offset + o.starts[t.position] AS start_offset,
     o.start_offset + o.ends[t.position] AS end_offset
 FROM spejdb_core.corpus c
 JOIN spejdb_core.sentence s ON s.corpus_id = c.id
-CROSS JOIN unnest(s.entries[:s.length]) WITH ORDINALITY t (id, position)
-JOIN spejdb_core.entry e ON e.corpus_id = s.corpus_id AND e.id = t.id
 LEFT JOIN spejdb_core.origin o
-    ON (o.corpus_id, o.document_id, o.number) = (s.corpus_id, s.document_id, s.id % 100000000);
+    ON (o.corpus_id, o.document_id, o.number) = (s.corpus_id, s.document_id, s.id % 100000000)
+CROSS JOIN unnest(s.entries[:s.length]) WITH ORDINALITY t (id, position);
 
 CREATE VIEW public.interpretations AS
 SELECT c.name AS corpus, s.document_id, s.id AS sentence_id, t.token::integer,
     CASE WHEN t.token <= s.length THEN t.token::integer END AS position,
     e.orth COLLATE "default" AS orth, i.base COLLATE "default" AS base,
-    g.tag, g.pos, g.categories,
+    (SELECT tag FROM spejdb_core.tag WHERE corpus_id = c.id AND id = i.tag_id) AS tag,
+    (SELECT pos FROM spejdb_core.tag WHERE corpus_id = c.id AND id = i.tag_id) AS pos,
+    (SELECT categories FROM spejdb_core.tag WHERE corpus_id = c.id AND id = i.tag_id) AS categories,
     get_bit(e.live, i.n::integer - 1) = 1 AS live,
     get_bit(e.chosen, i.n::integer - 1) = 1 AS chosen,
     get_bit(e.disambiguated, i.n::integer - 1) = 1 AS disambiguated,
-    deleter.title AS deleted_by, adder.title AS added_by,
-    deleter.rule_id AS deleted_by_rule_id, adder.rule_id AS added_by_rule_id,
+    CASE WHEN get_bit(e.live, i.n::integer - 1) = 0 THEN
+        (SELECT title FROM spejdb_core.run_rule
+            WHERE corpus_id = c.id AND run = c.run AND rule_id = s.effect_rules[last.deletion])
+    END AS deleted_by,
+    CASE WHEN 1 = ANY (s.effect_kinds) THEN
+        (SELECT title FROM spejdb_core.run_rule
+            WHERE corpus_id = c.id AND run = c.run AND rule_id = s.effect_rules[last.addition])
+    END AS added_by,
+    s.effect_rules[last.deletion] AS deleted_by_rule_id,
+    s.effect_rules[last.addition] AS added_by_rule_id,
     s.effect_confidences[last.deletion] AS confidence, s.since AS run
 FROM spejdb_core.corpus c
 JOIN spejdb_core.sentence s ON s.corpus_id = c.id
 CROSS JOIN unnest(s.entries) WITH ORDINALITY t (id, token)
-JOIN spejdb_core.entry e ON e.corpus_id = s.corpus_id AND e.id = t.id
+CROSS JOIN LATERAL (
+    SELECT * FROM spejdb_core.entry WHERE corpus_id = s.corpus_id AND id = t.id OFFSET 0
+) e
 CROSS JOIN unnest(e.bases, e.tag_ids) WITH ORDINALITY i (base, tag_id, n)
-JOIN spejdb_core.tag g ON g.corpus_id = s.corpus_id AND g.id = i.tag_id
-LEFT JOIN LATERAL (
+CROSS JOIN LATERAL (
     SELECT
-        max(n) FILTER (WHERE s.effect_kinds[n] = 0 AND get_bit(e.live, i.n::integer - 1) = 0)
-            AS deletion,
-        max(n) FILTER (WHERE s.effect_kinds[n] = 1) AS addition
-    FROM unnest(array_positions(s.effect_targets, t.token::integer - 1)) n
-    WHERE CASE WHEN s.effect_kinds[n] < 2
-        THEN get_bit(s.effect_masks[n], i.n::integer - 1) = 1 END
-) last ON true
-LEFT JOIN spejdb_core.run_rule deleter ON deleter.corpus_id = c.id AND deleter.run = c.run
-    AND deleter.rule_id = s.effect_rules[last.deletion]
-LEFT JOIN spejdb_core.run_rule adder ON adder.corpus_id = c.id AND adder.run = c.run
-    AND adder.rule_id = s.effect_rules[last.addition];
+        CASE WHEN get_bit(e.live, i.n::integer - 1) = 0 THEN (
+            SELECT max(n) FROM unnest(array_positions(s.effect_targets, t.token::integer - 1)) n
+            WHERE CASE WHEN s.effect_kinds[n] = 0
+                THEN get_bit(s.effect_masks[n], i.n::integer - 1) = 1 END
+        ) END AS deletion,
+        CASE WHEN 1 = ANY (s.effect_kinds) THEN (
+            SELECT max(n) FROM unnest(array_positions(s.effect_targets, t.token::integer - 1)) n
+            WHERE CASE WHEN s.effect_kinds[n] = 1
+                THEN get_bit(s.effect_masks[n], i.n::integer - 1) = 1 END
+        ) END AS addition
+) last;
 
 CREATE VIEW public.gold_interpretations AS
 SELECT c.name AS corpus, s.document_id, s.id AS sentence_id, t.position::integer,
@@ -95,13 +115,14 @@ SELECT c.name AS corpus, s.document_id, s.id AS sentence_id, t.position::integer
 FROM spejdb_core.corpus c
 JOIN spejdb_core.sentence s ON s.corpus_id = c.id
 CROSS JOIN unnest(s.entries[:s.length]) WITH ORDINALITY t (id, position)
-JOIN spejdb_core.entry e ON e.corpus_id = s.corpus_id AND e.id = t.id
+CROSS JOIN LATERAL (
+    SELECT * FROM spejdb_core.entry WHERE corpus_id = s.corpus_id AND id = t.id OFFSET 0
+) e
 CROSS JOIN LATERAL (
     SELECT pair ->> 0, pair ->> 1 FROM jsonb_array_elements(e.gold) pair
     UNION ALL
-    SELECT i.base, g.tag
+    SELECT i.base, (SELECT tag FROM spejdb_core.tag WHERE corpus_id = c.id AND id = i.tag_id)
     FROM unnest(e.bases, e.tag_ids) WITH ORDINALITY i (base, tag_id, n)
-    JOIN spejdb_core.tag g ON g.corpus_id = s.corpus_id AND g.id = i.tag_id
     WHERE e.gold IS NULL AND get_bit(e.chosen, i.n::integer - 1) = 1
 ) gold (base, tag);
 
@@ -116,26 +137,31 @@ CROSS JOIN jsonb_array_elements(o.alternatives) edge
 CROSS JOIN jsonb_array_elements(edge -> 3) pair;
 
 CREATE VIEW public.syntactic_words AS
-SELECT r.corpus, s.document_id, s.id AS sentence_id, s.length + w.n::integer AS token,
+SELECT c.name AS corpus, s.document_id, s.id AS sentence_id, s.length + w.n::integer AS token,
     w.start + 1 AS first_position, w.stop::integer AS last_position,
-    e.orth COLLATE "default" AS orth, r.title AS rule, r.rule_id, s.since AS run
-FROM spejdb_core.sentence s
+    (SELECT orth FROM spejdb_core.entry
+        WHERE corpus_id = c.id AND id = s.entries[s.length + w.n]) COLLATE "default" AS orth,
+    (SELECT title FROM spejdb_core.run_rule
+        WHERE corpus_id = c.id AND run = c.run AND rule_id = w.rule_id) AS rule,
+    w.rule_id, s.since AS run
+FROM spejdb_core.corpus c
+JOIN spejdb_core.sentence s ON s.corpus_id = c.id
 CROSS JOIN unnest(s.word_starts, s.word_ends, s.word_rules)
-    WITH ORDINALITY w (start, stop, rule_id, n)
-JOIN spejdb_core.current_rule r ON r.corpus_id = s.corpus_id AND r.rule_id = w.rule_id
-LEFT JOIN spejdb_core.entry e ON e.corpus_id = s.corpus_id AND e.id = s.entries[s.length + w.n];
+    WITH ORDINALITY w (start, stop, rule_id, n);
 
 CREATE VIEW public.groups AS
-SELECT r.corpus, s.document_id, s.id AS sentence_id, g.n::integer AS number, g.type,
+SELECT c.name AS corpus, s.document_id, s.id AS sentence_id, g.n::integer AS number, g.type,
     g.start + 1 AS first_position, g.stop::integer AS last_position,
     g.synh + 1 AS synh, g.semh + 1 AS semh,
     spejdb_core.span_text(s.corpus_id, s.entries[g.start + 1:g.stop]) AS text,
-    r.title AS rule, r.rule_id, s.since AS run
-FROM spejdb_core.sentence s
+    (SELECT title FROM spejdb_core.run_rule
+        WHERE corpus_id = c.id AND run = c.run AND rule_id = g.rule_id) AS rule,
+    g.rule_id, s.since AS run
+FROM spejdb_core.corpus c
+JOIN spejdb_core.sentence s ON s.corpus_id = c.id
 CROSS JOIN unnest(
     s.group_types, s.group_starts, s.group_ends, s.group_synh, s.group_semh, s.group_rules
-) WITH ORDINALITY g (type, start, stop, synh, semh, rule_id, n)
-JOIN spejdb_core.current_rule r ON r.corpus_id = s.corpus_id AND r.rule_id = g.rule_id;
+) WITH ORDINALITY g (type, start, stop, synh, semh, rule_id, n);
 
 CREATE VIEW public.run_rules AS
 SELECT c.name AS corpus, r.run, r.rule_id, r.position, r.title, r.step AS file, r.line, r.text,
@@ -179,10 +205,10 @@ SELECT r.corpus, s.document_id, s.id AS sentence_id, n AS number, r.title AS rul
     CASE WHEN s.effect_kinds[n] < 3 THEN s.effect_targets[n] + 1 END AS token,
     CASE WHEN s.effect_kinds[n] = 3 THEN s.effect_targets[n] + 1 END AS group_number,
     ARRAY(
-        SELECT i.base || '/' || g.tag
+        SELECT i.base || '/'
+            || (SELECT tag FROM spejdb_core.tag WHERE corpus_id = e.corpus_id AND id = i.tag_id)
         FROM spejdb_core.entry e
         CROSS JOIN unnest(e.bases, e.tag_ids) WITH ORDINALITY i (base, tag_id, bit)
-        JOIN spejdb_core.tag g ON g.corpus_id = e.corpus_id AND g.id = i.tag_id
         WHERE e.corpus_id = s.corpus_id AND e.id = s.entries[s.effect_targets[n] + 1]
             AND CASE WHEN s.effect_kinds[n] < 3
                 THEN get_bit(s.effect_masks[n], i.bit::integer - 1) = 1 END
