@@ -4,7 +4,8 @@
 --
 -- The planner cannot estimate joins on array elements, and a wrong guess costs hours. So the views
 -- start from sentences and look the rest up: in subqueries, which cost nothing when their column
--- is not used, or behind OFFSET 0, which keeps a lookup from being turned into a join.
+-- is not used, or behind OFFSET 0, which keeps a lookup from being turned into a join. The
+-- CASE inside each unnest is always true: it makes the planner choose the corpus before unnesting.
 
 CREATE VIEW spejdb_core.current_document AS
 SELECT c.name AS corpus, d.*
@@ -65,7 +66,8 @@ FROM spejdb_core.corpus c
 JOIN spejdb_core.sentence s ON s.corpus_id = c.id
 LEFT JOIN spejdb_core.origin o
     ON (o.corpus_id, o.document_id, o.number) = (s.corpus_id, s.document_id, s.id % 100000000)
-CROSS JOIN unnest(s.entries[:s.length]) WITH ORDINALITY t (id, position);
+CROSS JOIN unnest(CASE WHEN s.corpus_id = c.id THEN s.entries[:s.length] END)
+    WITH ORDINALITY t (id, position);
 
 CREATE VIEW public.interpretations AS
 SELECT c.name AS corpus, s.document_id, s.id AS sentence_id, t.token::integer,
@@ -90,7 +92,7 @@ SELECT c.name AS corpus, s.document_id, s.id AS sentence_id, t.token::integer,
     s.effect_confidences[last.deletion] AS confidence, s.since AS run
 FROM spejdb_core.corpus c
 JOIN spejdb_core.sentence s ON s.corpus_id = c.id
-CROSS JOIN unnest(s.entries) WITH ORDINALITY t (id, token)
+CROSS JOIN unnest(CASE WHEN s.corpus_id = c.id THEN s.entries END) WITH ORDINALITY t (id, token)
 CROSS JOIN LATERAL (
     SELECT * FROM spejdb_core.entry WHERE corpus_id = s.corpus_id AND id = t.id OFFSET 0
 ) e
@@ -114,7 +116,8 @@ SELECT c.name AS corpus, s.document_id, s.id AS sentence_id, t.position::integer
     e.orth COLLATE "default" AS orth, gold.base COLLATE "default" AS base, gold.tag
 FROM spejdb_core.corpus c
 JOIN spejdb_core.sentence s ON s.corpus_id = c.id
-CROSS JOIN unnest(s.entries[:s.length]) WITH ORDINALITY t (id, position)
+CROSS JOIN unnest(CASE WHEN s.corpus_id = c.id THEN s.entries[:s.length] END)
+    WITH ORDINALITY t (id, position)
 CROSS JOIN LATERAL (
     SELECT * FROM spejdb_core.entry WHERE corpus_id = s.corpus_id AND id = t.id OFFSET 0
 ) e
@@ -146,7 +149,7 @@ SELECT c.name AS corpus, s.document_id, s.id AS sentence_id, s.length + w.n::int
     w.rule_id, s.since AS run
 FROM spejdb_core.corpus c
 JOIN spejdb_core.sentence s ON s.corpus_id = c.id
-CROSS JOIN unnest(s.word_starts, s.word_ends, s.word_rules)
+CROSS JOIN unnest(CASE WHEN s.corpus_id = c.id THEN s.word_starts END, s.word_ends, s.word_rules)
     WITH ORDINALITY w (start, stop, rule_id, n);
 
 CREATE VIEW public.groups AS
@@ -160,7 +163,8 @@ SELECT c.name AS corpus, s.document_id, s.id AS sentence_id, g.n::integer AS num
 FROM spejdb_core.corpus c
 JOIN spejdb_core.sentence s ON s.corpus_id = c.id
 CROSS JOIN unnest(
-    s.group_types, s.group_starts, s.group_ends, s.group_synh, s.group_semh, s.group_rules
+    CASE WHEN s.corpus_id = c.id THEN s.group_types END,
+    s.group_starts, s.group_ends, s.group_synh, s.group_semh, s.group_rules
 ) WITH ORDINALITY g (type, start, stop, synh, semh, rule_id, n);
 
 CREATE VIEW public.run_rules AS
@@ -236,5 +240,6 @@ JOIN (
     SELECT corpus_id, document_id, id, since, until, effect_rules, effect_kinds, effect_targets
     FROM spejdb_core.past_sentence
 ) s ON s.corpus_id = c.id
-CROSS JOIN unnest(s.effect_rules, s.effect_kinds, s.effect_targets)
-    WITH ORDINALITY e (rule_id, kind, target, n);
+CROSS JOIN unnest(
+    CASE WHEN s.corpus_id = c.id THEN s.effect_rules END, s.effect_kinds, s.effect_targets
+) WITH ORDINALITY e (rule_id, kind, target, n);
