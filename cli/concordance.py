@@ -1,6 +1,5 @@
 """Printing hits: as a concordance, a spreadsheet or JSON."""
 
-import json
 import re
 import shutil
 import sys
@@ -11,6 +10,7 @@ from os import environ
 import click
 from rich.cells import cell_len
 
+from spejdb.cli.output import print_json_array
 from spejdb.store.query import Hit, HitSegment
 from spejdb.store.query.reports import HIT_HEADERS, hit_json, hit_row
 from spejdb.store.spreadsheet import write_rows
@@ -44,14 +44,6 @@ def print_hits(
             sys.stdout, headers, (_as_row(h, lemmas, tags) for h in counted()), output_format
         )
     return printed
-
-
-def print_json_array(objects: Iterable[object]) -> None:
-    opening = "["
-    for each in objects:
-        sys.stdout.write(f"{opening}\n{json.dumps(each, ensure_ascii=False)}")
-        opening = ","
-    sys.stdout.write("[]\n" if opening == "[" else "\n]\n")
 
 
 def printable(text: str) -> str:

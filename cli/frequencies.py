@@ -6,7 +6,8 @@ from itertools import chain, islice
 
 from rich.cells import cell_len
 
-from spejdb.cli.concordance import print_json_array, printable
+from spejdb.cli.concordance import printable
+from spejdb.cli.output import print_json_array
 from spejdb.store.query import Frequency
 from spejdb.store.spreadsheet import write_rows
 

@@ -44,6 +44,15 @@ def print_json(value: object) -> None:
     click.echo(json.dumps(value, ensure_ascii=False, indent=2, default=_plain))
 
 
+def print_json_array(objects: Iterable[object]) -> None:
+    """Print the objects as they arrive, one to a line."""
+    opening = "["
+    for each in objects:
+        sys.stdout.write(f"{opening}\n{json.dumps(each, ensure_ascii=False, default=_plain)}")
+        opening = ","
+    sys.stdout.write("[]\n" if opening == "[" else "\n]\n")
+
+
 def _plain(value: object) -> object:
     return asdict(value) if is_dataclass(value) and not isinstance(value, type) else str(value)
 

@@ -10,7 +10,7 @@ from itertools import islice
 import click
 
 from spejdb.cli.options import database_option, open_database
-from spejdb.cli.output import print_table
+from spejdb.cli.output import print_json_array, print_table
 
 # Columns are aligned a page at a time, so that a long result streams.
 _ROWS_PER_TABLE = 2_000
@@ -62,7 +62,4 @@ def _flat(row: Sequence[object]) -> list[object]:
 
 def _print_objects(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     keys = [f"{name}_{n + 1}" if name in columns[:n] else name for n, name in enumerate(columns)]
-    sys.stdout.write("[")
-    for n, row in enumerate(rows):
-        sys.stdout.write(f"{',' * bool(n)}\n{_as_json(dict(zip(keys, row, strict=True)))}")
-    sys.stdout.write("\n]\n")
+    print_json_array(dict(zip(keys, row, strict=True)) for row in rows)
