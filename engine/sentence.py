@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 from operator import attrgetter
 from typing import Any, NamedTuple
 
-from spejdb.engine.errors import LimitError, Place
+from spejdb.engine.errors import LimitError
 from spejdb.engine.rule import Rule
 
 MAX_SEGMENTS = 5_000
@@ -24,6 +24,7 @@ MAX_DEPTH = 100
 UNKNOWN_TAG = "ign"
 
 _START = attrgetter("start")
+_DEPTH = attrgetter("depth")
 
 
 class Interpretation(NamedTuple):
@@ -61,7 +62,8 @@ class Token:
     """A segment or a syntactic word, as the effects so far have left it."""
 
     __slots__ = (
-        "chosen", "end", "interpretations", "live", "number", "orth", "parts", "rule", "start",
+        "chosen", "depth", "end", "interpretations", "live", "number", "orth", "parts", "rule",
+        "start",
     )  # fmt: skip
 
     def __init__(
@@ -84,6 +86,7 @@ class Token:
         self.start = start
         self.end = end
         self.parts = parts
+        self.depth = _depth_above(parts) if parts else 0
         self.rule = rule
 
     @property
@@ -102,9 +105,18 @@ class Group:
     end: int
     parts: "Sequence[Node]"
     rule: Rule
+    depth: int
 
 
 Node = Token | Group
+
+
+def _depth_above(parts: Sequence[Node]) -> int:
+    """Return how many levels of words and groups a node over these parts makes, with its own."""
+    depth: int = 1 + max(map(_DEPTH, parts))
+    if depth > MAX_DEPTH:
+        raise LimitError(f"words and groups are nested more than {MAX_DEPTH} deep")
+    return depth
 
 
 class Delete(NamedTuple):
@@ -268,7 +280,6 @@ class Sentence:
         distinct = tuple(dict.fromkeys(interpretations))
         marked = tuple([each for each in distinct if each in chosen]) if chosen else ()
         self.apply(MakeWord(rule, start, end, distinct, marked))
-        self._check_depth(self.tokens[-1], rule)
         return self.tokens[-1]
 
     def make_group(
@@ -282,12 +293,10 @@ class Sentence:
         single_head: bool = True,
     ) -> Group:
         self.apply(MakeGroup(rule, start, end, type, synh.number, semh.number, single_head))
-        self._check_depth(self.groups[-1], rule)
         return self.groups[-1]
 
     def apply(self, effect: Effect) -> None:
         """Carry out an effect that was recorded on a sentence in this same state."""
-        self.effects.append(effect)
         if type(effect) is Delete:
             token, doomed = self.tokens[effect.token], effect.interpretations
             token.live = tuple([each for each in token.live if each not in doomed])
@@ -295,7 +304,8 @@ class Sentence:
             rule, start, end, kind, synh, semh, single_head = effect
             covered = self._top_slice(start, end)
             heads = self.tokens[synh], self.tokens[semh]
-            group = Group(kind, *heads, single_head, start, end, self.top[covered], rule)
+            parts = self.top[covered]
+            group = Group(kind, *heads, single_head, start, end, parts, rule, _depth_above(parts))
             self.groups.append(group)
             if not (start <= heads[0].start < end and start <= heads[1].start < end):
                 self.has_outside_heads = True
@@ -314,6 +324,7 @@ class Sentence:
                 dict.fromkeys(token.interpretations + effect.interpretations)
             )
             token.live = tuple([each for each in token.interpretations if each in live])
+        self.effects.append(effect)
 
     def replayed(self, effects: Iterable[Effect]) -> "Sentence":
         """Return a new sentence with the same segments and only those effects."""
@@ -334,17 +345,6 @@ class Sentence:
             Fate(each, added.get(each), None if each in token.live else deleted[each])
             for each in token.interpretations
         ]
-
-    def _check_depth(self, node: Node, rule: Rule) -> None:
-        if len(self.effects) <= MAX_DEPTH:
-            return
-        level = node.parts
-        for _ in range(MAX_DEPTH):
-            level = [part for each in level for part in each.parts]
-            if not level:
-                return
-        cause = f"the rule {rule.title!r} nests words and groups more than {MAX_DEPTH} deep"
-        raise LimitError(cause, Place(rule.step, rule.line) if rule.line else None)
 
     def _top_slice(self, start: int, end: int) -> slice:
         top = self.top

@@ -233,7 +233,7 @@ class TreeBuilder:
         try:
             node = self._built[draft] = self._make(draft, depth)
         except LimitError as error:
-            raise LimitError(error.cause, error.place or draft.place) from None
+            raise LimitError(error.cause, draft.place) from None
         return node
 
     def _make(self, draft: Draft, depth: int) -> Node:

@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import count, groupby
 
+from spejdb.engine.errors import LimitError
 from spejdb.engine.formats.annotation import GENERATED, UNTITLED, leave_markup
 from spejdb.engine.formats.extras import pack_document
 from spejdb.engine.formats.source import Source
@@ -51,7 +52,10 @@ def read_channels(
     spans.reverse()
     for start, end, name, head in sorted(spans, key=lambda span: span[1] - span[0]):
         token = sentence.tokens[head]
-        sentence.make_group(imported_rule(UNTITLED), start, end, name, token, token)
+        try:
+            sentence.make_group(imported_rule(UNTITLED), start, end, name, token, token)
+        except LimitError as error:
+            raise LimitError(error.cause, source.place(toks[0][1].sourceline)) from None
     if unheaded := sum(len(set(numbers) - {0}) for numbers in channels.values()):
         omitted["annotations in channels without heads (kept for export only)"] += unheaded
     kept = {"channels": dict(channels), "channel_heads": dict(heads), "properties": properties}
