@@ -84,7 +84,7 @@ def test_a_trial_is_killed_at_the_time_limit(serve, corpus):
 
 
 def test_few_trials_run_at_once_and_one_that_is_abandoned_ends(serve, corpus):
-    web, body = serve(), json.dumps({"corpus": corpus.name, "text": VERB})
+    web, body = serve(timeout=3600), json.dumps({"corpus": corpus.name, "text": VERB})
     callers = [HTTPConnection(*web.address) for _ in range(MAX_TRIALS_AT_ONCE)]
     for count, caller in enumerate(callers, 1):
         caller.request("POST", "/api/try", body, {"Content-Type": "application/json"})
@@ -95,9 +95,7 @@ def test_few_trials_run_at_once_and_one_that_is_abandoned_ends(serve, corpus):
     assert web.post("/api/try", corpus=corpus.name, text=VERB).status == 429
     for caller in callers:
         caller.close()
-    deadline = time.monotonic() + web.workbench.timeout / 2
     wait_until(lambda: not web.workbench.trials.running)
-    assert time.monotonic() < deadline
     assert trial_processes() == []
 
 
