@@ -1,5 +1,7 @@
 """The `spejdb` command: finds a subcommand, runs it, and reports a user's mistake in one line."""
 
+import atexit
+import gc
 import io
 import os
 import pkgutil
@@ -60,6 +62,8 @@ def spejdb() -> None:
 
 
 def main() -> None:
+    # Python's last search for cycles, through all the libraries, is a quarter of a short command.
+    atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="replace")
