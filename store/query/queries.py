@@ -71,7 +71,7 @@ def query(
 
 def _prepare(session: Session, plan: CountingPlan) -> None:
     if not isinstance(plan, Tally | IndexWalk) and plan.scope.requirement is None:
-        session.favour_parallel_plans()
+        session.plan_for_a_whole_scan()
 
 
 class Query:

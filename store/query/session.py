@@ -28,9 +28,11 @@ class Session:
         self._driver = driver(connection)
         self._started = time.monotonic()
 
-    def favour_parallel_plans(self) -> None:
-        """The server takes regular expressions for cheap, and so shares too few scans out."""
+    def plan_for_a_whole_scan(self) -> None:
+        # The server takes regular expressions for cheap, and so shares too few scans out.
         self._driver.execute("SET LOCAL parallel_setup_cost = 1; SET LOCAL parallel_tuple_cost = 0")
+        # It would also remember each sentence's hits, which costs more than listing them again.
+        self._driver.execute("SET LOCAL enable_memoize = off")
 
     def rows(self, statement: str) -> list[Any]:
         with self._limited():
