@@ -1,8 +1,11 @@
 import os
 from pathlib import Path
 
+import morfeusz2
 import pytest
 from hypothesis import HealthCheck, settings
+
+from spejdb.engine.text.morphology import Morphology
 
 pytest_plugins = ["tests.store_fixtures"]
 
@@ -24,3 +27,13 @@ def reference_data():
         pytest.skip("SPEJDB_REFERENCE_DATA is not set")
     assert Path(folder).is_dir(), f"SPEJDB_REFERENCE_DATA names {folder}, which is not a folder"
     return Path(folder).resolve()
+
+
+@pytest.fixture(scope="module")
+def compiled_dictionary():
+    """Morfeusz's own analysing dictionary, cut out of its library, under a new version."""
+    libraries = list(Path(morfeusz2.__file__).parent.glob("libmorfeusz2*"))
+    assert libraries
+    library, version = libraries[0].read_bytes(), Morphology().version.encode()
+    data = library[library.index(bytes.fromhex("8fc2bc1b15")) :]
+    return data.replace(version, b"x" + version[1:])

@@ -180,6 +180,24 @@ def test_analysing_again_reruns_only_where_interpretations_changed(
     assert snapshot(corpus) == state
 
 
+def test_analysing_with_another_dictionary_equals_importing_with_it(
+    import_corpus, grammar, compiled_dictionary, tmp_path
+):
+    # A dictionary lists its tags by name, so in this one a cat in the nominative is a thing.
+    path = tmp_path / "other-a.dict"
+    path.write_bytes(compiled_dictionary.replace(b"subst:sg:nom:m2\0", b"subst:sg:nom:m3\0"))
+    text = write(tmp_path, "text.txt", "Mały kot śpi. Anna idzie do domu.")
+    corpus, fresh = import_corpus(text), import_corpus(text, options=ReadOptions(dictionary=path))
+    for each in corpus, fresh:
+        annotate(each, [grammar])
+    before = snapshot(corpus)
+    report = analyse(corpus, path)
+    assert (report.evaluated, report.changed) == (1, 1)
+    assert before != snapshot(corpus) == snapshot(fresh)
+    assert analyse(corpus).changed == 1
+    assert snapshot(corpus) == before
+
+
 def test_analysing_says_where_the_segmentation_would_differ(import_corpus, tmp_path):
     line = "1\tczytałem\tczytać\t_\tpraet:sg:m1:imperf\t_\t0\troot\t_\t_\n\n"
     path = write(tmp_path, "gold.conllu", line)

@@ -1,6 +1,3 @@
-from pathlib import Path
-
-import morfeusz2
 import pytest
 
 from spejdb.engine.errors import InputError
@@ -9,16 +6,6 @@ from spejdb.engine.tagset import Tagset, load_tagset
 from spejdb.engine.text.analyser import Analyser
 from spejdb.engine.text.mapping import TagMapping
 from spejdb.engine.text.morphology import Morphology, base_of
-
-
-@pytest.fixture(scope="module")
-def compiled_dictionary():
-    """Morfeusz's own analysing dictionary, cut out of its library, under a new version."""
-    libraries = list(Path(morfeusz2.__file__).parent.glob("libmorfeusz2*"))
-    assert libraries
-    library, version = libraries[0].read_bytes(), Morphology().version.encode()
-    data = library[library.index(bytes.fromhex("8fc2bc1b15")) :]
-    return data.replace(version, b"x" + version[1:])
 
 
 @pytest.mark.parametrize(
