@@ -12,12 +12,12 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from benchmarks.harness import reference_data, report
-from spejdb.engine.evaluation import Evaluator
 from spejdb.engine.formats.inputs import find_inputs
 from spejdb.engine.formats.reading import ReadOptions, read_documents
 from spejdb.engine.pipeline import Pipeline, load_pipeline, step_files
 from spejdb.engine.sentence import Sentence
 from spejdb.engine.step import Settings, StepFiles
+from spejdb.engine.steps.evaluation import Evaluator
 from spejdb.engine.tagger.examples import examples
 from spejdb.engine.tagger.training import train
 from spejdb.engine.tagset import Tagset, load_tagset

@@ -8,7 +8,7 @@ from rich.text import Text
 from rich.tree import Tree
 
 from spejdb.cli.output import console, counted
-from spejdb.engine.description import bracketed, describe_effect, describe_rule
+from spejdb.engine.formats.display import bracketed, describe_effect, describe_rule
 from spejdb.engine.rule import Rule
 from spejdb.engine.sentence import Fate, Group, Interpretations, Node, Sentence
 from spejdb.store.audit import RuleExample

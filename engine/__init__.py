@@ -41,7 +41,6 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
-    from spejdb.engine.checking import check
     from spejdb.engine.errors import InputError, LimitError, SpejdbError
     from spejdb.engine.formats.inputs import find_inputs
     from spejdb.engine.formats.reading import ReadOptions, detect_tagset, read_documents
@@ -63,6 +62,7 @@ if TYPE_CHECKING:
         Token,
     )
     from spejdb.engine.step import Settings
+    from spejdb.engine.steps.checking import check
     from spejdb.engine.tagset import Tagset, load_tagset
     from spejdb.engine.text.analyser import Analyser
     from spejdb.engine.text.lookup import analysis_graph, generate_forms

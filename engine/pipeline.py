@@ -6,8 +6,8 @@ from os import PathLike
 from pathlib import Path
 from pkgutil import resolve_name
 
-from spejdb.engine.decoding import printable_name
 from spejdb.engine.errors import InputError, Place, suggestion
+from spejdb.engine.formats.decoding import printable_name
 from spejdb.engine.sentence import Sentence
 from spejdb.engine.step import Settings, Step, StepFiles
 from spejdb.engine.tagset import Tagset

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal, NamedTuple
 
-from spejdb.engine.decoding import decode, read_bytes
 from spejdb.engine.errors import InputError, Notice, Place
+from spejdb.engine.formats.decoding import decode, read_bytes
+from spejdb.engine.regex.values import Value
 from spejdb.engine.rule import Rule
 from spejdb.engine.sentence import Delete, Sentence
 from spejdb.engine.tagset import Tagset
-from spejdb.engine.values import Value
 
 Strategy = Literal["greedy", "possessive", "reluctant"]
 

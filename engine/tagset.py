@@ -7,8 +7,8 @@ from os import PathLike
 from pathlib import Path
 from typing import NamedTuple
 
-from spejdb.engine.decoding import decode, printable_name, read_bytes
 from spejdb.engine.errors import InputError, Place, suggestion
+from spejdb.engine.formats.decoding import decode, printable_name, read_bytes
 
 BUILT_IN_TAGSETS = ("sgjp", "nkjp", "ipi")
 POS = "pos"

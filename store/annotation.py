@@ -11,10 +11,10 @@ from typing import Any
 from sqlalchemy import Connection, FromClause, func, insert, literal, select, update
 
 from spejdb.engine.errors import InputError, LimitError
+from spejdb.engine.incremental.revision import Revision, placed_rules
 from spejdb.engine.pipeline import Pipeline, StepName, load_pipeline
-from spejdb.engine.processes import collecting_seldom
-from spejdb.engine.revision import Revision, placed_rules
 from spejdb.engine.rule import digest_of
+from spejdb.engine.runtime.processes import collecting_seldom
 from spejdb.engine.step import Settings
 from spejdb.store import schema
 from spejdb.store.annotation_worker import AnnotationJob, SegmentSource

@@ -8,11 +8,11 @@ from uuid import UUID
 
 from sqlalchemy import Connection
 
-from spejdb.engine.difference import Comparer
 from spejdb.engine.errors import LimitError
-from spejdb.engine.incremental import Reannotator
+from spejdb.engine.incremental.difference import Comparer
+from spejdb.engine.incremental.replay import Reannotator
+from spejdb.engine.incremental.revision import Revision, placed_rules
 from spejdb.engine.pipeline import Pipeline
-from spejdb.engine.revision import Revision, placed_rules
 from spejdb.engine.rule import Rule
 from spejdb.engine.sentence import Segment, Sentence, Trace
 from spejdb.store.changes import Change, change_of

@@ -17,8 +17,8 @@ import psycopg
 from psycopg import sql
 from sqlalchemy import Connection, select, text
 
-from spejdb.engine.drafts import whole_or_absent
 from spejdb.engine.errors import InputError, Place
+from spejdb.engine.formats.atomic_files import whole_or_absent
 from spejdb.engine.tagset import Tagset
 from spejdb.store import schema
 from spejdb.store.corpora import Corpus, create_partitions

@@ -15,7 +15,7 @@ from sqlalchemy import (
 )
 from sqlalchemy.dialects.postgresql import aggregate_order_by
 
-from spejdb.engine.revision import Revision
+from spejdb.engine.incremental.revision import Revision
 from spejdb.store import schema
 from spejdb.store.annotation_worker import AnnotationJob
 from spejdb.store.arrays import integers

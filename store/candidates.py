@@ -26,10 +26,10 @@ from sqlalchemy import (
 )
 from sqlalchemy.dialects.postgresql import ARRAY
 
+from spejdb.engine.incremental.revision import Revision
 from spejdb.engine.pipeline import Pipeline
-from spejdb.engine.revision import Revision
+from spejdb.engine.regex.values import Value
 from spejdb.engine.step import HasBase, HasForm, HasGroup, HasTag, Need, Requirement
-from spejdb.engine.values import Value
 from spejdb.store import schema
 from spejdb.store.arrays import integers
 from spejdb.store.corpora import Corpus

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from spejdb.engine.difference import Difference
+from spejdb.engine.incremental.difference import Difference
 from spejdb.engine.rule import Rule
 from spejdb.engine.sentence import Effect, Segment, Sentence
 from spejdb.store.rules import RuleEdit, RuleList

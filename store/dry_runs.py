@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 from sqlalchemy import Connection, func, select
 
-from spejdb.engine.revision import Revision, placed_rules
+from spejdb.engine.incremental.revision import Revision, placed_rules
 from spejdb.engine.sentence import Trace
 from spejdb.engine.step import Settings
 from spejdb.store.annotation import Steps, build_pipeline, warnings_about

@@ -8,9 +8,9 @@ from typing import NamedTuple
 from sqlalchemy import Connection, func, insert, select
 
 from spejdb.engine.errors import LimitError
+from spejdb.engine.regex.values import fold
 from spejdb.engine.sentence import Interpretation, Interpretations, Segment
 from spejdb.engine.tagset import POS
-from spejdb.engine.values import fold
 from spejdb.store import schema
 from spejdb.store.arrays import array
 from spejdb.store.corpora import Corpus

@@ -8,8 +8,8 @@ from itertools import groupby, repeat
 from sqlalchemy import Connection
 
 from spejdb.engine.errors import InputError
-from spejdb.engine.evaluation import Evaluation, Evaluator, right_tags
 from spejdb.engine.sentence import Sentence
+from spejdb.engine.steps.evaluation import Evaluation, Evaluator, right_tags
 from spejdb.store.audit import list_rules
 from spejdb.store.corpora import Corpus, resolve_run
 from spejdb.store.errors import NotFoundError

@@ -7,7 +7,7 @@ from contextlib import closing
 from pathlib import Path
 from typing import BinaryIO, cast
 
-from spejdb.engine.drafts import whole_or_absent
+from spejdb.engine.formats.atomic_files import whole_or_absent
 from spejdb.engine.formats.writing import write_documents, write_folder
 from spejdb.engine.sentence import Document, Sentence
 from spejdb.store.corpora import Corpus, resolve_run

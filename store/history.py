@@ -7,8 +7,8 @@ from typing import Any
 
 from sqlalchemy import Connection, select
 
-from spejdb.engine.difference import Comparer, Difference
-from spejdb.engine.revision import Revision
+from spejdb.engine.incremental.difference import Comparer, Difference
+from spejdb.engine.incremental.revision import Revision
 from spejdb.store import schema
 from spejdb.store.changes import ChangedSentence, Diff, Tally, change_of, titles_of
 from spejdb.store.corpora import Corpus, resolve_run

@@ -12,8 +12,8 @@ from uuid import UUID
 
 from sqlalchemy import Connection, bindparam, func, insert, select, update
 
-from spejdb.engine.decoding import printable_name, read_bytes
 from spejdb.engine.errors import InputError, LimitError, Place
+from spejdb.engine.formats.decoding import printable_name, read_bytes
 from spejdb.engine.formats.inputs import Input, find_inputs, fingerprint
 from spejdb.engine.formats.reading import ReadOptions, detect_tagset
 from spejdb.engine.rule import digest_of

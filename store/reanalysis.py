@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING
 
 from sqlalchemy import Connection, select
 
-from spejdb.engine.decoding import printable_name
 from spejdb.engine.errors import InputError
+from spejdb.engine.formats.decoding import printable_name
 from spejdb.engine.sentence import Segment
 from spejdb.engine.tagset import Tagset
 from spejdb.store import schema

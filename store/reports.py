@@ -3,7 +3,7 @@
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
-from spejdb.engine.description import bracketed, effect_json, rule_json, sentence_json
+from spejdb.engine.formats.display import bracketed, effect_json, rule_json, sentence_json
 from spejdb.store.audit import RuleAudit, RuleExample
 from spejdb.store.changes import ChangedSentence, Diff
 from spejdb.store.history import Run

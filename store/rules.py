@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from sqlalchemy import Connection, any_, select
 
-from spejdb.engine.revision import EditKind, PlacedRule, Revision
+from spejdb.engine.incremental.revision import EditKind, PlacedRule, Revision
 from spejdb.engine.rule import Rule, imported_rule
 from spejdb.store import schema
 from spejdb.store.arrays import integers

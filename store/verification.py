@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 from sqlalchemy import Connection, all_, func, select
 
-from spejdb.engine.incremental import Reannotator
-from spejdb.engine.revision import Revision, placed_rules
+from spejdb.engine.incremental.replay import Reannotator
+from spejdb.engine.incremental.revision import Revision, placed_rules
 from spejdb.store import schema
 from spejdb.store.arrays import integers
 from spejdb.store.corpora import Corpus, resolve_run

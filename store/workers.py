@@ -15,7 +15,7 @@ from typing import Any, Protocol, TypeVar
 from uuid import uuid4
 
 from spejdb.engine.errors import SpejdbError
-from spejdb.engine.processes import collecting_seldom, cores
+from spejdb.engine.runtime.processes import collecting_seldom, cores
 from spejdb.store.errors import StoreError
 
 _Task_contra = TypeVar("_Task_contra", contravariant=True)

@@ -10,8 +10,8 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from starlette.requests import Request
 from starlette.responses import HTMLResponse, JSONResponse, Response
 
-from spejdb.engine.description import effect_span
 from spejdb.engine.errors import SpejdbError
+from spejdb.engine.formats.display import effect_span
 from spejdb.store.errors import NotFoundError
 from spejdb.web import trees
 from spejdb.web.errors import error_json, status_of

@@ -4,8 +4,8 @@ from typing import Any, NamedTuple
 
 from starlette.responses import Response
 
-from spejdb.engine.description import sentence_json as describe
 from spejdb.engine.errors import InputError
+from spejdb.engine.formats.display import sentence_json as describe
 from spejdb.engine.sentence import Sentence
 from spejdb.store import schema
 from spejdb.store.exporting import get_sentence

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Literal, NamedTuple
 
-from spejdb.engine.description import effect_span
+from spejdb.engine.formats.display import effect_span
 from spejdb.engine.rule import Rule
 from spejdb.engine.sentence import (
     Add,

@@ -6,7 +6,7 @@ from spejdb.cli.options import json_option, settings_options, tagset_option
 from spejdb.cli.output import counted, print_json
 
 if TYPE_CHECKING:
-    from spejdb.engine.checking import Problem, Report
+    from spejdb.engine.steps.checking import Problem, Report
 
 
 @click.command()
@@ -20,8 +20,8 @@ def command(steps: tuple[str, ...], tagset: str | None, as_json: bool, **given: 
     An example goes through the steps in the order given, as far as its own rule. Without
     --tagset, the built-in tagset that fits best is used. Warnings alone leave the exit status 0.
     """
-    from spejdb.engine.checking import check
     from spejdb.engine.step import Settings
+    from spejdb.engine.steps.checking import check
     from spejdb.engine.tagset import load_tagset
 
     settings = Settings(**{name: value for name, value in given.items() if value is not None})

@@ -9,7 +9,7 @@ from spejdb.cli.options import database_option, json_option, open_corpus, run_op
 from spejdb.cli.output import counted, print_json, print_table, warn
 
 if TYPE_CHECKING:
-    from spejdb.engine.evaluation import Score
+    from spejdb.engine.steps.evaluation import Score
     from spejdb.store.evaluation import RunEvaluation
 
 _SHOWN = 10

@@ -310,7 +310,7 @@ def _write_entries(entries: Iterable["Entry"], target: str | None) -> None:
 
 
 def _write(lines: Iterable[str], target: str | None) -> None:
-    from spejdb.engine.drafts import whole_or_absent
+    from spejdb.engine.formats.atomic_files import whole_or_absent
 
     if target in (None, "-"):
         sys.stdout.writelines(lines)
@@ -320,6 +320,6 @@ def _write(lines: Iterable[str], target: str | None) -> None:
 
 
 def _read(file: str) -> str:
-    from spejdb.engine.decoding import decode, read_bytes
+    from spejdb.engine.formats.decoding import decode, read_bytes
 
     return decode(sys.stdin.buffer.read() if file == "-" else read_bytes(Path(file)), file)

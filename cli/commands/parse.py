@@ -49,9 +49,9 @@ def command(
     """
     from spejdb.engine.formats.inputs import find_inputs
     from spejdb.engine.formats.reading import ReadOptions, detect_tagset, read_documents
-    from spejdb.engine.parsing import parse_to_xces
+    from spejdb.engine.formats.xces_filter import parse_to_xces
     from spejdb.engine.pipeline import load_pipeline
-    from spejdb.engine.processes import collecting_seldom, cores
+    from spejdb.engine.runtime.processes import collecting_seldom, cores
     from spejdb.engine.step import Settings
     from spejdb.engine.tagset import load_tagset
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from lxml import etree
 
-from spejdb.engine.decoding import is_storable
+from spejdb.engine.formats.decoding import is_storable
 from spejdb.engine.formats.source import Source
 from spejdb.engine.sentence import Alternative, Document, Interpretation, Origin
 from spejdb.engine.tagset import BUILT_IN_TAGSETS, Tagset

@@ -11,8 +11,8 @@ from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
 
-from spejdb.engine.decoding import storable
 from spejdb.engine.errors import InputError, Place
+from spejdb.engine.formats.decoding import storable
 
 MORPHOSYNTAX = "ann_morphosyntax.xml"
 HEADER = "header.xml"

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterator
 from html.parser import HTMLParser
 
-from spejdb.engine.decoding import without_controls
+from spejdb.engine.formats.decoding import without_controls
 from spejdb.engine.formats.header import dated, header_metadata
 from spejdb.engine.formats.plain_text import divided
 from spejdb.engine.formats.source import MAX_UNIT_LENGTH, Passages, Source

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from itertools import chain
 from pathlib import Path
 
-from spejdb.engine.decoding import decode_blocks, preview, without_controls
 from spejdb.engine.errors import InputError, LimitError, Place
+from spejdb.engine.formats.decoding import decode_blocks, preview, without_controls
 from spejdb.engine.formats.inputs import read_blocks
 from spejdb.engine.sentence import (
     MAX_SEGMENT_LENGTH,

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 from lxml import etree
 
-from spejdb.engine.decoding import is_storable
 from spejdb.engine.errors import InputError, Place
+from spejdb.engine.formats.decoding import is_storable
 from spejdb.engine.formats.source import MAX_UNIT_LENGTH, Source
 
 if TYPE_CHECKING:

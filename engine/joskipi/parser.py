@@ -28,7 +28,7 @@ from spejdb.engine.joskipi.expressions import (
     Values,
 )
 from spejdb.engine.sentence import MAX_SEGMENTS
-from spejdb.engine.syntax import load_parser, syntax_error
+from spejdb.engine.steps.syntax import load_parser, syntax_error
 from spejdb.engine.tagset import POS, Tagset
 
 MAX_NESTING = 50

@@ -6,7 +6,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from spejdb.engine.lexicon.collisions import PLAIN, Collisions, Variants
-from spejdb.engine.values import Value
+from spejdb.engine.regex.values import Value
 
 StemTest = Callable[[str], bool]
 

@@ -6,7 +6,7 @@ from typing import NoReturn
 from lxml import etree
 
 from spejdb.engine.errors import InputError, Place, SpejdbError, suggestion
-from spejdb.engine.values import Value
+from spejdb.engine.regex.values import Value
 
 _Element = etree._Element
 LETTER_CLASS = re.compile(r"\[:([^:\]]*):\]")

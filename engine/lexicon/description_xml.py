@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 from lxml import etree
 
-from spejdb.engine.decoding import read_bytes
 from spejdb.engine.errors import LimitError, Place, SpejdbError, suggestion
+from spejdb.engine.formats.decoding import read_bytes
 from spejdb.engine.lexicon.classes import (
     Choice,
     Derivation,

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 
+from spejdb.engine.regex.values import Value
 from spejdb.engine.rule import Rule
 from spejdb.engine.sentence import Group, Sentence, Token
 from spejdb.engine.spejd.conditions import Item, items_of
@@ -11,7 +12,6 @@ from spejdb.engine.spejd.matcher import CompiledRule, bind
 from spejdb.engine.spejd.predicates import Bound
 from spejdb.engine.step import HasForm, Requirement, Settings
 from spejdb.engine.tagset import Tagset
-from spejdb.engine.values import Value
 
 _MAX_REQUIRED_CHARACTERS = 4_000
 

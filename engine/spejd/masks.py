@@ -4,12 +4,12 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from functools import cached_property, partial
 
+from spejdb.engine.regex.values import Value, fold
 from spejdb.engine.sentence import Interpretations
 from spejdb.engine.spejd import tree
 from spejdb.engine.spejd.conditions import text_satisfies
 from spejdb.engine.spejd.memo import TABLES, VOCABULARY, Memo
 from spejdb.engine.tagset import Tagset
-from spejdb.engine.values import Value, fold
 
 ALIVE = 1
 """The bit of `[]`, which every token has unless it has no live interpretation."""

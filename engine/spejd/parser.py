@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 from lark import Lark, Token, Transformer, UnexpectedInput
 
 from spejdb.engine.errors import InputError, Place, SpejdbError
+from spejdb.engine.regex.values import Value
 from spejdb.engine.spejd import tree
-from spejdb.engine.syntax import load_parser, syntax_error
-from spejdb.engine.values import Value
+from spejdb.engine.steps.syntax import load_parser, syntax_error
 
 _TERMINALS = {
     "NAME": "a name",

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from functools import partial
 from itertools import islice, product
 
+from spejdb.engine.regex.values import Value
 from spejdb.engine.spejd import tree
 from spejdb.engine.spejd.conditions import tag_satisfies
 from spejdb.engine.step import HasBase, HasForm, HasGroup, HasTag, Need, Requirement
 from spejdb.engine.tagset import Tagset
-from spejdb.engine.values import Value
 
 _Clause = tuple[tree.Specification, ...]
 """A match holds an item for at least one of these."""

@@ -7,7 +7,7 @@ quote. Offsets count from the start of the `Passage` that holds the statement.
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from spejdb.engine.values import Value
+from spejdb.engine.regex.values import Value
 
 ORTH = "orth"
 BASE = "base"

@@ -15,8 +15,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from spejdb.engine.drafts import whole_or_absent
 from spejdb.engine.errors import InputError, LimitError, Place, SpejdbError
+from spejdb.engine.formats.atomic_files import whole_or_absent
 from spejdb.engine.tagger.tags import TagTable
 from spejdb.engine.tagset import Tagset
 

@@ -3,7 +3,7 @@
 from importlib.resources import files
 from pathlib import Path
 
-from spejdb.engine.decoding import decode, read_bytes
+from spejdb.engine.formats.decoding import decode, read_bytes
 from spejdb.engine.text.normalisation import normalise
 
 _FINAL_SECTION = "[may end a sentence]"

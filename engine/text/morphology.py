@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 
 import morfeusz2
 
-from spejdb.engine.decoding import read_bytes
 from spejdb.engine.errors import InputError, Place
+from spejdb.engine.formats.decoding import read_bytes
 from spejdb.engine.sentence import UNKNOWN_TAG, Interpretation
 
 LONGEST_WORD = 100

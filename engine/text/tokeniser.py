@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import regex
 
-from spejdb.engine.decoding import decode, read_bytes
 from spejdb.engine.errors import InputError, LimitError, Place, suggestion
+from spejdb.engine.formats.decoding import decode, read_bytes
 from spejdb.engine.sentence import MAX_SEGMENT_LENGTH
 
 PATTERN_SECONDS = 1.0

@@ -6,7 +6,7 @@ from enum import Enum
 from typing import Literal
 
 from spejdb.engine.errors import Place
-from spejdb.engine.values import Value
+from spejdb.engine.regex.values import Value
 from spejdb.store.query.logic import Condition, leaves, map_leaves
 from spejdb.store.query.patterns import Item, Pattern, series
 

@@ -4,8 +4,8 @@ from collections import defaultdict
 from functools import cached_property
 from typing import TYPE_CHECKING
 
+from spejdb.engine.regex.values import Value
 from spejdb.engine.tagset import Tagset
-from spejdb.engine.values import Value
 from spejdb.store.query.emit.entries import entry_test
 from spejdb.store.query.emit.literals import table
 from spejdb.store.query.logic import Condition

@@ -8,7 +8,7 @@ from lark import Lark, Token, Transformer, Tree, UnexpectedInput, v_args
 from lark.exceptions import VisitError
 
 from spejdb.engine.errors import InputError, LimitError
-from spejdb.engine.syntax import load_parser, syntax_error
+from spejdb.engine.steps.syntax import load_parser, syntax_error
 from spejdb.store.query.logic import TRUE, And, Condition, Not, Or
 from spejdb.store.query.patterns import Choice, Pattern, Repeat, Series
 from spejdb.store.query.syntax import (

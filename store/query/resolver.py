@@ -6,7 +6,7 @@ from dataclasses import replace
 from math import prod
 
 from spejdb.engine.errors import InputError, LimitError, Place, suggestion
-from spejdb.engine.values import Value
+from spejdb.engine.regex.values import Value
 from spejdb.store.query import conditions as c
 from spejdb.store.query.grouping import resolve_grouping
 from spejdb.store.query.logic import (

@@ -5,8 +5,8 @@ from functools import cached_property
 from itertools import chain, islice, product
 
 from spejdb.engine.errors import suggestion
+from spejdb.engine.regex.values import Value
 from spejdb.engine.tagset import POS, Tagset
-from spejdb.engine.values import Value
 
 # A tagset with many attributes on one class allows more tags than are worth trying.
 _MAX_TAGS_TRIED = 100_000

@@ -1,6 +1,6 @@
 import pytest
 
-from spejdb.engine.revision import PlacedRule, Revision
+from spejdb.engine.incremental.revision import PlacedRule, Revision
 from spejdb.engine.rule import Rule
 
 

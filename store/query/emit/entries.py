@@ -1,6 +1,6 @@
 """Conditions on the table of entries, with whatever lets an index serve them."""
 
-from spejdb.engine.values import Value
+from spejdb.engine.regex.values import Value
 from spejdb.store.entries import SEARCH_KEY_LENGTH, search_key
 from spejdb.store.query.conditions import Base, Form, Glued, Some, State
 from spejdb.store.query.emit.literals import among, logic, matches, string, strings

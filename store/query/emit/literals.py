@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Collection, Iterable
 from textwrap import indent
 
-from spejdb.engine.values import Value
+from spejdb.engine.regex.values import Value
 from spejdb.store.query.logic import And, Condition, Not, Or
 from spejdb.store.schema import SCHEMA
 

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
-from spejdb.engine.values import Value
+from spejdb.engine.regex.values import Value
 from spejdb.store.query.emit.literals import string
 from tests.expressions import patterns, texts
 

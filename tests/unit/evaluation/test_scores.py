@@ -1,9 +1,9 @@
 import pytest
 
 from spejdb.engine.errors import InputError
-from spejdb.engine.evaluation import Confusion, Score, evaluate_sentences, right_tags
 from spejdb.engine.rule import imported_rule
 from spejdb.engine.sentence import Interpretation, Segment, Sentence
+from spejdb.engine.steps.evaluation import Confusion, Score, evaluate_sentences, right_tags
 from spejdb.engine.tagset import load_tagset
 from tests.notation import segment, sentence
 

@@ -2,8 +2,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from spejdb.engine.decoding import decode, decode_blocks
 from spejdb.engine.errors import InputError
+from spejdb.engine.formats.decoding import decode, decode_blocks
 
 TEXT = "Zażółć gęślą jaźń.\nŚwit nad łąką.\n"
 

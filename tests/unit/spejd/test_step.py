@@ -2,8 +2,8 @@
 
 import pytest
 
+from spejdb.engine.regex.values import Value
 from spejdb.engine.step import HasBase, HasForm, HasGroup, HasTag
-from spejdb.engine.values import Value
 from tests.notation import live, sentence
 from tests.unit.spejd.grammars import step
 

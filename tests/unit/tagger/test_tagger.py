@@ -7,10 +7,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from spejdb.engine.errors import InputError, LimitError, SpejdbError
-from spejdb.engine.evaluation import evaluate_sentences
 from spejdb.engine.rule import imported_rule
 from spejdb.engine.sentence import Interpretation, Segment, Sentence
 from spejdb.engine.step import Settings, StepFiles
+from spejdb.engine.steps.evaluation import evaluate_sentences
 from spejdb.engine.tagger import model as model_file
 from spejdb.engine.tagger import training
 from spejdb.engine.tagger.batch import Batch, Vocabulary

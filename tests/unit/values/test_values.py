@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from spejdb.engine.errors import InputError
-from spejdb.engine.values import Value, fold
+from spejdb.engine.regex.values import Value, fold
 from tests.expressions import patterns, texts
 
 

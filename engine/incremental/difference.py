@@ -4,7 +4,7 @@ from collections import Counter
 from itertools import zip_longest
 from typing import NamedTuple
 
-from spejdb.engine.revision import Revision
+from spejdb.engine.incremental.revision import Revision
 from spejdb.engine.rule import Rule
 from spejdb.engine.sentence import Effect, MakeGroup, MakeWord, Trace
 

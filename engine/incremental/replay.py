@@ -3,8 +3,8 @@
 from itertools import takewhile
 from typing import NamedTuple
 
+from spejdb.engine.incremental.revision import Revision
 from spejdb.engine.pipeline import Pipeline
-from spejdb.engine.revision import Revision
 from spejdb.engine.rule import Rule
 from spejdb.engine.sentence import Effect, Sentence, Trace
 

@@ -3,8 +3,8 @@
 import re
 
 from spejdb.engine.errors import InputError
-from spejdb.engine.expressions.characters import ANY, Characters, with_property
-from spejdb.engine.expressions.tree import Anchor, Choice, Expression, Repeat, Series, expanded_size
+from spejdb.engine.regex.characters import ANY, Characters, with_property
+from spejdb.engine.regex.tree import Anchor, Choice, Expression, Repeat, Series, expanded_size
 
 MAX_REPETITION = 255
 """The largest number in `{n,m}`, which is also PostgreSQL's."""

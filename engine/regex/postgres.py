@@ -1,7 +1,7 @@
 """Writes an expression for PostgreSQL's `~`, with nothing in it that depends on a locale."""
 
-from spejdb.engine.expressions.characters import ANY, Characters
-from spejdb.engine.expressions.tree import Anchor, Choice, Expression, Repeat, Series
+from spejdb.engine.regex.characters import ANY, Characters
+from spejdb.engine.regex.tree import Anchor, Choice, Expression, Repeat, Series
 
 _SHORT_QUANTIFIERS = {(0, 1): "?", (0, None): "*", (1, None): "+"}
 

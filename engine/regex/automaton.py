@@ -1,7 +1,7 @@
 """Matching without backtracking, in time proportional to the text."""
 
-from spejdb.engine.expressions.characters import Characters
-from spejdb.engine.expressions.tree import Anchor, Choice, Expression, Repeat, Series
+from spejdb.engine.regex.characters import Characters
+from spejdb.engine.regex.tree import Anchor, Choice, Expression, Repeat, Series
 
 _ACCEPT = 0
 _MAX_REMEMBERED = 200_000

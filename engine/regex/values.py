@@ -5,9 +5,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
-from spejdb.engine.expressions import parser, postgres, tree
-from spejdb.engine.expressions.automaton import Automaton
-from spejdb.engine.expressions.characters import ANY, fold
+from spejdb.engine.regex import parser, postgres, tree
+from spejdb.engine.regex.automaton import Automaton
+from spejdb.engine.regex.characters import ANY, fold
 
 __all__ = ["Value", "fold"]
 

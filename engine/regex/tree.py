@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from enum import Enum
 
-from spejdb.engine.expressions.characters import Characters, fold
+from spejdb.engine.regex.characters import Characters, fold
 
 
 class Anchor(Enum):

@@ -1,1 +1,0 @@
-"""The one dialect of regular expressions. `spejdb.engine.values` is its interface."""

@@ -1,0 +1,1 @@
+"""The one dialect of regular expressions. `values` is its interface."""

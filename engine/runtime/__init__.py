@@ -1,0 +1,1 @@
+"""What the engine asks of Python itself: processes, and the paths of modules that moved."""
