@@ -13,7 +13,7 @@ import psutil
 from sqlalchemy import text
 
 from benchmarks.harness import reference_data
-from spejdb.store.corpora import Corpus
+from spejdb.store.tables.corpora import Corpus
 
 MILLION = "novels-tenth"
 TEN_MILLION = "novels-ipi"

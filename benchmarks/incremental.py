@@ -14,9 +14,9 @@ from tempfile import TemporaryDirectory
 from benchmarks.commands import MILLION, Measured, measure, real_grammar, stored_bytes
 from benchmarks.harness import report
 from benchmarks.scale import build
-from spejdb.store.corpora import get_corpus
-from spejdb.store.database import connect
-from spejdb.store.verification import verify
+from spejdb.store.server.database import connect
+from spejdb.store.tables.corpora import get_corpus
+from spejdb.store.upkeep.verification import verify
 
 KINDS = ("pattern", "eval", "delete", "duplicate", "move")
 EDITS = 30

@@ -22,9 +22,9 @@ from spejdb.engine.lexicon.description_xml import load_description
 from spejdb.engine.lexicon.lex_file import Entry
 from spejdb.engine.pipeline import load_pipeline
 from spejdb.store import lexicon
-from spejdb.store.corpora import Corpus, drop_corpus, find_corpus, get_corpus
-from spejdb.store.database import Database, connect
-from spejdb.store.importing import import_files
+from spejdb.store.passes.importing import import_files
+from spejdb.store.server.database import Database, connect
+from spejdb.store.tables.corpora import Corpus, drop_corpus, find_corpus, get_corpus
 
 CASES = ("nom", "gen", "dat", "acc", "inst", "loc", "voc")
 OPEN_CLASSES = ("subst:", "adj:")

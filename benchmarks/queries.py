@@ -13,11 +13,11 @@ from statistics import geometric_mean, median
 from sqlalchemy import text
 
 from benchmarks.harness import reference_data, report, timed
-from spejdb.store.annotation import annotate
-from spejdb.store.corpora import Corpus, find_corpus, get_corpus
-from spejdb.store.database import Database, connect
-from spejdb.store.importing import import_files
+from spejdb.store.passes.annotation import annotate
+from spejdb.store.passes.importing import import_files
 from spejdb.store.query import query
+from spejdb.store.server.database import Database, connect
+from spejdb.store.tables.corpora import Corpus, find_corpus, get_corpus
 
 # Milliseconds that CQP 3.4.16 takes to count the hits in the same novels, on two cores.
 CQP = {

@@ -18,10 +18,10 @@ from benchmarks.commands import (
     stored_bytes,
 )
 from benchmarks.harness import report, timed
-from spejdb.store.corpora import Corpus, find_corpus, get_corpus
-from spejdb.store.database import Database, connect
+from spejdb.store.passes.removal import remove_corpus
 from spejdb.store.query import query
-from spejdb.store.removal import remove_corpus
+from spejdb.store.server.database import Database, connect
+from spejdb.store.tables.corpora import Corpus, find_corpus, get_corpus
 
 QUERIES = ("[base=kot]", "[pos=adj] [pos=subst]", "[type=PrepNG]", "[pos=subst] group by base")
 WORD_RULE = '\nRule "one word"\nMatch: [orth~"{}"];\nEval: add(xxx, "{}", 1);\n'

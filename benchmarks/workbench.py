@@ -19,12 +19,12 @@ from urllib.parse import urlencode, urlsplit
 from benchmarks.commands import TEN_MILLION
 from benchmarks.harness import reference_data, report, timed
 from benchmarks.scale import build
-from spejdb.store.annotation import annotate
-from spejdb.store.audit import list_rules
-from spejdb.store.corpora import Corpus, find_corpus, get_corpus, list_corpora
-from spejdb.store.database import Database, connect
-from spejdb.store.history import list_runs
+from spejdb.store.passes.annotation import annotate
+from spejdb.store.provenance.rules import list_rules
+from spejdb.store.provenance.runs import list_runs
 from spejdb.store.query import query
+from spejdb.store.server.database import Database, connect
+from spejdb.store.tables.corpora import Corpus, find_corpus, get_corpus, list_corpora
 
 CORPUS = TEN_MILLION
 TARGET_SECONDS = 1.0

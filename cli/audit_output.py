@@ -11,10 +11,10 @@ from spejdb.cli.output import console, counted
 from spejdb.engine.formats.display import bracketed, describe_effect, describe_rule
 from spejdb.engine.rule import Rule
 from spejdb.engine.sentence import Fate, Group, Interpretations, Node, Sentence
-from spejdb.store.audit import RuleExample
-from spejdb.store.changes import ChangedSentence, ChangeGroup, Diff
-from spejdb.store.explanation import Explanation
-from spejdb.store.rules import RuleEdit
+from spejdb.store.passes.changes import ChangedSentence, ChangeGroup, Diff
+from spejdb.store.provenance.rules import RuleExample
+from spejdb.store.provenance.why import Explanation
+from spejdb.store.tables.rule_ids import RuleEdit
 
 _LISTED = 8
 

@@ -13,7 +13,7 @@ from rich.cells import cell_len
 from spejdb.cli.output import print_json_array
 from spejdb.store.query import Hit, HitSegment
 from spejdb.store.query.reports import HIT_HEADERS, hit_json, hit_row
-from spejdb.store.spreadsheet import write_rows
+from spejdb.store.query.spreadsheet import write_rows
 
 # Lines are aligned with one another in blocks of this many, so that a long result streams.
 _BLOCK = 1_000

@@ -11,8 +11,8 @@ from spejdb.cli.concordance import print_hits
 from spejdb.cli.output import counted, warn
 from spejdb.engine.errors import InputError, Place
 from spejdb.engine.joskipi.constraint import Constraint
-from spejdb.store.constraints import count_values, find_constraint
-from spejdb.store.corpora import Corpus
+from spejdb.store.query.constraints import count_values, find_constraint
+from spejdb.store.tables.corpora import Corpus
 
 _ESCAPES = str.maketrans({"\\": "\\\\", "\n": "\\n", "\r": "\\r"})
 

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import click
 
 if TYPE_CHECKING:
-    from spejdb.store.corpora import Corpus
-    from spejdb.store.database import Database
+    from spejdb.store.server.database import Database
+    from spejdb.store.tables.corpora import Corpus
 
 _Command = TypeVar("_Command", bound=Callable[..., Any])
 _DATABASE = "spejdb.database"
@@ -85,12 +85,12 @@ def database_location() -> str | None:
 
 
 def open_database() -> "Database":
-    from spejdb.store.database import connect
+    from spejdb.store.server.database import connect
 
     return click.get_current_context().with_resource(connect(database_location()))
 
 
 def open_corpus(name: str) -> "Corpus":
-    from spejdb.store.corpora import get_corpus
+    from spejdb.store.tables.corpora import get_corpus
 
     return get_corpus(open_database(), name)

@@ -9,7 +9,7 @@ import click
 from spejdb.cli.output import counted, print_json, warn
 
 if TYPE_CHECKING:
-    from spejdb.store.annotation import RunReport
+    from spejdb.store.passes.annotation import RunReport
 
 _LISTED_WORDS = 20
 _LISTED_WARNINGS = 3

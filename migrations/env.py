@@ -1,4 +1,4 @@
-"""Run by Alembic on the connection that `spejdb.store.versions.migrate` hands it."""
+"""Run by Alembic on the connection that `spejdb.store.server.versions.migrate` hands it."""
 
 from alembic import context
 

@@ -48,24 +48,27 @@ __all__ = [
 
 if TYPE_CHECKING:
     from spejdb.store import lexicon, query
-    from spejdb.store.administration import status, stop, upgrade
-    from spejdb.store.annotation import annotate
-    from spejdb.store.audit import list_rules, rule_examples
-    from spejdb.store.backups import backup, restore
-    from spejdb.store.constraints import find_constraint
-    from spejdb.store.corpora import Corpus, get_corpus, list_corpora
-    from spejdb.store.database import Database, connect
-    from spejdb.store.dry_runs import preview
     from spejdb.store.errors import BusyError, NotFoundError, StoreError
-    from spejdb.store.evaluation import evaluate
-    from spejdb.store.explanation import why
     from spejdb.store.exporting import export, get_sentence, read_corpus
-    from spejdb.store.history import diff, list_runs
-    from spejdb.store.importing import import_files
-    from spejdb.store.reanalysis import analyse, revert
-    from spejdb.store.removal import prune, remove_corpus, remove_document
+    from spejdb.store.passes.annotation import annotate
+    from spejdb.store.passes.dry_runs import preview
+    from spejdb.store.passes.importing import import_files
+    from spejdb.store.passes.reanalysis import analyse
+    from spejdb.store.passes.removal import remove_corpus, remove_document
+    from spejdb.store.passes.revert import revert
+    from spejdb.store.provenance.diffs import diff
+    from spejdb.store.provenance.evaluation import evaluate
+    from spejdb.store.provenance.rules import list_rules, rule_examples
+    from spejdb.store.provenance.runs import list_runs
+    from spejdb.store.provenance.why import why
+    from spejdb.store.query.constraints import find_constraint
+    from spejdb.store.query.user_sql import read_sql
+    from spejdb.store.server.database import Database, connect
+    from spejdb.store.tables.corpora import Corpus, get_corpus, list_corpora
     from spejdb.store.training import train_tagger
-    from spejdb.store.user_sql import read_sql
-    from spejdb.store.verification import verify
+    from spejdb.store.upkeep.administration import status, stop, upgrade
+    from spejdb.store.upkeep.backups import backup, restore
+    from spejdb.store.upkeep.pruning import prune
+    from spejdb.store.upkeep.verification import verify
 else:
     __getattr__ = lazy_exports(__name__, __file__)

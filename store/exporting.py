@@ -10,9 +10,9 @@ from typing import BinaryIO, cast
 from spejdb.engine.formats.atomic_files import whole_or_absent
 from spejdb.engine.formats.writing import write_documents, write_folder
 from spejdb.engine.sentence import Document, Sentence
-from spejdb.store.corpora import Corpus, resolve_run
 from spejdb.store.errors import NotFoundError
-from spejdb.store.sentences import SentenceReader, load_sentences
+from spejdb.store.tables.corpora import Corpus, resolve_run
+from spejdb.store.tables.sentences import SentenceReader, load_sentences
 
 
 def read_corpus(corpus: Corpus, run: int | None = None) -> Generator[Document, None, None]:

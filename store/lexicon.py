@@ -18,10 +18,10 @@ from spejdb.engine.lexicon.description_xml import load_description
 from spejdb.engine.lexicon.lemma_list import inflect_lemma, read_decisions
 from spejdb.engine.lexicon.lex_file import Entry, read_lines
 from spejdb.engine.lexicon.validation import CHECKED_CLASSES, Validation, validate_entries
-from spejdb.store import schema
-from spejdb.store.corpora import Corpus
-from spejdb.store.pipelines import stored_steps
-from spejdb.store.statements import statement
+from spejdb.store.tables import schema
+from spejdb.store.tables.corpora import Corpus
+from spejdb.store.tables.pipelines import stored_steps
+from spejdb.store.tables.statements import statement
 
 __all__ = [
     "abbreviations",

@@ -6,10 +6,10 @@ from spejdb.engine.errors import InputError
 from spejdb.engine.tagger.examples import Example, examples
 from spejdb.engine.tagger.model import Model
 from spejdb.engine.tagger.training import train
-from spejdb.store.corpora import Corpus
-from spejdb.store.evaluation import GOLD_SOURCES
-from spejdb.store.runs import Progress
-from spejdb.store.sentences import read_sentences
+from spejdb.store.passes.staging import Progress
+from spejdb.store.provenance.evaluation import GOLD_SOURCES
+from spejdb.store.tables.corpora import Corpus
+from spejdb.store.tables.sentences import read_sentences
 
 
 def train_tagger(corpora: Sequence[Corpus], progress: Progress | None = None) -> Model:

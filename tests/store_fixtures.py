@@ -13,10 +13,10 @@ from spejdb.cli.main import spejdb as command
 from spejdb.engine.formats.writing import write_documents
 from spejdb.engine.sentence import Document
 from spejdb.engine.tagset import load_tagset
-from spejdb.store.corpora import get_corpus
-from spejdb.store.database import connect, reach
-from spejdb.store.embedded import EmbeddedServer
-from spejdb.store.importing import import_files
+from spejdb.store.passes.importing import import_files
+from spejdb.store.server.database import connect, reach
+from spejdb.store.server.embedded import EmbeddedServer
+from spejdb.store.tables.corpora import get_corpus
 
 
 @pytest.fixture(scope="session")

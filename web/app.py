@@ -12,9 +12,9 @@ from starlette.responses import JSONResponse, Response
 from starlette.routing import Route
 
 from spejdb.engine.errors import SpejdbError
-from spejdb.store.corpora import list_corpora
-from spejdb.store.database import Database
 from spejdb.store.query import TIME_LIMIT
+from spejdb.store.server.database import Database
+from spejdb.store.tables.corpora import list_corpora
 from spejdb.web import lexicon, rules, runs, search, sentences, trials
 from spejdb.web.access import Access, Guard
 from spejdb.web.arguments import Arguments

@@ -12,7 +12,7 @@ from spejdb.engine.errors import SpejdbError
 from spejdb.store.query import Frequency, Hit, Query, query
 from spejdb.store.query.emit.listings import Sort
 from spejdb.store.query.reports import HIT_HEADERS, hit_json, hit_row
-from spejdb.store.spreadsheet import lines
+from spejdb.store.query.spreadsheet import lines
 from spejdb.web.errors import status_of
 from spejdb.web.visit import Visit
 

@@ -7,9 +7,9 @@ from starlette.responses import Response
 from spejdb.engine.errors import InputError
 from spejdb.engine.formats.display import sentence_json as describe
 from spejdb.engine.sentence import Sentence
-from spejdb.store import schema
 from spejdb.store.exporting import get_sentence
-from spejdb.store.sentences import documents_at
+from spejdb.store.tables import schema
+from spejdb.store.tables.sentences import documents_at
 from spejdb.web.visit import Visit
 
 _LARGEST_ID = 2**63 - 1

@@ -13,8 +13,8 @@ from http import HTTPStatus
 from spejdb.engine.errors import LimitError, Notice, SpejdbError
 from spejdb.engine.pipeline import Pipeline
 from spejdb.engine.step import Settings, StepFiles
-from spejdb.store.corpora import Corpus
-from spejdb.store.dry_runs import Preview, preview
+from spejdb.store.passes.dry_runs import Preview, preview
+from spejdb.store.tables.corpora import Corpus
 from spejdb.web.errors import RefusalError
 
 MAX_TRIALS_AT_ONCE = 2

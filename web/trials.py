@@ -12,8 +12,8 @@ from starlette.responses import JSONResponse, Response
 from spejdb.engine.errors import InputError, LimitError, SpejdbError, suggestion
 from spejdb.engine.step import StepFiles
 from spejdb.store.errors import NotFoundError
-from spejdb.store.pipelines import stored_steps
-from spejdb.store.reports import preview_json
+from spejdb.store.provenance.reports import preview_json
+from spejdb.store.tables.pipelines import stored_steps
 from spejdb.web.arguments import read_json
 from spejdb.web.errors import error_json
 from spejdb.web.trial_process import Outcome, Trial

@@ -10,10 +10,10 @@ from starlette.responses import HTMLResponse
 
 from spejdb.engine.errors import InputError
 from spejdb.engine.rule import Rule
-from spejdb.store.changes import Diff
-from spejdb.store.corpora import get_corpus, list_corpora
-from spejdb.store.database import Database
 from spejdb.store.errors import NotFoundError
+from spejdb.store.passes.changes import Diff
+from spejdb.store.server.database import Database
+from spejdb.store.tables.corpora import get_corpus, list_corpora
 from spejdb.web.arguments import Arguments
 from spejdb.web.rendering import render
 from spejdb.web.results import SharedResults

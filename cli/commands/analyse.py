@@ -25,7 +25,7 @@ def command(
 
     The segmentation is kept, and the pipeline runs again only where interpretations change.
     """
-    from spejdb.store.reanalysis import analyse
+    from spejdb.store.passes.reanalysis import analyse
 
     with progress_bar("Analysing") as progress:
         report = analyse(

@@ -19,8 +19,8 @@ from spejdb.cli.output import counted, print_json, progress_bar
 from spejdb.cli.run_output import print_run, print_warnings
 
 if TYPE_CHECKING:
-    from spejdb.store.annotation import Steps
-    from spejdb.store.corpora import Corpus
+    from spejdb.store.passes.annotation import Steps
+    from spejdb.store.tables.corpora import Corpus
 
 
 @click.command("annotate")
@@ -55,7 +55,7 @@ def command(
     from spejdb.cli import watching
     from spejdb.engine.pipeline import step_files
     from spejdb.engine.step import Settings, StepFiles
-    from spejdb.store.pipelines import last_step_paths
+    from spejdb.store.tables.pipelines import last_step_paths
 
     corpus = open_corpus(name)
     names, defaults = (list(steps), Settings()) if steps else last_step_paths(corpus)
@@ -78,14 +78,14 @@ def command(
 def _annotate(
     corpus: "Corpus", steps: "Steps", how: dict[str, Any], examples: int | None, as_json: bool
 ) -> None:
-    from spejdb.store.annotation import annotate
+    from spejdb.store.passes.annotation import annotate
 
     with progress_bar("Annotating") as progress:
         report = annotate(corpus, steps, progress=progress, **how)
     print_run(report, as_json)
     if examples != 0 and report.changed and not as_json:
         from spejdb.cli.audit_output import print_diff
-        from spejdb.store.history import diff
+        from spejdb.store.provenance.diffs import diff
 
         print_diff(diff(corpus, after=report.run, examples=examples))
 
@@ -94,8 +94,8 @@ def _preview(
     corpus: "Corpus", steps: "Steps", how: dict[str, Any], examples: int | None, as_json: bool
 ) -> None:
     from spejdb.cli.audit_output import print_diff
-    from spejdb.store.dry_runs import preview
-    from spejdb.store.reports import preview_json
+    from spejdb.store.passes.dry_runs import preview
+    from spejdb.store.provenance.reports import preview_json
 
     with progress_bar("Trying") as progress:
         result = preview(corpus, steps, examples=examples, progress=progress, **how)

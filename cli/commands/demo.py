@@ -25,8 +25,8 @@ _NEXT = (
 @click.pass_context
 def command(ctx: click.Context) -> None:
     """Import a page of Polish, run a grammar over it, query it, and ask why."""
-    from spejdb.store.corpora import find_corpus
     from spejdb.store.exporting import read_corpus
+    from spejdb.store.tables.corpora import find_corpus
 
     corpus = find_corpus(open_database(), _CORPUS)
     if corpus and "demo" not in [each.metadata.get("source") for each in read_corpus(corpus)]:

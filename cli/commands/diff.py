@@ -21,8 +21,8 @@ def command(
     An earlier RUN alone is compared with the latest. Otherwise the last two are compared.
     """
     from spejdb.cli.audit_output import print_diff
-    from spejdb.store.history import diff
-    from spejdb.store.reports import diff_json
+    from spejdb.store.provenance.diffs import diff
+    from spejdb.store.provenance.reports import diff_json
 
     result = diff(open_corpus(name), before, after, examples=examples)
     if as_json:

@@ -15,7 +15,7 @@ from spejdb.cli.options import (
 from spejdb.cli.output import counted, print_json, progress_bar, warn
 
 if TYPE_CHECKING:
-    from spejdb.store.importing import ImportReport
+    from spejdb.store.passes.importing import ImportReport
 
 _FILE = click.Path(exists=True, resolve_path=True)
 
@@ -71,7 +71,7 @@ def command(
     A document takes the place of one of the same name; an unchanged file is skipped.
     """
     from spejdb.engine.formats.reading import ReadOptions
-    from spejdb.store.importing import import_files
+    from spejdb.store.passes.importing import import_files
 
     with progress_bar("Importing") as progress:
         report = import_files(

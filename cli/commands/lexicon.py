@@ -13,8 +13,8 @@ from spejdb.cli.output import counted, print_json, print_table, warn
 
 if TYPE_CHECKING:
     from spejdb.engine.lexicon.lex_file import Entry
-    from spejdb.store.corpora import Corpus
     from spejdb.store.lexicon import Proposal
+    from spejdb.store.tables.corpora import Corpus
 
 _ALLOCATIONS_PER_COLLECTION = 1_000_000
 _SHOWN_FORMS = 6
@@ -297,7 +297,7 @@ def _review(corpus: "Corpus", waiting: list["Proposal"], description: str | None
 
 
 def _write_tsv(waiting: list["Proposal"], target: str) -> None:
-    from spejdb.store.spreadsheet import lines
+    from spejdb.store.query.spreadsheet import lines
 
     rows = [("", *_row(each, None), ", ".join(each.missing)) for each in waiting]
     _write(lines(("decision", *_HEADERS, "missing"), rows, "tsv"), target)

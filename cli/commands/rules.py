@@ -16,7 +16,7 @@ from spejdb.cli.options import (
 from spejdb.cli.output import console, counted, print_json, print_table
 
 if TYPE_CHECKING:
-    from spejdb.store.audit import RuleAudit, RuleExample
+    from spejdb.store.provenance.rules import RuleAudit, RuleExample
 
 _COUNTERS = (
     "matches", "completions", "deleted", "added", "words", "groups",
@@ -48,8 +48,8 @@ def command(
     `emptied` counts tokens left with no interpretation, `deleted_gold` segments that lost the
     source's choice, and `resolved` unknown words that got an interpretation.
     """
-    from spejdb.store.audit import list_rules, rule_examples, titled
-    from spejdb.store.reports import example_json, rule_audit_json
+    from spejdb.store.provenance.reports import example_json, rule_audit_json
+    from spejdb.store.provenance.rules import list_rules, rule_examples, titled
 
     corpus = open_corpus(name)
     rules = list_rules(corpus, run)

@@ -28,8 +28,8 @@ _ROWS_PER_TABLE = 2_000
 @database_option
 def command(statement: str, format: str, as_json: bool) -> None:
     """Run one SQL statement, read-only. A STATEMENT of - is read from standard input."""
-    from spejdb.store.spreadsheet import write_rows
-    from spejdb.store.user_sql import read_sql
+    from spejdb.store.query.spreadsheet import write_rows
+    from spejdb.store.query.user_sql import read_sql
 
     text = sys.stdin.read() if statement == "-" else statement
     with read_sql(open_database(), text) as (columns, raw):

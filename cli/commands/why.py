@@ -21,8 +21,8 @@ def command(
 ) -> None:
     """Show each hit's tree, and the rule that deleted or added each interpretation."""
     from spejdb.cli.audit_output import print_explanation
-    from spejdb.store.explanation import why
-    from spejdb.store.reports import explanation_json
+    from spejdb.store.provenance.reports import explanation_json
+    from spejdb.store.provenance.why import why
 
     explanations = why(open_corpus(name), query, rule=rule, run=run, limit=limit + 1)
     if as_json:

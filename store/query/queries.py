@@ -8,7 +8,6 @@ from sqlalchemy import BigInteger, Float, Integer, Subquery, Text, column
 from sqlalchemy import text as sql_text
 
 from spejdb.engine.errors import InputError, suggestion
-from spejdb.store.corpora import Corpus, resolve_run
 from spejdb.store.query.concordance import Concordance, Hit, Span, check_context
 from spejdb.store.query.conditions import Grouping, Search
 from spejdb.store.query.dictionary import Dictionary
@@ -23,6 +22,7 @@ from spejdb.store.query.resolver import resolve
 from spejdb.store.query.rewrites import rewrite
 from spejdb.store.query.session import TIME_LIMIT, Session, open_session
 from spejdb.store.query.vocabulary import Vocabulary
+from spejdb.store.tables.corpora import Corpus, resolve_run
 
 _HIT_COLUMNS: dict[str, Any] = {
     "document": Text,

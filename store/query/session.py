@@ -9,7 +9,7 @@ import psycopg
 from sqlalchemy import Connection
 
 from spejdb.engine.errors import LimitError
-from spejdb.store.database import Database, driver
+from spejdb.store.server.database import Database, driver
 
 TIME_LIMIT = 60.0
 """Seconds that a query may take to give its result, or the next batch of a long one."""

@@ -14,12 +14,12 @@ import psutil
 import pytest
 from sqlalchemy import text
 
-from spejdb.store.annotation import annotate
-from spejdb.store.corpora import get_corpus
-from spejdb.store.database import connect
-from spejdb.store.embedded import EmbeddedServer
-from spejdb.store.importing import import_files
-from spejdb.store.verification import verify
+from spejdb.store.passes.annotation import annotate
+from spejdb.store.passes.importing import import_files
+from spejdb.store.server.database import connect
+from spejdb.store.server.embedded import EmbeddedServer
+from spejdb.store.tables.corpora import get_corpus
+from spejdb.store.upkeep.verification import verify
 from tests.samples import GRAMMAR, NEVER, TEXT, write
 from tests.snapshots import rows
 

@@ -9,8 +9,8 @@ from pathlib import Path
 
 import pytest
 
-from spejdb.store.database import connect
-from spejdb.store.user_sql import read_sql
+from spejdb.store.query.user_sql import read_sql
+from spejdb.store.server.database import connect
 from tests.samples import GRAMMAR, TEXT, write
 
 ROOT = Path(__file__).parents[2]

@@ -1,9 +1,9 @@
 import pytest
 
-from spejdb.store.annotation import annotate
-from spejdb.store.audit import list_rules, rule_examples
 from spejdb.store.errors import NotFoundError
-from spejdb.store.explanation import why
+from spejdb.store.passes.annotation import annotate
+from spejdb.store.provenance.rules import list_rules, rule_examples
+from spejdb.store.provenance.why import why
 from tests.notation import sentence
 from tests.samples import write
 from tests.snapshots import rows

@@ -6,11 +6,11 @@ import pytest
 from spejdb.engine.errors import InputError
 from spejdb.engine.formats.reading import ReadOptions
 from spejdb.engine.sentence import Interpretation, Segment, Sentence
-from spejdb.store.annotation import annotate
-from spejdb.store.corpora import find_corpus, get_corpus
 from spejdb.store.exporting import export, read_corpus
-from spejdb.store.importing import import_files
-from spejdb.store.verification import verify
+from spejdb.store.passes.annotation import annotate
+from spejdb.store.passes.importing import import_files
+from spejdb.store.tables.corpora import find_corpus, get_corpus
+from spejdb.store.upkeep.verification import verify
 from tests.samples import GRAMMAR, PAGE, TEXT, write
 from tests.snapshots import rows, snapshot
 

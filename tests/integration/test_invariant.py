@@ -10,11 +10,11 @@ from hypothesis import strategies as st
 
 from spejdb.engine.pipeline import Pipeline, step_files
 from spejdb.engine.step import Settings, StepFiles
-from spejdb.store.annotation import annotate
-from spejdb.store.dry_runs import preview
-from spejdb.store.history import diff
-from spejdb.store.removal import remove_corpus
-from spejdb.store.verification import verify
+from spejdb.store.passes.annotation import annotate
+from spejdb.store.passes.dry_runs import preview
+from spejdb.store.passes.removal import remove_corpus
+from spejdb.store.provenance.diffs import diff
+from spejdb.store.upkeep.verification import verify
 from tests.samples import PAGE
 from tests.snapshots import snapshot
 

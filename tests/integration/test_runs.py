@@ -5,17 +5,20 @@ import pytest
 from spejdb.engine.errors import InputError, LimitError
 from spejdb.engine.formats.reading import ReadOptions
 from spejdb.engine.step import Settings
-from spejdb.store.annotation import annotate
-from spejdb.store.corpora import exclusive
-from spejdb.store.dry_runs import preview
 from spejdb.store.errors import BusyError, NotFoundError, StoreError
 from spejdb.store.exporting import export
-from spejdb.store.history import diff, list_runs
-from spejdb.store.importing import import_files
-from spejdb.store.reanalysis import analyse, revert
-from spejdb.store.removal import prune, remove_document
-from spejdb.store.runs import begin_run
-from spejdb.store.verification import verify
+from spejdb.store.passes.annotation import annotate
+from spejdb.store.passes.dry_runs import preview
+from spejdb.store.passes.importing import import_files
+from spejdb.store.passes.reanalysis import analyse
+from spejdb.store.passes.removal import remove_document
+from spejdb.store.passes.revert import revert
+from spejdb.store.passes.staging import begin_run
+from spejdb.store.provenance.diffs import diff
+from spejdb.store.provenance.runs import list_runs
+from spejdb.store.tables.corpora import exclusive
+from spejdb.store.upkeep.pruning import prune
+from spejdb.store.upkeep.verification import verify
 from tests.notation import sentence
 from tests.samples import GRAMMAR, NEVER, NOUN_GROUP, PAGE, PREPOSITION, TEXT, write
 from tests.snapshots import rows, snapshot

@@ -5,21 +5,21 @@ import pytest
 from sqlalchemy import make_url, text
 
 from spejdb.engine.errors import InputError
-from spejdb.store.annotation import annotate
-from spejdb.store.audit import list_rules
-from spejdb.store.backups import backup, restore
-from spejdb.store.corpora import get_corpus, list_corpora
-from spejdb.store.database import connect, reach
-from spejdb.store.dry_runs import preview
 from spejdb.store.errors import StoreError
-from spejdb.store.explanation import why
-from spejdb.store.history import diff
-from spejdb.store.importing import import_files
+from spejdb.store.passes.annotation import annotate
+from spejdb.store.passes.dry_runs import preview
+from spejdb.store.passes.importing import import_files
+from spejdb.store.passes.removal import remove_corpus
+from spejdb.store.passes.revert import revert
+from spejdb.store.provenance.diffs import diff
+from spejdb.store.provenance.rules import list_rules
+from spejdb.store.provenance.why import why
 from spejdb.store.query import query
-from spejdb.store.reanalysis import revert
-from spejdb.store.removal import remove_corpus
-from spejdb.store.user_sql import read_sql
-from spejdb.store.verification import verify
+from spejdb.store.query.user_sql import read_sql
+from spejdb.store.server.database import connect, reach
+from spejdb.store.tables.corpora import get_corpus, list_corpora
+from spejdb.store.upkeep.backups import backup, restore
+from spejdb.store.upkeep.verification import verify
 from tests.samples import GRAMMAR, NOUN_GROUP, PAGE, TEXT, write
 from tests.snapshots import whole_store
 

@@ -6,13 +6,13 @@ from tempfile import TemporaryDirectory
 
 from sqlalchemy import text
 
-from spejdb.store.administration import stop
-from spejdb.store.annotation import annotate
-from spejdb.store.backups import backup
-from spejdb.store.corpora import get_corpus
-from spejdb.store.database import connect
-from spejdb.store.importing import import_files
-from spejdb.store.versions import REVISION
+from spejdb.store.passes.annotation import annotate
+from spejdb.store.passes.importing import import_files
+from spejdb.store.server.database import connect
+from spejdb.store.server.versions import REVISION
+from spejdb.store.tables.corpora import get_corpus
+from spejdb.store.upkeep.administration import stop
+from spejdb.store.upkeep.backups import backup
 from tests.samples import GRAMMAR, PREPOSITION, TEXT, write
 
 if __name__ == "__main__":

@@ -5,18 +5,18 @@ from pathlib import Path
 import pytest
 from sqlalchemy import text
 
-from spejdb.store import schema
-from spejdb.store.administration import upgrade
-from spejdb.store.annotation import annotate
-from spejdb.store.backups import restore
-from spejdb.store.corpora import get_corpus
-from spejdb.store.database import connect, reach
 from spejdb.store.errors import StoreError
-from spejdb.store.history import diff
+from spejdb.store.passes.annotation import annotate
+from spejdb.store.passes.revert import revert
+from spejdb.store.provenance.diffs import diff
 from spejdb.store.query import query
-from spejdb.store.reanalysis import revert
-from spejdb.store.verification import verify
-from spejdb.store.versions import REVISION
+from spejdb.store.server.database import connect, reach
+from spejdb.store.server.versions import REVISION, SCHEMA
+from spejdb.store.tables import schema
+from spejdb.store.tables.corpora import get_corpus
+from spejdb.store.upkeep.administration import upgrade
+from spejdb.store.upkeep.backups import restore
+from spejdb.store.upkeep.verification import verify
 
 CATALOGUE = """
     WITH ours AS (
@@ -40,7 +40,7 @@ def test_the_migrations_produce_the_declared_schema(new_database_url):
     with connect(new_database_url()) as database, database.reading() as connection:
         migrated = set(connection.scalars(text(CATALOGUE)))
     with reach(new_database_url()) as database, database.writing() as connection:
-        connection.execute(text(f"CREATE SCHEMA {schema.SCHEMA}"))
+        connection.execute(text(f"CREATE SCHEMA {SCHEMA}"))
         schema.metadata.create_all(connection)
         declared = set(connection.scalars(text(CATALOGUE)))
     assert len(declared) > 100

@@ -9,7 +9,7 @@ from urllib.parse import urlencode
 
 import pytest
 
-from spejdb.store.annotation import annotate
+from spejdb.store.passes.annotation import annotate
 from spejdb.web.app import create_app
 from spejdb.web.server import Server, listen, url_of
 

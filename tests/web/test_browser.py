@@ -7,11 +7,11 @@ import shutil
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from spejdb.store.annotation import annotate
-from spejdb.store.corpora import get_corpus
-from spejdb.store.history import list_runs
-from spejdb.store.importing import import_files
 from spejdb.store.lexicon import acquire, decide, proposals
+from spejdb.store.passes.annotation import annotate
+from spejdb.store.passes.importing import import_files
+from spejdb.store.provenance.runs import list_runs
+from spejdb.store.tables.corpora import get_corpus
 from spejdb.web.access import Access
 
 PHONE = {"width": 375, "height": 700}

@@ -16,10 +16,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from sqlalchemy import make_url
 
-from spejdb.store.changes import ChangedSentence, ChangeGroup, Diff
-from spejdb.store.database import connect
-from spejdb.store.history import diff
 from spejdb.store.lexicon import acquire, proposals
+from spejdb.store.passes.changes import ChangedSentence, ChangeGroup, Diff
+from spejdb.store.provenance.diffs import diff
+from spejdb.store.server.database import connect
 from spejdb.web import runs, search
 from tests.notation import sentence
 

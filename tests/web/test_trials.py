@@ -7,8 +7,8 @@ from http.client import HTTPConnection
 import psutil
 import pytest
 
-from spejdb.store.annotation import annotate
-from spejdb.store.history import list_runs
+from spejdb.store.passes.annotation import annotate
+from spejdb.store.provenance.runs import list_runs
 from spejdb.web import trials
 from spejdb.web.trial_process import MAX_TRIALS_AT_ONCE
 

@@ -1,11 +1,11 @@
 """Conditions on the table of entries, with whatever lets an index serve them."""
 
 from spejdb.engine.regex.values import Value
-from spejdb.store.entries import SEARCH_KEY_LENGTH, search_key
 from spejdb.store.query.conditions import Base, Form, Glued, Some, State
 from spejdb.store.query.emit.literals import among, logic, matches, string, strings
 from spejdb.store.query.logic import And, Condition, Not, Or
 from spejdb.store.query.plans import InClasses, InTags
+from spejdb.store.tables.entries import SEARCH_KEY_LENGTH, search_key
 
 _MAX_AFFIXES = 4
 

@@ -13,7 +13,7 @@ from spejdb.store.query.emit.literals import among, integers, logic, matches, ta
 from spejdb.store.query.logic import FALSE, And, Condition, Not, Or, conjuncts, leaves
 from spejdb.store.query.narrowing import possible_classes
 from spejdb.store.query.plans import TRACKS, InClasses, InEntries, InRules, Track, Varying
-from spejdb.store.rows import EffectKind
+from spejdb.store.tables.rows import EffectKind
 
 EFFECT_KINDS = {"deleted": EffectKind.DELETE.value, "added": EffectKind.ADD.value}
 EFFECTS = (

@@ -10,11 +10,11 @@ from lxml import etree
 from sqlalchemy import select
 
 from spejdb.engine.sentence import Document, Origin, Sentence
-from spejdb.store import schema
-from spejdb.store.annotation import annotate
+from spejdb.store.passes.annotation import annotate
 from spejdb.store.query import dictionary, query
 from spejdb.store.query.planner import Choices
-from spejdb.store.sentences import read_sentences
+from spejdb.store.tables import schema
+from spejdb.store.tables.sentences import read_sentences
 from tests.notation import segment
 from tests.query_evaluator import Evaluation, Found, Row
 from tests.query_generator import Generator

@@ -5,11 +5,11 @@ from sqlalchemy import Integer, Text, and_, column, select, table, text
 
 from spejdb.engine.errors import InputError, LimitError
 from spejdb.engine.sentence import Document, Interpretation, Origin, Segment, Sentence
-from spejdb.store.annotation import annotate
 from spejdb.store.errors import NotFoundError
-from spejdb.store.importing import import_files
+from spejdb.store.passes.annotation import annotate
+from spejdb.store.passes.importing import import_files
+from spejdb.store.passes.removal import remove_document
 from spejdb.store.query import Frequency, query, session, text_of
-from spejdb.store.removal import remove_document
 
 AWKWARD = ["a'b", 'a"b', "a\\b", "100%s", ":name", "a;--", "{a,b}", "x" * 150 + "y"]
 

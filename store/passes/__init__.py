@@ -1,0 +1,1 @@
+"""The runs that change a corpus: import, annotate, analyse, revert and remove."""

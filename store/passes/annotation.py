@@ -1,0 +1,207 @@
+"""Annotation runs: bringing a corpus to a pipeline with the least work."""
+
+import time
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import closing
+from dataclasses import asdict, dataclass, field
+from itertools import count
+from typing import Any
+
+from sqlalchemy import Connection, FromClause, func, insert, literal, select, update
+
+from spejdb.engine.errors import InputError, LimitError
+from spejdb.engine.incremental.revision import Revision, placed_rules
+from spejdb.engine.pipeline import Pipeline, StepName, load_pipeline
+from spejdb.engine.rule import digest_of
+from spejdb.engine.runtime.processes import collecting_seldom
+from spejdb.engine.step import Settings
+from spejdb.store.passes.annotation_worker import AnnotationJob, SegmentSource
+from spejdb.store.passes.batches import plan_batches
+from spejdb.store.passes.publishing import publish, tidy
+from spejdb.store.passes.staging import (
+    Outcome,
+    Progress,
+    UnfinishedRun,
+    batch_outcomes,
+    begin_run,
+    claim_run,
+    discard_run,
+)
+from spejdb.store.passes.workers import Workers
+from spejdb.store.tables import schema
+from spejdb.store.tables.corpora import Corpus, exclusive, resolve_run, run_row
+from spejdb.store.tables.pipelines import last_step_paths, save_steps
+from spejdb.store.tables.rule_ids import (
+    RuleEdit,
+    RuleList,
+    describe_edits,
+    inherit_ids,
+    load_rule_list,
+)
+from spejdb.store.tables.sentences import among
+
+Steps = Pipeline | Iterable[StepName] | None
+
+
+@dataclass(frozen=True)
+class RunReport:
+    run: int
+    sentences: int
+    """In the corpus."""
+    evaluated: int
+    """Sentences on which this command matched any rule again."""
+    changed: int
+    seconds: float
+    edits: Sequence[RuleEdit]
+    warnings: Sequence[str]
+    """About the rules that were added or edited."""
+    resumed: int = 0
+    """Sentences that an interrupted command had evaluated already."""
+    resegmented: Mapping[str, int] = field(default_factory=dict)
+    """After `analyse`: the words that the dictionary would segment differently, and how often."""
+
+
+@dataclass(frozen=True)
+class Assignment:
+    """What a run is to do."""
+
+    kind: str
+    pipeline: Pipeline
+    full: bool = False
+    segments: SegmentSource | None = None
+    revisit: FromClause | None = None
+    """The sentences that `segments` may change, with their `id` and `document_id`."""
+    analysed: Sequence[int] = ()
+    """The documents that will have the analyses of the dictionary that `record` names."""
+    record: Mapping[str, Any] = field(default_factory=dict)
+    """Values for the run's row."""
+
+
+def annotate(
+    corpus: Corpus,
+    steps: Steps = None,
+    *,
+    settings: Settings | None = None,
+    full: bool = False,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    progress: Progress | None = None,
+) -> RunReport:
+    """Give the corpus this whole pipeline, as a new run. No steps means the last ones, reread."""
+    started = time.perf_counter()
+    with collecting_seldom():
+        assignment = Assignment("annotate", build_pipeline(corpus, steps, settings), full)
+        with exclusive(corpus.database, corpus.name):
+            return carry_out(corpus, assignment, Workers(jobs, scheduler), progress, started)
+
+
+def build_pipeline(corpus: Corpus, steps: Steps, settings: Settings | None) -> Pipeline:
+    if isinstance(steps, Pipeline):
+        if steps.tagset != corpus.tagset or settings not in (None, steps.settings):
+            raise InputError("the pipeline was loaded with another tagset or other settings")
+        return steps
+    if steps is None:
+        steps, last_settings = last_step_paths(corpus)
+        settings = settings or last_settings
+    return load_pipeline([steps] if isinstance(steps, str) else steps, corpus.tagset, settings)
+
+
+def carry_out(
+    corpus: Corpus,
+    assignment: Assignment,
+    workers: Workers,
+    progress: Progress | None,
+    started: float,
+) -> RunReport:
+    """Do a run from beginning to end. The caller holds the corpus's lock."""
+    with corpus.database.writing() as connection:
+        unfinished, job, revision = _begin(connection, corpus, assignment)
+        batches = batch_outcomes(connection, corpus)
+    earlier = [outcome for outcome in batches.values() if outcome]
+    outcomes: list[Outcome] = []
+    try:
+        pending = [id for id, outcome in batches.items() if not outcome]
+        with closing(workers.run(job, pending)) as results:
+            for outcome in results:
+                outcomes.append(outcome)
+                if progress:
+                    progress(len(earlier) + len(outcomes), len(batches))
+    except (InputError, LimitError):
+        with corpus.database.writing() as connection:
+            discard_run(connection, corpus)
+        raise
+    run, edits = job.base + 1, describe_edits(revision, job.old.ids, job.new_ids)
+    evaluated, resumed = (sum(each["evaluated"] for each in part) for part in (outcomes, earlier))
+    changed = sum(each["changed"] for each in earlier + outcomes)
+    with corpus.database.writing() as connection:
+        claim_run(connection, corpus, unfinished)
+        record = {
+            "steps": save_steps(connection, corpus, job.pipeline),
+            "settings": asdict(job.pipeline.settings),
+            "backlog": [],
+            "last_rule_id": func.greatest(schema.run.c.last_rule_id, max(job.new_ids, default=0)),
+            "edits": [asdict(edit) for edit in edits],
+            "evaluated": evaluated + resumed,
+            "changed": changed,
+            **assignment.record,
+        }
+        written = publish(
+            connection, corpus, run, RuleList(revision.new, job.new_ids), started, **record
+        )
+        if assignment.analysed:
+            analysed = update(schema.document).where(
+                among(schema.document.c.id, assignment.analysed)
+            )
+            connection.execute(analysed.values(analyser=record["analyser"]))
+        sentences = run_row(connection, corpus, run).sentences
+    tidy(corpus, written, sentences)
+    resegmented: Counter[str] = Counter()
+    for outcome in earlier + outcomes:
+        resegmented.update(outcome["resegmented"])
+    warnings = warnings_about(job.pipeline, revision)
+    seconds = round(time.perf_counter() - started, 3)
+    ranked = dict(resegmented.most_common())
+    return RunReport(run, sentences, evaluated, changed, seconds, edits, warnings, resumed, ranked)
+
+
+def warnings_about(pipeline: Pipeline, revision: Revision) -> list[str]:
+    """Return the warnings about added and edited rules. The user has seen the others."""
+    fresh = [each.rule for n, each in enumerate(revision.new) if n not in revision.carried]
+    files = {rule.step for rule in fresh}
+    lines = {
+        (rule.step, rule.line + n)
+        for rule in fresh
+        if rule.line
+        for n in range(rule.text.count("\n") + 1)
+    }
+    return [
+        str(notice)
+        for step in pipeline.steps
+        if step.files.name in files
+        for notice in step.notices
+        if (notice.place.file, notice.place.line) in lines
+    ]
+
+
+def _begin(
+    connection: Connection, corpus: Corpus, assignment: Assignment
+) -> tuple[UnfinishedRun, AnnotationJob, Revision]:
+    base, pipeline = resolve_run(connection, corpus), assignment.pipeline
+    old = load_rule_list(connection, corpus, base)
+    revision = Revision(old.placed, placed_rules(pipeline))
+    last_id = run_row(connection, corpus, base).last_rule_id
+    ids = inherit_ids(revision, old.ids, count(last_id + 1))
+    layout = [(each.step_number, each.rule.digest) for each in revision.new]
+    about = (assignment.record.get("note"), assignment.record.get("analyser"))
+    purpose = digest_of(assignment.kind, assignment.full, ids, layout, about)
+    run = begin_run(connection, corpus, assignment.kind, purpose)
+    job = AnnotationJob(corpus, base, pipeline, old, ids, assignment.segments)
+    if not run.resumed:
+        plan = plan_batches(
+            connection, job, revision, assignment.full, assignment.revisit
+        ).subquery()
+        rows = select(literal(corpus.id), func.gen_random_uuid(), *plan.c)
+        columns = ["corpus_id", "id", "sentence_ids", "whole"]
+        connection.execute(insert(schema.batch).from_select(columns, rows))
+    return run, job, revision

@@ -1,0 +1,135 @@
+"""A worker's part in a run: reannotating a batch of sentences, and staging those that differ."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple, Protocol
+from uuid import UUID
+
+from sqlalchemy import Connection
+
+from spejdb.engine.errors import LimitError
+from spejdb.engine.incremental.difference import Comparer
+from spejdb.engine.incremental.replay import Reannotator
+from spejdb.engine.incremental.revision import Revision, placed_rules
+from spejdb.engine.pipeline import Pipeline
+from spejdb.engine.rule import Rule
+from spejdb.engine.sentence import Segment, Sentence, Trace
+from spejdb.store.passes.changes import Change, change_of
+from spejdb.store.passes.staging import Outcome, Staged, do_batch, stage
+from spejdb.store.tables.corpora import Corpus
+from spejdb.store.tables.entries import EntryWriter
+from spejdb.store.tables.rule_ids import RuleList
+from spejdb.store.tables.sentences import SentenceReader, StoredSentence
+from spejdb.store.tables.statements import AnyRow
+
+SegmentLookup = Callable[
+    [Connection, Sequence[StoredSentence], Counter[str]], Mapping[int, Sequence[Segment]]
+]
+"""Gives sentences' new segments by id, and counts the words that would be segmented otherwise."""
+
+
+class SegmentSource(Protocol):
+    """Where a run that changes the segments' own interpretations gets them."""
+
+    def start(self) -> SegmentLookup: ...
+
+
+class Reworked(NamedTuple):
+    stored: StoredSentence
+    sentence: Sentence | None
+    """None if the stored row still holds."""
+    evaluated: bool
+    change: Change | None
+
+
+@dataclass(frozen=True)
+class AnnotationJob:
+    corpus: Corpus
+    base: int
+    """The run to start from."""
+    pipeline: Pipeline
+    old: RuleList
+    new_ids: Sequence[int]
+    segments: SegmentSource | None = None
+
+    def start(self) -> Callable[[UUID], Outcome]:
+        return Annotator(self).store
+
+
+@dataclass(frozen=True)
+class PreviewJob:
+    """Does what an annotation job would, and reports the changes instead of staging them."""
+
+    job: AnnotationJob
+
+    def start(self) -> Callable[[tuple[Sequence[int], bool]], tuple[int, list[Change]]]:
+        return Annotator(self.job).preview
+
+
+class Annotator:
+    def __init__(self, job: AnnotationJob) -> None:
+        revision = Revision(job.old.placed, placed_rules(job.pipeline))
+        old_rules = dict(zip(job.old.ids, revision.old_rules, strict=True))
+        self._job = job
+        self.comparer = Comparer(revision)
+        self._reannotator = Reannotator(job.pipeline, revision)
+        self._reader = SentenceReader(job.corpus, job.base, old_rules)
+        self._entries = EntryWriter(job.corpus)
+        self._new_segments = job.segments.start() if job.segments else None
+        self._ids: dict[Rule, int] = dict(zip(job.pipeline.rules, job.new_ids, strict=True))
+        self._rules_read = 0
+
+    def store(self, batch: UUID) -> Outcome:
+        return do_batch(self._job.corpus, batch, self._stage)
+
+    def preview(self, batch: tuple[Sequence[int], bool]) -> tuple[int, list[Change]]:
+        with self._job.corpus.database.reading() as connection:
+            results = list(self.rework(connection, *batch, Counter()))
+        changes = [each.change for each in results if each.change]
+        return sum(each.evaluated for each in results), changes
+
+    def rework(
+        self, connection: Connection, ids: Sequence[int], whole: bool, resegmented: Counter[str]
+    ) -> Iterator[Reworked]:
+        page = self._reader.stored(connection, ids)
+        # Reading may have brought in rules that came with a source file.
+        if self._rules_read != len(self._reader.rules):
+            self._ids |= {rule: id for id, rule in self._reader.rules.items()}
+            self._rules_read = len(self._reader.rules)
+        segments = self._new_segments(connection, page, resegmented) if self._new_segments else {}
+        for stored in page:
+            try:
+                sentence, evaluated = self._annotate(stored.trace, segments.get(stored.id), whole)
+            except LimitError as error:
+                raise LimitError(f"{error.cause} (sentence {stored.id})", error.place) from None
+            difference = sentence and self.comparer.compare(stored.trace, Trace.of(sentence))
+            change = change_of(stored.id, difference, self._ids) if difference else None
+            yield Reworked(stored, sentence, evaluated, change)
+
+    def _annotate(
+        self, before: Trace, segments: Sequence[Segment] | None, whole: bool
+    ) -> tuple[Sentence | None, bool]:
+        if segments is not None and list(segments) != before.segments:
+            sentence = Sentence(list(segments))
+            self._job.pipeline.apply(sentence)
+            return sentence, bool(self._job.pipeline.rules)
+        if whole:
+            return self._reannotator.from_scratch(before)
+        return self._reannotator.reannotate(before)
+
+    def _stage(self, connection: Connection, batch: AnyRow) -> Outcome:
+        resegmented: Counter[str] = Counter()
+        results = list(self.rework(connection, batch.sentence_ids, batch.whole, resegmented))
+        staged = [
+            Staged(old.document_id, old.id, old.paragraph, new, *(change[1:] if change else ()))
+            for old, new, _, change in results
+            if new
+        ]
+        if staged:
+            stage(connection, self._entries, self._job.base + 1, staged, self._ids)
+        return {
+            "evaluated": sum(each.evaluated for each in results),
+            "changed": sum(each.change is not None for each in results),
+            "resegmented": resegmented,
+        }

@@ -1,0 +1,142 @@
+"""The life of a run before it is visible: begun, worked on in batches, resumed or discarded.
+
+The caller holds the corpus's lock. Workers write only to the staging table, each batch in one
+transaction that also marks it done, so a batch can be repeated and a run can be carried on.
+"""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any, NamedTuple
+from uuid import UUID
+
+from sqlalchemy import Connection, Table, delete, insert, select, text, update
+
+from spejdb.engine.rule import Rule
+from spejdb.engine.sentence import Sentence
+from spejdb.store.errors import StoreError
+from spejdb.store.server.database import driver
+from spejdb.store.tables import schema
+from spejdb.store.tables.arrays import array
+from spejdb.store.tables.corpora import Corpus, partition, run_row
+from spejdb.store.tables.entries import EntryWriter
+from spejdb.store.tables.rows import WRITTEN_COLUMNS, token_states, write_row
+from spejdb.store.tables.statements import AnyRow, statement
+
+Progress = Callable[[int, int], None]
+"""Called with the work done so far and the total."""
+Outcome = dict[str, Any]
+
+_TAKEN_OVER = "another command has taken over this corpus"
+_INHERITED = ("steps", "settings", "analyser", "backlog", "last_rule_id")
+_STAGED_COLUMNS = (
+    "corpus_id", "since", "document_id", "id", "paragraph", "cause", "knock_on", *WRITTEN_COLUMNS,
+)  # fmt: skip
+
+
+class UnfinishedRun(NamedTuple):
+    number: int
+    purpose: str
+    resumed: bool
+    """Whether an interrupted command had begun this same work."""
+
+
+class Staged(NamedTuple):
+    """A sentence as the unfinished run will have it."""
+
+    document_id: int
+    id: int
+    paragraph: int
+    sentence: Sentence
+    cause: int | None = None
+    knock_on: Sequence[int] = ()
+
+
+def begin_run(connection: Connection, corpus: Corpus, kind: str, purpose: str) -> UnfinishedRun:
+    latest = connection.scalar(select(schema.corpus.c.run).filter_by(id=corpus.id))
+    if latest is None:
+        raise StoreError(f"the corpus {corpus.name!r} has been removed")
+    key = {"corpus_id": corpus.id, "number": latest + 1}
+    unfinished = connection.scalar(select(schema.run.c.purpose).filter_by(**key))
+    if unfinished == purpose:
+        return UnfinishedRun(latest + 1, purpose, resumed=True)
+    if unfinished is not None:
+        discard_run(connection, corpus)
+    row: dict[str, Any] = {"steps": [], "settings": {}, "backlog": [], "note": ""}
+    row |= {"edits": [], "causes": []}
+    row |= dict.fromkeys(("last_rule_id", "sentences", "evaluated", "changed", "seconds"), 0)
+    if latest:
+        previous = run_row(connection, corpus, latest)
+        row |= {name: getattr(previous, name) for name in _INHERITED}
+    connection.execute(insert(schema.run), {**row, **key, "kind": kind, "purpose": purpose})
+    return UnfinishedRun(latest + 1, purpose, resumed=False)
+
+
+def claim_run(connection: Connection, corpus: Corpus, run: UnfinishedRun) -> None:
+    """Make sure that a run is still ours: a restart of the server releases the corpus's lock."""
+    ours = {"corpus_id": corpus.id, "number": run.number, "purpose": run.purpose, "finished": None}
+    if not connection.scalar(select(schema.run.c.number).filter_by(**ours).with_for_update()):
+        raise StoreError(_TAKEN_OVER)
+
+
+def discard_run(connection: Connection, corpus: Corpus) -> None:
+    """Forget an unfinished run, if there is one."""
+    clear_staging(connection, corpus)
+    connection.execute(statement("passes/discard_run"), {"corpus": corpus.id})
+
+
+def clear_staging(connection: Connection, corpus: Corpus) -> None:
+    # Batches first: this waits for any worker that is still writing, and stops those yet to start.
+    connection.execute(delete(schema.batch).filter_by(corpus_id=corpus.id))
+    connection.execute(text(f"TRUNCATE {partition(schema.staged_sentence, corpus.id)}"))
+
+
+def batch_outcomes(connection: Connection, corpus: Corpus) -> dict[UUID, Outcome | None]:
+    """Return the unfinished run's batches in the corpus's order, with None for those not done."""
+    batch = schema.batch.c
+    listing = select(batch.id, batch.outcome).filter_by(corpus_id=corpus.id)
+    return dict(connection.execute(listing.order_by(batch.sentence_ids[1])).all())
+
+
+def do_batch(corpus: Corpus, id: UUID, work: Callable[[Connection, AnyRow], Outcome]) -> Outcome:
+    """Do a batch's work exactly once, however often it is asked for."""
+    key = {"corpus_id": corpus.id, "id": id}
+    with corpus.database.writing() as connection:
+        batch = connection.execute(select(schema.batch).filter_by(**key).with_for_update()).first()
+        if batch is None:
+            raise StoreError(_TAKEN_OVER)
+        outcome: Outcome | None = batch.outcome
+        if outcome is None:
+            outcome = work(connection, batch)
+            connection.execute(update(schema.batch).filter_by(**key).values(outcome=outcome))
+    return outcome
+
+
+def stage(
+    connection: Connection,
+    entries: EntryWriter,
+    run: int,
+    sentences: Sequence[Staged],
+    rule_ids: Mapping[Rule, int],
+) -> None:
+    states = [state for each in sentences for state in token_states(each.sentence)]
+    codes, start, rows = entries.encode(states), 0, []
+    corpus_id = entries.corpus.id
+    for document_id, id, paragraph, sentence, cause, knock_on in sentences:
+        end = start + len(sentence.tokens)
+        others = array(knock_on) if knock_on else None
+        annotation = write_row(sentence, codes[start:end], rule_ids)
+        rows.append((corpus_id, run, document_id, id, paragraph, cause, others, *annotation))
+        start = end
+    copy_rows(connection, schema.staged_sentence, corpus_id, _STAGED_COLUMNS, rows)
+
+
+def copy_rows(
+    connection: Connection,
+    table: Table,
+    corpus_id: int,
+    columns: Sequence[str],
+    rows: Iterable[Sequence[object]],
+) -> None:
+    command = f"COPY {partition(table, corpus_id)} ({', '.join(columns)}) FROM STDIN"
+    with driver(connection).cursor() as cursor, cursor.copy(command) as copy:
+        for row in rows:
+            copy.write_row(row)

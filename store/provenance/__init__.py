@@ -1,0 +1,1 @@
+"""What the runs did: counters, history, diffs, why, and evaluation."""

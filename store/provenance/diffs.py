@@ -1,0 +1,127 @@
+"""What differs between two runs."""
+
+from collections.abc import Iterator, Sequence
+
+from sqlalchemy import Connection, select
+
+from spejdb.engine.incremental.difference import Comparer, Difference
+from spejdb.engine.incremental.revision import Revision
+from spejdb.store.errors import NotFoundError
+from spejdb.store.passes.changes import ChangedSentence, Diff, Tally, change_of, titles_of
+from spejdb.store.tables import schema
+from spejdb.store.tables.corpora import Corpus, resolve_run
+from spejdb.store.tables.rule_ids import describe_edits, load_rule_list
+from spejdb.store.tables.sentences import (
+    SentenceReader,
+    StoredSentence,
+    document_names,
+    documents_at,
+)
+from spejdb.store.tables.statements import statement
+
+_PAGE = 1_000
+
+
+def diff(
+    corpus: Corpus, before: int | None = None, after: int | None = None, *, examples: int | None = 5
+) -> Diff:
+    """Compare two runs, by default the last two, with so many examples for each edit."""
+    with corpus.database.reading() as connection:
+        if after is None:
+            after = resolve_run(connection, corpus)
+            # Nobody asks how the latest run differs from itself.
+            before = None if before == after else before
+        resolve_run(connection, corpus, after)
+        if before is None and after == 1:
+            raise NotFoundError(f"run 1 of {corpus.name!r} has no earlier run to compare with")
+        before = resolve_run(connection, corpus, after - 1 if before is None else before)
+        comparison = _Comparison(connection, corpus, before, after)
+        tally = Tally(examples)
+        if after == before + 1:
+            _tally_recorded(connection, corpus, after, tally, examples)
+        else:
+            comparison.tally(tally)
+        shown = comparison.examples(tally.example_ids)
+        old, new = (
+            {row.id: row.name for row in connection.execute(documents_at(corpus, run))}
+            for run in (before, after)
+        )
+    return Diff(
+        before,
+        after,
+        tally.sentences.total(),
+        comparison.edits,
+        tally.groups(comparison.edits, comparison.titles, shown),
+        added_documents=sorted(new[id] for id in new.keys() - old.keys()),
+        removed_documents=sorted(old[id] for id in old.keys() - new.keys()),
+    )
+
+
+def _tally_recorded(
+    connection: Connection, corpus: Corpus, run: int, tally: Tally, examples: int | None
+) -> None:
+    """A run noted the cause of each change as it made it, so nothing need be compared again."""
+    parameters = {"corpus": corpus.id, "run": run, "examples": examples}
+    for cause, count, knock_on, ids in connection.execute(
+        statement("provenance/read_causes"), parameters
+    ):
+        tally.sentences[cause] = count
+        tally.knock_on[cause].update({int(id): n for id, n in knock_on.items()})
+        tally.examples[cause] = ids
+
+
+class _Comparison:
+    def __init__(self, connection: Connection, corpus: Corpus, before: int, after: int) -> None:
+        old, new = (load_rule_list(connection, corpus, run) for run in (before, after))
+        revision = Revision(old.placed, new.placed)
+        self.edits = describe_edits(revision, old.ids, new.ids)
+        self.titles = titles_of(old, new)
+        self._connection, self._corpus, self._runs = connection, corpus, (before, after)
+        self._comparer = Comparer(revision)
+        new_rules = (placed.rule for placed in new.placed)
+        self._old = SentenceReader(
+            corpus, before, dict(zip(old.ids, revision.old_rules, strict=True))
+        )
+        self._new = SentenceReader(corpus, after, dict(zip(new.ids, new_rules, strict=True)))
+
+    def tally(self, tally: Tally) -> None:
+        past = schema.past_sentence.c
+        touched = select(past.id).where(
+            past.corpus_id == self._corpus.id,
+            past.until.between(min(self._runs) + 1, max(self._runs)),
+            past.cause.is_not(None),
+        )
+        in_pages = touched.distinct().order_by(past.id).execution_options(yield_per=_PAGE)
+        with self._connection.scalars(in_pages) as pages:
+            for page in pages.partitions():
+                found = list(self._differences(page))
+                ids = {
+                    rule: id for each in (self._old, self._new) for id, rule in each.rules.items()
+                }
+                tally.add(change_of(old.id, difference, ids) for old, _, difference in found)
+
+    def examples(self, ids: Sequence[int]) -> dict[int, ChangedSentence]:
+        found = list(self._differences(ids))
+        names = document_names(self._connection, {old.document_id for old, _, _ in found})
+        return {
+            old.id: ChangedSentence(
+                old.id,
+                names[old.document_id],
+                old.trace.replay(),
+                new.trace.replay(),
+                *difference[:2],
+            )
+            for old, new, difference in found
+        }
+
+    def _differences(
+        self, ids: Sequence[int]
+    ) -> Iterator[tuple[StoredSentence, StoredSentence, Difference]]:
+        """A replaced document's sentences have the same ids, but are not the same sentences."""
+        newer = {
+            (each.id, each.document_id): each for each in self._new.stored(self._connection, ids)
+        }
+        for old in self._old.stored(self._connection, ids):
+            new = newer.get((old.id, old.document_id))
+            if new and (difference := self._comparer.compare(old.trace, new.trace)):
+                yield old, new, difference

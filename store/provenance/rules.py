@@ -1,0 +1,123 @@
+"""What each rule did: its counters, and examples."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from sqlalchemy import ColumnElement, FromClause, Integer, cast, exists, func, select
+
+from spejdb.engine.errors import suggestion
+from spejdb.engine.sentence import Effect, Sentence
+from spejdb.store.errors import NotFoundError
+from spejdb.store.tables import schema
+from spejdb.store.tables.arrays import integers
+from spejdb.store.tables.corpora import Corpus, resolve_run
+from spejdb.store.tables.rows import EffectFlag, effect_flags
+from spejdb.store.tables.sentences import SentenceReader, document_names, sentences_at
+
+_HARM = (EffectFlag.EMPTIED | EffectFlag.DELETED_GOLD).value
+
+
+@dataclass(frozen=True)
+class RuleAudit:
+    rule_id: int
+    position: int
+    """From 1 in the pipeline; 0 for annotation that came with a source file."""
+    title: str
+    file: str
+    line: int | None
+    text: str
+    sentences: int
+    """In which it matched."""
+    matches: int
+    completions: int
+    """Matches in which every predicate held."""
+    deleted: int
+    added: int
+    words: int
+    groups: int
+    emptied: int
+    """Tokens that it left with no interpretation for good."""
+    deleted_gold: int
+    """Segments that it cost their gold interpretation for good."""
+    resolved: int
+    """Unknown words that it was the first to interpret."""
+
+    @property
+    def fired(self) -> bool:
+        return bool(self.deleted or self.added or self.words or self.groups)
+
+
+@dataclass(frozen=True)
+class RuleExample:
+    sentence_id: int
+    document: str
+    sentence: Sentence
+    effects: Sequence[Effect]
+    """The rule's own."""
+
+
+def list_rules(corpus: Corpus, run: int | None = None) -> list[RuleAudit]:
+    """Return a run's rules in order, each with what it did to the whole corpus."""
+    rule = schema.run_rule.c
+    described = (rule.rule_id, rule.position, rule.title, rule.step, rule.line, rule.text)
+    with corpus.database.reading() as connection:
+        listing = (
+            select(*described, *(rule[name] for name in schema.RULE_COUNTERS))
+            .filter_by(corpus_id=corpus.id, run=resolve_run(connection, corpus, run))
+            .order_by(rule.position, rule.title)
+        )
+        return [RuleAudit(*row) for row in connection.execute(listing)]
+
+
+def titled(rules: Sequence[RuleAudit], title: str) -> list[RuleAudit]:
+    """Return every rule of this title: titles may repeat."""
+    found = [rule for rule in rules if rule.title == title]
+    if not found:
+        hint = suggestion(title, {rule.title for rule in rules})
+        raise NotFoundError(f"no rule is titled {title!r}{hint}")
+    return found
+
+
+def rule_examples(
+    corpus: Corpus,
+    rule_id: int,
+    *,
+    run: int | None = None,
+    harmful: bool = False,
+    limit: int | None = 5,
+) -> list[RuleExample]:
+    """Return the first sentences that a rule changed.
+
+    With `harmful`, only those where it deleted a gold interpretation or a token's last one.
+    """
+    with corpus.database.reading() as connection:
+        latest, run = resolve_run(connection, corpus), resolve_run(connection, corpus, run)
+        # The latest run's rows come in order, so the search can stop at the first few.
+        rows = sentences_at(corpus, None if run == latest else run)
+        wanted = select(rows.c.id).where(
+            rows.c.matched_rules.bool_op("@>")(integers([rule_id])), _acted(rows, rule_id, harmful)
+        )
+        ids = connection.scalars(wanted.order_by(rows.c.id).limit(limit)).all()
+        reader = SentenceReader(corpus, run)
+        stored = reader.stored(connection, ids)
+        names = document_names(connection, {each.document_id for each in stored})
+    examples = []
+    for each in stored:
+        sentence = each.trace.replay()
+        flags = effect_flags(sentence)
+        effects = [
+            effect
+            for n, effect in enumerate(sentence.effects)
+            if effect.rule is reader.rules[rule_id] and (not harmful or flags.get(n, 0) & _HARM)
+        ]
+        examples.append(RuleExample(each.id, names[each.document_id], sentence, effects))
+    return examples
+
+
+def _acted(rows: FromClause, rule_id: int, harmful: bool) -> ColumnElement[bool]:
+    if not harmful:
+        return rows.c.effect_rules.bool_op("@>")(integers([rule_id]))
+    n = func.unnest(
+        func.array_positions(rows.c.effect_rules, cast(rule_id, Integer))
+    ).column_valued()
+    return exists().where(rows.c.effect_flags[n].bitwise_and(_HARM) > 0)

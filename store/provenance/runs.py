@@ -1,0 +1,53 @@
+"""The history of runs."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+
+from sqlalchemy import select
+
+from spejdb.store.tables import schema
+from spejdb.store.tables.corpora import Corpus
+from spejdb.store.tables.rule_ids import RuleEdit
+
+
+@dataclass(frozen=True)
+class Run:
+    run: int
+    kind: str
+    """import, annotate, analyse, revert or remove."""
+    finished: datetime
+    seconds: float
+    note: str
+    steps: Sequence[str]
+    settings: Mapping[str, Any]
+    analyser: str | None
+    sentences: int
+    evaluated: int
+    changed: int
+    edits: Sequence[RuleEdit]
+
+
+def list_runs(corpus: Corpus) -> list[Run]:
+    """Return the runs that have not been pruned, oldest first."""
+    run = schema.run.c
+    listing = select(schema.run).where(run.corpus_id == corpus.id, run.finished.is_not(None))
+    with corpus.database.reading() as connection:
+        return [
+            Run(
+                row.number,
+                row.kind,
+                row.finished,
+                round(row.seconds, 3),
+                row.note,
+                [step["name"] for step in row.steps],
+                row.settings,
+                row.analyser,
+                row.sentences,
+                row.evaluated,
+                row.changed,
+                [RuleEdit(**edit) for edit in row.edits],
+            )
+            for row in connection.execute(listing.order_by(run.number))
+        ]

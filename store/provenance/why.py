@@ -1,0 +1,81 @@
+"""Why a query's hits are annotated as they are, and why a rule did not fire on them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import takewhile
+
+from spejdb.engine.pipeline import Pipeline
+from spejdb.engine.rule import IMPORT_STEP, Rule
+from spejdb.engine.sentence import Sentence
+from spejdb.engine.step import Finding
+from spejdb.store.errors import NotFoundError
+from spejdb.store.provenance.rules import list_rules, titled
+from spejdb.store.query import query
+from spejdb.store.tables.corpora import Corpus, resolve_run
+from spejdb.store.tables.pipelines import stored_pipeline
+from spejdb.store.tables.sentences import load_sentences
+
+
+@dataclass(frozen=True)
+class Verdict:
+    rule: Rule
+    findings: Sequence[Finding]
+    sentence: Sentence
+    """The state in which the rule met the sentence, which the findings' effects refer to."""
+
+
+@dataclass(frozen=True)
+class Explanation:
+    """A hit, with its sentence and all the effects that made it."""
+
+    sentence_id: int
+    document: str
+    start: int
+    end: int
+    sentence: Sentence
+    verdicts: Sequence[Verdict]
+    """One for each rule that has the title asked about."""
+
+
+def why(
+    corpus: Corpus,
+    text: str,
+    *,
+    rule: str | None = None,
+    run: int | None = None,
+    limit: int | None = 10,
+) -> list[Explanation]:
+    """Explain the first hits of a query, and what the rules of one title made of them."""
+    with corpus.database.reading() as connection:
+        fixed_run = resolve_run(connection, corpus, run)
+    positions = _positions(corpus, rule, fixed_run) if rule is not None else []
+    pipeline = stored_pipeline(corpus, fixed_run) if positions else None
+    hits = list(query(corpus, text, run=run).hits(limit=limit, context=0))
+    with corpus.database.reading() as connection:
+        sentences = load_sentences(connection, corpus, {hit.sentence_id for hit in hits}, fixed_run)
+    explanations = []
+    for hit in hits:
+        # Another command may have imported it since the run was fixed.
+        if sentence := sentences.get(hit.sentence_id):
+            span = hit.start, min(hit.end, len(sentence.segments))
+            verdicts = [_verdict(pipeline, n, sentence, *span) for n in positions if pipeline]
+            explanations.append(
+                Explanation(hit.sentence_id, hit.document, *span, sentence, verdicts)
+            )
+    return explanations
+
+
+def _positions(corpus: Corpus, title: str, run: int) -> list[int]:
+    positions = [
+        rule.position - 1 for rule in titled(list_rules(corpus, run), title) if rule.position
+    ]
+    if not positions:
+        raise NotFoundError(f"only the title of {title!r} is known: it came with an imported file")
+    return positions
+
+
+def _verdict(pipeline: Pipeline, position: int, final: Sentence, start: int, end: int) -> Verdict:
+    step, index = pipeline.locate(position)
+    sentence = final.replayed(takewhile(lambda each: each.rule.step == IMPORT_STEP, final.effects))
+    pipeline.apply(sentence, 0, position if step.divisible else position - index)
+    return Verdict(step.rules[index], step.explain(sentence, index, start, end), sentence)

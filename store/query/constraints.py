@@ -1,0 +1,64 @@
+"""Searching a corpus with a JOSKIPI constraint, which runs in Python over every sentence."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from spejdb.engine.joskipi.constraint import Constraint
+from spejdb.engine.sentence import Sentence
+from spejdb.store.query import Hit, HitSegment
+from spejdb.store.tables.corpora import Corpus, resolve_run
+from spejdb.store.tables.sentences import SentenceReader, document_names
+
+
+class ConstraintMatch(NamedTuple):
+    document: str
+    sentence_id: int
+    sentence: Sentence
+    position: int
+    values: list[str]
+
+    def hit(self, context: int = 5) -> Hit:
+        at, end = self.position, self.position + 1
+        left = self._segments(max(0, at - context), at)
+        match, right = self._segments(at, end), self._segments(end, end + context)
+        return Hit(self.document, self.sentence_id, at, end, left, match, right)
+
+    def _segments(self, start: int, end: int) -> tuple[HitSegment, ...]:
+        sentence = self.sentence
+        return tuple(
+            HitSegment(
+                segment.orth,
+                segment.space,
+                token.disambiguated,
+                tuple(each for each in token.interpretations if each not in token.live),
+            )
+            for segment, token in zip(
+                sentence.segments[start:end], sentence.tokens[start:end], strict=False
+            )
+        )
+
+
+def find_constraint(
+    corpus: Corpus, constraint: Constraint, run: int | None = None
+) -> Iterator[ConstraintMatch]:
+    """Yield the segments where a constraint holds or has a value, in the corpus's order."""
+    with corpus.database.reading() as connection:
+        reader = SentenceReader(corpus, resolve_run(connection, corpus, run))
+        for page in reader.pages(connection):
+            names = document_names(connection, {stored.document_id for stored in page})
+            for stored in page:
+                sentence, document = stored.trace.replay(), names[stored.document_id]
+                for position, values in constraint.find(sentence):
+                    yield ConstraintMatch(document, stored.id, sentence, position, values)
+
+
+def count_values(matches: Iterable[ConstraintMatch]) -> tuple[int, Counter[tuple[str, str]]]:
+    """Count the matches, and each lemma with each value. An ambiguous one counts for each lemma."""
+    total = 0
+    counts: Counter[tuple[str, str]] = Counter()
+    for match in matches:
+        total += 1
+        lemmas = {base for base, _ in match.sentence.tokens[match.position].disambiguated}
+        counts.update((lemma, value) for lemma in lemmas for value in match.values)
+    return total, counts

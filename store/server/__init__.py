@@ -1,0 +1,1 @@
+"""Connecting, the embedded server, and the schema's version."""

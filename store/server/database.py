@@ -1,0 +1,171 @@
+"""Connecting to a database, and reporting its failures without its password."""
+
+import os
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, Self, cast
+
+import psycopg
+from platformdirs import user_data_path
+from sqlalchemy import URL, Connection, Engine, create_engine, event, exc, make_url
+
+from spejdb.store.errors import StoreError
+from spejdb.store.server.embedded import EmbeddedServer
+from spejdb.store.server.versions import require_current_schema
+
+Location = str | os.PathLike[str] | None
+
+_SCHEMES = ("postgres", "postgresql", "postgresql+psycopg")
+_SESSION = "SET jit = off; SET work_mem = '64MB'; SET standard_conforming_strings = on"
+
+
+class Database:
+    """A pool of connections to a store. It can be shared by threads and sent to other processes."""
+
+    def __init__(self, url: URL, server: EmbeddedServer | None = None) -> None:
+        self._url = url
+        self._server = server
+        self._engines: dict[int, Engine] = {}
+
+    def __reduce__(self) -> tuple[type["Database"], tuple[URL]]:
+        return Database, (self._url,)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def __repr__(self) -> str:
+        return f"Database({self.url!r})"
+
+    @property
+    def url(self) -> str:
+        """An address that psql accepts, without the password."""
+        public = self._url._replace(password=None)
+        return public.difference_update_query(["password", "sslpassword"]).render_as_string()
+
+    @property
+    def engine(self) -> Engine:
+        """The SQLAlchemy engine, for running statements of your own."""
+        # A forked worker must leave its parent's connections alone.
+        if os.getpid() not in self._engines:
+            self._engines[os.getpid()] = self._create_engine()
+        return self._engines[os.getpid()]
+
+    def close(self) -> None:
+        """Close the connections. An embedded server stays up."""
+        self.engine.dispose()
+
+    @contextmanager
+    def reading(self) -> Iterator[Connection]:
+        """Yield a read-only connection that sees one state of the store throughout."""
+        with self.reporting_failures(), self.engine.connect() as connection:
+            yield connection.execution_options(
+                isolation_level="REPEATABLE READ", postgresql_readonly=True
+            )
+
+    @contextmanager
+    def writing(self) -> Iterator[Connection]:
+        """Yield a connection whose work is committed whole or not at all."""
+        with self.reporting_failures(), self.engine.begin() as connection:
+            yield connection
+
+    @contextmanager
+    def autocommitting(self) -> Iterator[Connection]:
+        """Yield a connection outside any transaction."""
+        with self.reporting_failures(), self.engine.connect() as connection:
+            yield connection.execution_options(isolation_level="AUTOCOMMIT")
+
+    @contextmanager
+    def reporting_failures(self) -> Iterator[None]:
+        """Turn the failures that are no fault of spejdb's into a StoreError."""
+        try:
+            yield
+        except (exc.DBAPIError, psycopg.Error) as error:
+            original = error.orig if isinstance(error, exc.DBAPIError) else error
+            if not isinstance(original, _NOT_OUR_FAULT):
+                raise
+            cause = " ".join((original.diag.message_primary or str(original)).split())
+            raise StoreError(f"database {self._server_name()}: {cause}") from None
+
+    def _server_name(self) -> str:
+        return str(self._server.folder) if self._server else self.url
+
+    def _create_engine(self) -> Engine:
+        defaults = {"connect_timeout": "10", "application_name": "spejdb"}
+        url = self._url.set(drivername="postgresql+psycopg", query=defaults | dict(self._url.query))
+        engine = create_engine(
+            url,
+            # A prepared statement's generic plan cannot prune partitions or see rare values.
+            connect_args={"client_encoding": "utf8", "prepare_threshold": None},
+            pool_pre_ping=True,
+            pool_size=10,
+            max_overflow=40,
+            hide_parameters=True,
+            use_native_hstore=False,
+        )
+        event.listen(engine, "connect", _configure_session)
+        return engine
+
+
+_NOT_OUR_FAULT = (
+    psycopg.OperationalError,
+    psycopg.InternalError,
+    psycopg.errors.InsufficientPrivilege,
+)
+
+
+def _configure_session(connection: psycopg.Connection[Any], _: object) -> None:
+    connection.execute(_SESSION)
+    connection.commit()
+
+
+def driver(connection: Connection) -> psycopg.Connection[Any]:
+    """Return psycopg's own connection, for COPY."""
+    return cast(psycopg.Connection[Any], connection.connection.driver_connection)
+
+
+def locate(location: Location = None) -> URL | EmbeddedServer:
+    """Read a URL or a folder, falling back on SPEJDB_DB and then on the user's data folder."""
+    given = str(location or os.environ.get("SPEJDB_DB") or user_data_path("spejdb"))
+    if not re.match(r"[\w+]+:/|.*\b(password|dbname)=", given):
+        return EmbeddedServer(Path(given))
+    try:
+        url = make_url(given)
+    except (exc.ArgumentError, ValueError):
+        url = None
+    # The text is not quoted back: a malformed URL may hold its password anywhere.
+    if url is None or url.drivername not in _SCHEMES or "@" in f"{url.host}{url.database}":
+        raise StoreError(
+            "the database's URL should read postgresql://USER:PASSWORD@HOST:PORT/NAME, "
+            "with special characters percent-encoded"
+        )
+    try:
+        psycopg.conninfo.make_conninfo("", **dict.fromkeys(url.query, ""))
+    except psycopg.ProgrammingError as error:
+        raise StoreError(f"the database's URL has an {str(error).strip()}") from None
+    return url.set(drivername="postgresql")
+
+
+def reach(location: Location = None) -> Database:
+    """Return a database whatever its schema, starting the embedded server if need be."""
+    found = locate(location)
+    if isinstance(found, URL):
+        return Database(found)
+    found.start()
+    return Database(found.url, found)
+
+
+def connect(location: Location = None) -> Database:
+    """Open the store at a PostgreSQL URL or in a folder. A new database gets its schema."""
+    database = reach(location)
+    try:
+        with database.writing() as connection:
+            require_current_schema(connection)
+    except BaseException:
+        database.close()
+        raise
+    return database

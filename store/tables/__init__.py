@@ -1,0 +1,1 @@
+"""The schema, and how corpora, sentences, entries and rules become rows."""

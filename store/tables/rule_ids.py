@@ -1,0 +1,94 @@
+"""The rules of each run, and the ids by which stored effects name them."""
+
+import json
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from sqlalchemy import Connection, any_, select
+
+from spejdb.engine.incremental.revision import EditKind, PlacedRule, Revision
+from spejdb.engine.rule import Rule, imported_rule
+from spejdb.store.tables import schema
+from spejdb.store.tables.arrays import integers
+from spejdb.store.tables.corpora import Corpus
+from spejdb.store.tables.statements import AnyRow, AnySelect, statement
+
+
+class RuleList(NamedTuple):
+    """A pipeline's rules in order, and the id of each."""
+
+    placed: Sequence[PlacedRule]
+    ids: Sequence[int]
+
+
+@dataclass(frozen=True)
+class RuleEdit:
+    """What happened to a rule between two runs. A removed rule is described as it last was."""
+
+    kind: EditKind
+    title: str
+    file: str
+    line: int | None
+    rule_id: int
+    old_title: str | None
+    old_rule_id: int | None
+
+
+def load_rules(
+    connection: Connection, corpus: Corpus, run: int, ids: Collection[int]
+) -> dict[int, Rule]:
+    wanted = integers(ids)
+    rows = connection.execute(_rules(corpus, run).where(schema.run_rule.c.rule_id == any_(wanted)))
+    return {row.rule_id: _rule(row) for row in rows}
+
+
+def load_rule_list(connection: Connection, corpus: Corpus, run: int) -> RuleList:
+    position = schema.run_rule.c.position
+    rows = connection.execute(_rules(corpus, run).where(position > 0).order_by(position)).all()
+    placed = [PlacedRule(_rule(row), row.step_number, row.divisible, row.trigger) for row in rows]
+    return RuleList(placed, [row.rule_id for row in rows])
+
+
+def inherit_ids(revision: Revision, old_ids: Sequence[int], unused: Iterator[int]) -> list[int]:
+    """Return an id for each new rule: the one it had, edited or not, or the next unused one."""
+    return [
+        old_ids[revision.former[n]] if n in revision.former else next(unused)
+        for n in range(len(revision.new))
+    ]
+
+
+def register_imported(corpus: Corpus, rules: Collection[Rule]) -> dict[Rule, int]:
+    titles = json.dumps({rule.digest: rule.title for rule in rules})
+    with corpus.database.autocommitting() as connection:
+        rows = connection.execute(
+            statement("tables/register_rules"), {"corpus": corpus.id, "titles": titles}
+        )
+        ids: dict[str, int] = dict(rows.all())
+    return {rule: ids[rule.digest] for rule in rules}
+
+
+def describe_edits(
+    revision: Revision, old_ids: Sequence[int], new_ids: Sequence[int]
+) -> list[RuleEdit]:
+    edits = []
+    for kind, was, position in revision.edits:
+        old = None if was is None else (revision.old[was].rule, old_ids[was])
+        new = None if position is None else (revision.new[position].rule, new_ids[position])
+        subject = new or old
+        assert subject is not None
+        rule, id = subject
+        former = (old[0].title, old[1]) if old else (None, None)
+        edits.append(RuleEdit(kind, rule.title, rule.step, rule.line, id, *former))
+    return edits
+
+
+def _rules(corpus: Corpus, run: int) -> AnySelect:
+    described = [column for column in schema.run_rule.c if column.name not in schema.RULE_COUNTERS]
+    return select(*described).filter_by(corpus_id=corpus.id, run=run)
+
+
+def _rule(row: AnyRow) -> Rule:
+    if not row.position:
+        return imported_rule(row.title)
+    return Rule(row.title, row.digest, row.step, row.line, row.text)

@@ -1,0 +1,349 @@
+"""The tables beneath the documented relations. docs/architecture.md explains the design.
+
+Inside arrays, positions, token numbers and group numbers count from 0 and spans end exclusively,
+as in the engine. A mask has one bit per interpretation of an entry.
+"""
+
+from typing import Any
+
+from sqlalchemy import (
+    BigInteger,
+    Boolean,
+    Column,
+    DateTime,
+    Float,
+    ForeignKey,
+    Identity,
+    Index,
+    Integer,
+    LargeBinary,
+    MetaData,
+    PrimaryKeyConstraint,
+    Sequence,
+    SmallInteger,
+    Table,
+    Text,
+    UniqueConstraint,
+    Uuid,
+    func,
+)
+from sqlalchemy.dialects.postgresql import ARRAY, BIT, JSONB, REAL
+from sqlalchemy.schema import SchemaItem
+
+from spejdb.store.server.versions import SCHEMA
+
+SENTENCES_PER_DOCUMENT = 100_000_000
+"""A sentence's id is its document's number times this, plus its own number from 1."""
+
+metadata = MetaData(schema=SCHEMA)
+
+# Byte order, so that results and index ranges do not depend on the server's locale.
+_TEXT = Text(collation="C")
+_MASK = BIT(varying=True)
+_JSON = JSONB(none_as_null=True)
+
+
+def _column(name: str, kind: Any, *, nullable: bool = False) -> Column[Any]:
+    return Column(name, kind, nullable=nullable)
+
+
+def _owned(name: str, *items: SchemaItem) -> Table:
+    """Declare a small table whose rows go when their corpus does."""
+    owner = ForeignKey(corpus.c.id, ondelete="CASCADE")
+    return Table(name, metadata, Column("corpus_id", Integer, owner, nullable=False), *items)
+
+
+def _partitioned(name: str, *items: SchemaItem) -> Table:
+    """Declare a big table, which has a partition `NAME_ID` for each corpus."""
+    key = _column("corpus_id", Integer)
+    return Table(name, metadata, key, *items, postgresql_partition_by="LIST (corpus_id)")
+
+
+corpus = Table(
+    "corpus",
+    metadata,
+    Column("id", Integer, Identity(), primary_key=True),
+    Column("name", _TEXT, nullable=False, unique=True),
+    _column("tagset_name", Text),
+    _column("tagset", Text),
+    # The latest finished run; 0 until the first import has finished.
+    _column("run", Integer),
+)
+
+run = _owned(
+    "run",
+    _column("number", Integer),
+    _column("kind", Text),
+    Column("started", DateTime(timezone=True), nullable=False, server_default=func.now()),
+    _column("finished", DateTime(timezone=True), nullable=True),
+    # Names the work, so that a command can tell whether an unfinished run is its own.
+    _column("purpose", Text),
+    _column("note", Text),
+    # [{"name": as typed, "path": absolute, "files": {relative name: digest in step_file}}]
+    _column("steps", _JSON),
+    _column("settings", _JSON),
+    _column("analyser", Text, nullable=True),
+    # Documents that the pipeline has not been run on.
+    _column("backlog", ARRAY(Integer)),
+    _column("last_rule_id", Integer),
+    _column("edits", _JSON),
+    # [[cause, sentences, {knock-on rule: sentences}], ...]
+    _column("causes", _JSON),
+    _column("sentences", BigInteger),
+    _column("evaluated", BigInteger),
+    _column("changed", BigInteger),
+    _column("seconds", Float),
+    PrimaryKeyConstraint("corpus_id", "number"),
+)
+
+batch = _owned(
+    "batch",
+    _column("id", Uuid),
+    _column("sentence_ids", ARRAY(BigInteger)),
+    # Whether to run the whole pipeline, ignoring what is stored.
+    _column("whole", Boolean),
+    # Null until the batch is done.
+    _column("outcome", _JSON, nullable=True),
+    PrimaryKeyConstraint("corpus_id", "id"),
+)
+
+step_file = _owned(
+    "step_file",
+    _column("digest", _TEXT),
+    _column("content", LargeBinary),
+    PrimaryKeyConstraint("corpus_id", "digest"),
+)
+
+# The rules named by annotation that came with a source file. They are in no pipeline, and their
+# ids lie above those that runs give out.
+imported_rule = _owned(
+    "imported_rule",
+    Column("id", Integer, Identity(start=500_000_000), primary_key=True),
+    _column("digest", _TEXT),
+    _column("title", Text),
+    UniqueConstraint("corpus_id", "digest"),
+)
+
+RULE_COUNTERS = (
+    "sentences", "matches", "completions", "deleted", "added", "words", "groups",
+    "emptied", "deleted_gold", "resolved",
+)  # fmt: skip
+
+run_rule = _partitioned(
+    "run_rule",
+    _column("run", Integer),
+    # A rule keeps its id when it is edited, so a sentence that it treats alike is not rewritten.
+    _column("rule_id", Integer),
+    _column("digest", Text),
+    # From 1 in the pipeline; 0 for an imported rule.
+    _column("position", Integer),
+    _column("step_number", Integer),
+    _column("divisible", Boolean),
+    _column("step", Text),
+    _column("title", _TEXT),
+    _column("line", Integer, nullable=True),
+    _column("text", Text),
+    _column("trigger", Text),
+    *(Column(name, BigInteger, nullable=False, server_default="0") for name in RULE_COUNTERS),
+    PrimaryKeyConstraint("corpus_id", "run", "rule_id"),
+)
+
+document = _owned(
+    "document",
+    Column("id", Integer, Identity(), primary_key=True),
+    # Its place in the corpus, which a replacement inherits; null until the import has finished.
+    _column("number", Integer, nullable=True),
+    _column("name", _TEXT),
+    _column("path", Text),
+    _column("fingerprint", _TEXT),
+    # An object of strings.
+    _column("metadata", _JSON),
+    _column("markup", _JSON, nullable=True),
+    _column("analyser", Text, nullable=True),
+    _column("sentences", Integer),
+    _column("segments", BigInteger),
+    # It belongs to the runs from `since` up to, but not including, `until`.
+    _column("since", Integer),
+    _column("until", Integer, nullable=True),
+    Index("document_by_name", "corpus_id", "name"),
+)
+
+origin = _partitioned(
+    "origin",
+    _column("document_id", Integer),
+    _column("number", Integer),
+    _column("start_offset", BigInteger),
+    _column("source_id", Text, nullable=True),
+    _column("segment_ids", ARRAY(Text), nullable=True),
+    _column("text", Text, nullable=True),
+    _column("starts", ARRAY(Integer), nullable=True),
+    _column("ends", ARRAY(Integer), nullable=True),
+    # [[start, end, orth, [[base, tag], ...]], ...]
+    _column("alternatives", _JSON, nullable=True),
+    _column("markup", _JSON, nullable=True),
+    PrimaryKeyConstraint("corpus_id", "document_id", "number"),
+)
+
+tag = _owned(
+    "tag",
+    _column("id", Integer),
+    _column("tag", _TEXT),
+    _column("pos", _TEXT),
+    # Attribute to value.
+    _column("categories", _JSON),
+    PrimaryKeyConstraint("corpus_id", "id"),
+    UniqueConstraint("corpus_id", "tag"),
+)
+
+# A set of tags. Its id is the code point that stands for it in class strings.
+tag_class = _owned(
+    "tag_class",
+    _column("id", Integer),
+    _column("tag_ids", ARRAY(Integer)),
+    PrimaryKeyConstraint("corpus_id", "id"),
+)
+
+entry_ids = Sequence("entry_ids", data_type=Integer, metadata=metadata)
+
+# A token in one state. Entries are shared by all runs and never change.
+entry = _partitioned(
+    "entry",
+    _column("id", Integer),
+    # The class of all its tags, and of the tags of its disambiguated interpretations.
+    _column("all_class", Integer),
+    _column("disambiguated_class", Integer),
+    # How many of the interpretations it began with; the rest were added.
+    _column("original", Integer),
+    _column("digest", Uuid),
+    _column("space", Boolean),
+    _column("orth", _TEXT),
+    _column("bases", ARRAY(_TEXT)),
+    _column("tag_ids", ARRAY(Integer)),
+    _column("live", _MASK),
+    _column("chosen", _MASK),
+    _column("disambiguated", _MASK),
+    # [[base, tag], ...]
+    _column("gold", _JSON, nullable=True),
+    # `search_key` of the form, of the form reversed, and of each distinct base.
+    _column("orth_key", _TEXT),
+    _column("ending_key", _TEXT),
+    _column("base_keys", ARRAY(_TEXT)),
+    PrimaryKeyConstraint("corpus_id", "id"),
+    UniqueConstraint("corpus_id", "digest"),
+    Index("entry_by_orth", "orth_key"),
+    Index("entry_by_ending", "ending_key"),
+    Index("entry_by_base", "base_keys", postgresql_using="gin"),
+)
+
+# How many segments of the latest run each entry stands for.
+frequency = _partitioned(
+    "frequency",
+    _column("entry_id", Integer),
+    _column("all_class", Integer),
+    _column("disambiguated_class", Integer),
+    _column("segments", BigInteger),
+    PrimaryKeyConstraint("corpus_id", "entry_id"),
+)
+
+# The latest run's class strings again, 16 sentences to a row with a space between them. A regular
+# expression counts its matches here three times as fast as in the wide rows of `sentence`.
+class_block = _partitioned(
+    "class_block",
+    # The id of any of its sentences, divided by 16.
+    _column("id", BigInteger),
+    _column("document_id", Integer),
+    _column("all_classes", _TEXT),
+    _column("disambiguated_classes", _TEXT),
+    PrimaryKeyConstraint("corpus_id", "id"),
+)
+
+
+def _annotation() -> list[Column[Any]]:
+    """Declare all that is known of a sentence in one run."""
+    numbers, small = ARRAY(Integer), ARRAY(SmallInteger)
+    return [
+        _column("document_id", Integer),
+        _column("id", BigInteger),
+        _column("paragraph", Integer),
+        # The run that wrote the row.
+        _column("since", Integer),
+        # Its segments.
+        _column("length", Integer),
+        # A character per segment, and in `word_classes` one per word, for all its tags.
+        _column("all_classes", _TEXT),
+        _column("disambiguated_classes", _TEXT),
+        _column("word_classes", _TEXT),
+        # One per token: the segments, then the syntactic words.
+        _column("entries", numbers),
+        _column("group_types", ARRAY(_TEXT)),
+        _column("group_starts", small),
+        _column("group_ends", small),
+        _column("group_synh", numbers),
+        _column("group_semh", numbers),
+        _column("group_single_head", ARRAY(Boolean)),
+        _column("group_rules", numbers),
+        _column("word_starts", small),
+        _column("word_ends", small),
+        _column("word_rules", numbers),
+        # The effects in order. Kinds: 0 delete, 1 add, 2 word, 3 group. The target is a token's
+        # or group's number. Flags: 1 left the token empty, 2 cost it its gold interpretation,
+        # 4 resolved an unknown word.
+        _column("effect_rules", numbers),
+        _column("effect_kinds", small),
+        _column("effect_targets", numbers),
+        _column("effect_masks", ARRAY(_MASK)),
+        _column("effect_flags", small),
+        _column("effect_confidences", ARRAY(REAL), nullable=True),
+        # The rules that matched, with an effect or without.
+        _column("matched_rules", numbers),
+        _column("matches", small),
+        _column("completions", small),
+    ]
+
+
+def _cause() -> list[Column[Any]]:
+    """Declare why a row is replaced: the rule at the first difference, and the others."""
+    return [
+        # Null if the outcome is the same. `store.changes` has the values that are not rules.
+        _column("cause", Integer, nullable=True),
+        _column("knock_on", ARRAY(Integer), nullable=True),
+    ]
+
+
+# The latest run.
+sentence = _partitioned(
+    "sentence",
+    *_annotation(),
+    PrimaryKeyConstraint("corpus_id", "id"),
+    Index("sentence_by_entry", "entries", postgresql_using="gin"),
+    Index("sentence_by_rule", "matched_rules", postgresql_using="gin"),
+)
+
+# Rows that the run `until` replaced.
+past_sentence = _partitioned(
+    "past_sentence",
+    *_annotation(),
+    _column("until", Integer),
+    *_cause(),
+    PrimaryKeyConstraint("corpus_id", "id", "until"),
+    Index("past_sentence_by_cause", "until", "cause", "id"),
+)
+
+# What an unfinished run has written so far.
+staged_sentence = _partitioned("staged_sentence", *_annotation(), *_cause())
+
+# What a linguist decided about a lemma that `lexicon acquire` proposed.
+lemma_proposal = _owned(
+    "lemma_proposal",
+    _column("lemma", _TEXT),
+    _column("inflection_class", _TEXT),
+    _column("rank", Integer, nullable=True),
+    _column("evidence", _JSON),
+    _column("accepted", Boolean, nullable=True),
+    PrimaryKeyConstraint("corpus_id", "lemma", "inflection_class"),
+)
+
+ANNOTATION_COLUMNS = tuple(column.name for column in _annotation())
+PARTITIONED = tuple(
+    table for table in metadata.sorted_tables if table.dialect_options["postgresql"]["partition_by"]
+)

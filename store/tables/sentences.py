@@ -1,0 +1,176 @@
+"""Reading the sentences of a run."""
+
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
+
+from sqlalchemy import (
+    BigInteger,
+    ColumnElement,
+    Connection,
+    FromClause,
+    any_,
+    literal_column,
+    select,
+    union_all,
+)
+
+from spejdb.engine.rule import Rule
+from spejdb.engine.sentence import Alternative, Interpretation, Origin, Sentence, Trace
+from spejdb.store.tables import schema
+from spejdb.store.tables.arrays import array, integers
+from spejdb.store.tables.corpora import Corpus, resolve_run
+from spejdb.store.tables.entries import EntryReader
+from spejdb.store.tables.rows import READ_COLUMNS, read_row
+from spejdb.store.tables.rule_ids import load_rules
+from spejdb.store.tables.statements import AnyRow, AnySelect, statement
+
+_PAGE = 1_000
+
+
+class StoredSentence(NamedTuple):
+    id: int
+    document_id: int
+    paragraph: int
+    run: int
+    """The run that last changed it."""
+    trace: Trace
+
+
+def sentences_at(corpus: Corpus, run: int | None = None) -> FromClause:
+    """Return the rows of the latest run, or of any run, with the columns of `schema.sentence`."""
+    current, past = schema.sentence, schema.past_sentence
+    names = ("corpus_id", *schema.ANNOTATION_COLUMNS)
+    latest = select(*(current.c[name] for name in names)).where(current.c.corpus_id == corpus.id)
+    if run is None:
+        return latest.subquery()
+    replaced = select(*(past.c[name] for name in names)).where(
+        past.c.corpus_id == corpus.id, past.c.since <= run, past.c.until > run
+    )
+    return union_all(latest.where(current.c.since <= run), replaced).subquery()
+
+
+def documents_at(corpus: Corpus, run: int) -> AnySelect:
+    document = schema.document.c
+    return select(schema.document).where(
+        document.corpus_id == corpus.id,
+        document.since <= run,
+        document.until.is_(None) | (document.until > run),
+    )
+
+
+def document_names(connection: Connection, ids: Collection[int]) -> dict[int, str]:
+    document = schema.document.c
+    names = select(document.id, document.name).where(among(document.id, ids))
+    return dict(connection.execute(names).all())
+
+
+def among(column: ColumnElement[Any], ids: Collection[int]) -> ColumnElement[bool]:
+    return column == any_(integers(ids, BigInteger))
+
+
+class SentenceReader:
+    """Reads one run, fetching each entry and rule once."""
+
+    def __init__(self, corpus: Corpus, run: int, rules: Mapping[int, Rule] | None = None) -> None:
+        self._corpus = corpus
+        self._run = run
+        self._rows = sentences_at(corpus, run)
+        self._entries = EntryReader(corpus)
+        self.rules = dict(rules or {})
+
+    def stored(self, connection: Connection, ids: Collection[int]) -> list[StoredSentence]:
+        """Return those of the sentences that the run has, in order."""
+        rows = connection.execute(self._select().where(among(self._rows.c.id, ids))).all()
+        return self._decode(connection, rows)
+
+    def documents(self, connection: Connection) -> Sequence[AnyRow]:
+        in_order = documents_at(self._corpus, self._run).order_by(schema.document.c.number)
+        return connection.execute(in_order).all()
+
+    def pages(self, connection: Connection) -> Iterator[list[StoredSentence]]:
+        """Yield the whole run in order, a few sentences at a time."""
+        for document in self.documents(connection):
+            yield from (self.stored(connection, ids) for ids in _pages_of(document))
+
+    def sentences_of(
+        self, connection: Connection, document: AnyRow
+    ) -> Iterator[tuple[int, Sentence]]:
+        for ids in _pages_of(document):
+            yield from self.sentences(connection, ids)
+
+    def sentences(
+        self, connection: Connection, ids: Collection[int]
+    ) -> Iterator[tuple[int, Sentence]]:
+        """Yield whole sentences: with what their source said, and their effects replayed."""
+        stored = self.stored(connection, ids)
+        keys = [(each.document_id, each.id % schema.SENTENCES_PER_DOCUMENT) for each in stored]
+        parameters = {
+            "corpus": self._corpus.id,
+            "documents": array([document for document, _ in keys]),
+            "numbers": array([number for _, number in keys]),
+        }
+        rows = connection.execute(statement("tables/read_origins"), parameters)
+        origins = {(row.document_id, row.number): row for row in rows}
+        for each, key in zip(stored, keys, strict=True):
+            yield each.id, each.trace.replay(_origin(each.paragraph, origins.get(key)))
+
+    def _select(self) -> AnySelect:
+        # Untyped columns spare each array a second pass in Python.
+        columns: list[ColumnElement[Any]] = [literal_column(name) for name in READ_COLUMNS]
+        return select(*columns).select_from(self._rows).order_by(self._rows.c.id)
+
+    def _decode(self, connection: Connection, rows: Sequence[AnyRow]) -> list[StoredSentence]:
+        entries = self._entries.fetch(connection, set().union(*[row.entries for row in rows]))
+        unseen = set().union(*[row.matched_rules for row in rows]).difference(self.rules)
+        if unseen:
+            self.rules.update(load_rules(connection, self._corpus, self._run, unseen))
+        return [
+            StoredSentence(row[0], row[1], row[2], row[3], read_row(row, entries, self.rules))
+            for row in rows
+        ]
+
+
+def load_sentences(
+    connection: Connection, corpus: Corpus, ids: Collection[int], run: int | None = None
+) -> dict[int, Sentence]:
+    reader = SentenceReader(corpus, resolve_run(connection, corpus, run))
+    return dict(reader.sentences(connection, ids))
+
+
+def read_sentences(
+    connection: Connection, corpus: Corpus, run: int | None = None
+) -> Iterator[tuple[int, Sentence]]:
+    """Stream all the sentences of a run, with their ids, in the corpus's order."""
+    reader = SentenceReader(corpus, resolve_run(connection, corpus, run))
+    for document in reader.documents(connection):
+        yield from reader.sentences_of(connection, document)
+
+
+def _pages_of(document: AnyRow) -> Iterator[range]:
+    first = document.number * schema.SENTENCES_PER_DOCUMENT + 1
+    ids = range(first, first + document.sentences)
+    return (ids[start : start + _PAGE] for start in range(0, len(ids), _PAGE))
+
+
+def _origin(paragraph: int, row: AnyRow | None) -> Origin:
+    if row is None:
+        return Origin(paragraph)
+    alternatives = [
+        Alternative(start, end, orth, tuple(Interpretation(*pair) for pair in pairs))
+        for start, end, orth, pairs in row.alternatives or ()
+    ]
+    return Origin(
+        paragraph,
+        row.source_id,
+        row.segment_ids or (),
+        row.text,
+        row.start_offset,
+        row.starts or (),
+        row.ends or (),
+        alternatives or (),
+        row.markup,
+    )
+
+
+def analysed_documents(connection: Connection, corpus: Corpus, run: int) -> list[int]:
+    return [row.id for row in connection.execute(documents_at(corpus, run)) if row.analyser]

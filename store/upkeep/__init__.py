@@ -1,0 +1,1 @@
+"""Looking after a store: status, backups, verification and pruning."""

@@ -1,0 +1,58 @@
+"""The state of a store's server and schema, whatever release it is from."""
+
+from dataclasses import dataclass
+
+from sqlalchemy import func, select, text
+
+from spejdb.store.errors import StoreError
+from spejdb.store.server.database import Location, locate, reach
+from spejdb.store.server.embedded import EmbeddedServer
+from spejdb.store.server.versions import REVISION, migrate, stored_revision
+
+
+@dataclass(frozen=True)
+class Status:
+    folder: str | None
+    """Of the embedded server."""
+    running: bool
+    pid: int | None = None
+    url: str | None = None
+    server_version: str | None = None
+    schema: str | None = None
+    needed_schema: str = REVISION
+    bytes: int | None = None
+
+
+def status(location: Location = None) -> Status:
+    found = locate(location)
+    server = found if isinstance(found, EmbeddedServer) else None
+    folder, pid = (str(server.folder), server.pid) if server else (None, None)
+    if server and pid is None:
+        return Status(folder, running=False)
+    with reach(location) as database, database.reading() as connection:
+        return Status(
+            folder,
+            True,
+            pid,
+            database.url,
+            connection.scalar(text("SHOW server_version")),
+            stored_revision(connection),
+            bytes=connection.scalar(select(func.pg_database_size(func.current_database()))),
+        )
+
+
+def stop(location: Location = None) -> bool:
+    """Stop the embedded server, and say whether it was running."""
+    found = locate(location)
+    if not isinstance(found, EmbeddedServer):
+        raise StoreError("spejdb stops only its embedded server, and this store is given by a URL")
+    return found.stop()
+
+
+def upgrade(location: Location = None) -> str | None:
+    """Migrate the store, wholly or not at all, and return the revision that it had."""
+    with reach(location) as database, database.writing() as connection:
+        revision = stored_revision(connection)
+        if revision != REVISION:
+            migrate(connection)
+    return revision
