@@ -7,8 +7,8 @@ from tempfile import TemporaryDirectory
 
 import click
 
-from spejdb.cli.concordance import print_hits
-from spejdb.cli.output import counted, warn
+from spejdb.cli.printing.concordance import print_hits
+from spejdb.cli.printing.terminal import counted, warn
 from spejdb.engine.errors import InputError, Place
 from spejdb.engine.joskipi.constraint import Constraint
 from spejdb.store.query.constraints import count_values, find_constraint

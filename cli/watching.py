@@ -4,7 +4,7 @@ import time
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from spejdb.cli.output import warn
+from spejdb.cli.printing.terminal import warn
 from spejdb.engine.errors import SpejdbError
 from spejdb.engine.pipeline import is_built_in, step_files
 from spejdb.engine.step import StepFiles

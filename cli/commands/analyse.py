@@ -3,8 +3,8 @@
 import click
 
 from spejdb.cli.options import database_option, jobs_option, json_option, open_corpus
-from spejdb.cli.output import progress_bar
-from spejdb.cli.run_output import print_run
+from spejdb.cli.printing.runs import print_run
+from spejdb.cli.printing.terminal import progress_bar
 
 
 @click.command("analyse")

@@ -15,8 +15,8 @@ from spejdb.cli.options import (
     scheduler_option,
     settings_options,
 )
-from spejdb.cli.output import counted, print_json, progress_bar
-from spejdb.cli.run_output import print_run, print_warnings
+from spejdb.cli.printing.runs import print_run, print_warnings
+from spejdb.cli.printing.terminal import counted, print_json, progress_bar
 
 if TYPE_CHECKING:
     from spejdb.store.passes.annotation import Steps
@@ -84,7 +84,7 @@ def _annotate(
         report = annotate(corpus, steps, progress=progress, **how)
     print_run(report, as_json)
     if examples != 0 and report.changed and not as_json:
-        from spejdb.cli.audit_output import print_diff
+        from spejdb.cli.printing.audit import print_diff
         from spejdb.store.provenance.diffs import diff
 
         print_diff(diff(corpus, after=report.run, examples=examples))
@@ -93,7 +93,7 @@ def _annotate(
 def _preview(
     corpus: "Corpus", steps: "Steps", how: dict[str, Any], examples: int | None, as_json: bool
 ) -> None:
-    from spejdb.cli.audit_output import print_diff
+    from spejdb.cli.printing.audit import print_diff
     from spejdb.store.passes.dry_runs import preview
     from spejdb.store.provenance.reports import preview_json
 

@@ -3,7 +3,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from spejdb.cli.options import json_option, settings_options, tagset_option
-from spejdb.cli.output import counted, print_json
+from spejdb.cli.printing.terminal import counted, print_json
 
 if TYPE_CHECKING:
     from spejdb.engine.steps.checking import Problem, Report

@@ -5,7 +5,7 @@ from dataclasses import astuple, fields
 import click
 
 from spejdb.cli.options import database_option, json_option, open_database
-from spejdb.cli.output import print_json, print_table, warn
+from spejdb.cli.printing.terminal import print_json, print_table, warn
 
 
 @click.command("corpora")

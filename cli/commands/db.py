@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import click
 
 from spejdb.cli.options import database_location, database_option, json_option, open_database
-from spejdb.cli.output import counted, print_json
+from spejdb.cli.printing.terminal import counted, print_json
 
 if TYPE_CHECKING:
     from spejdb.store.tables.corpora import Corpus

@@ -3,7 +3,7 @@
 import click
 
 from spejdb.cli.options import RUN, database_option, examples_option, json_option, open_corpus
-from spejdb.cli.output import print_json
+from spejdb.cli.printing.terminal import print_json
 
 
 @click.command("diff")
@@ -20,7 +20,7 @@ def command(
 
     An earlier RUN alone is compared with the latest. Otherwise the last two are compared.
     """
-    from spejdb.cli.audit_output import print_diff
+    from spejdb.cli.printing.audit import print_diff
     from spejdb.store.provenance.diffs import diff
     from spejdb.store.provenance.reports import diff_json
 

@@ -12,7 +12,7 @@ from spejdb.cli.options import (
     scheduler_option,
     tagset_option,
 )
-from spejdb.cli.output import counted, print_json, progress_bar, warn
+from spejdb.cli.printing.terminal import counted, print_json, progress_bar, warn
 
 if TYPE_CHECKING:
     from spejdb.store.passes.importing import ImportReport

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import click
 
 from spejdb.cli.options import database_option, json_option, open_corpus, tagset_option
-from spejdb.cli.output import counted, print_json, print_table, warn
+from spejdb.cli.printing.terminal import counted, print_json, print_table, warn
 
 if TYPE_CHECKING:
     from spejdb.engine.lexicon.lex_file import Entry

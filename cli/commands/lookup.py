@@ -5,7 +5,7 @@ from pathlib import Path
 import click
 
 from spejdb.cli.options import json_option, tagset_option
-from spejdb.cli.output import print_json, print_table
+from spejdb.cli.printing.terminal import print_json, print_table
 
 
 @click.command("lookup")

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from spejdb.cli.options import jobs_option, settings_options, tagset_option
-from spejdb.cli.output import counted, warn
+from spejdb.cli.printing.terminal import counted, warn
 
 if TYPE_CHECKING:
     from spejdb.engine.sentence import Document

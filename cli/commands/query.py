@@ -7,7 +7,7 @@ from typing import Literal
 import click
 
 from spejdb.cli.options import database_option, open_corpus, run_option
-from spejdb.cli.output import warn
+from spejdb.cli.printing.terminal import warn
 
 _SCREENFUL = 50
 _NUMBER = click.IntRange(min=0)
@@ -98,8 +98,8 @@ def command(
         )
         return
 
-    from spejdb.cli.concordance import print_hits
-    from spejdb.cli.frequencies import print_frequencies
+    from spejdb.cli.printing.concordance import print_hits
+    from spejdb.cli.printing.frequencies import print_frequencies
     from spejdb.store.query import TIME_LIMIT, query
 
     _refuse("a QUERY", "matrix")

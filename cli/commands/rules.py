@@ -13,7 +13,7 @@ from spejdb.cli.options import (
     open_corpus,
     run_option,
 )
-from spejdb.cli.output import console, counted, print_json, print_table
+from spejdb.cli.printing.terminal import console, counted, print_json, print_table
 
 if TYPE_CHECKING:
     from spejdb.store.provenance.rules import RuleAudit, RuleExample
@@ -124,7 +124,7 @@ def _print_summary(
 
 
 def _print_examples(heading: str, examples: "Sequence[RuleExample]") -> None:
-    from spejdb.cli.audit_output import print_example
+    from spejdb.cli.printing.audit import print_example
 
     if examples:
         console().print(f"\n{heading}", style="bold")

@@ -3,7 +3,7 @@
 import click
 
 from spejdb.cli.options import database_option, json_option, open_corpus
-from spejdb.cli.output import console, counted, print_json
+from spejdb.cli.printing.terminal import console, counted, print_json
 
 
 @click.command("runs")
@@ -12,7 +12,7 @@ from spejdb.cli.output import console, counted, print_json
 @database_option
 def command(name: str, as_json: bool) -> None:
     """List the runs, with the rules that each added, edited, moved or removed."""
-    from spejdb.cli.audit_output import print_edits, summarise_edits
+    from spejdb.cli.printing.audit import print_edits, summarise_edits
     from spejdb.store.provenance.reports import run_json
     from spejdb.store.provenance.runs import list_runs
 

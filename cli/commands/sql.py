@@ -10,7 +10,7 @@ from itertools import islice
 import click
 
 from spejdb.cli.options import database_option, open_database
-from spejdb.cli.output import print_json_array, print_table
+from spejdb.cli.printing.terminal import print_json_array, print_table
 
 # Columns are aligned a page at a time, so that a long result streams.
 _ROWS_PER_TABLE = 2_000

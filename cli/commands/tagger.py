@@ -6,7 +6,7 @@ from pathlib import Path
 import click
 
 from spejdb.cli.options import database_option, json_option, open_database
-from spejdb.cli.output import counted, print_json, progress_bar
+from spejdb.cli.printing.terminal import counted, print_json, progress_bar
 
 
 @click.group()

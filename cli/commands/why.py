@@ -3,7 +3,7 @@
 import click
 
 from spejdb.cli.options import database_option, json_option, open_corpus, run_option
-from spejdb.cli.output import print_json, warn
+from spejdb.cli.printing.terminal import print_json, warn
 
 
 @click.command("why")
@@ -20,7 +20,7 @@ def command(
     name: str, query: str, rule: str | None, limit: int, run: int | None, as_json: bool
 ) -> None:
     """Show each hit's tree, and the rule that deleted or added each interpretation."""
-    from spejdb.cli.audit_output import print_explanation
+    from spejdb.cli.printing.audit import print_explanation
     from spejdb.store.provenance.reports import explanation_json
     from spejdb.store.provenance.why import why
 

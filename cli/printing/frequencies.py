@@ -6,8 +6,8 @@ from itertools import chain, islice
 
 from rich.cells import cell_len
 
-from spejdb.cli.concordance import printable
-from spejdb.cli.output import print_json_array
+from spejdb.cli.printing.concordance import printable
+from spejdb.cli.printing.terminal import print_json_array
 from spejdb.store.query import Frequency
 from spejdb.store.query.spreadsheet import write_rows
 

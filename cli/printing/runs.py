@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from spejdb.cli.output import counted, print_json, warn
+from spejdb.cli.printing.terminal import counted, print_json, warn
 
 if TYPE_CHECKING:
     from spejdb.store.passes.annotation import RunReport
@@ -28,7 +28,7 @@ def print_run(report: "RunReport", as_json: bool) -> None:
     if as_json:
         print_json(asdict(report))
         return
-    from spejdb.cli.audit_output import summarise_edits
+    from spejdb.cli.printing.audit import summarise_edits
 
     edits = summarise_edits(report.edits) or "no rule edited"
     click.echo(

@@ -7,7 +7,7 @@ from rich.console import Console
 from rich.text import Text
 from rich.tree import Tree
 
-from spejdb.cli.output import console, counted
+from spejdb.cli.printing.terminal import console, counted
 from spejdb.engine.formats.display import bracketed, describe_effect, describe_rule
 from spejdb.engine.rule import Rule
 from spejdb.engine.sentence import Fate, Group, Interpretations, Node, Sentence

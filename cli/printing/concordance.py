@@ -10,7 +10,7 @@ from os import environ
 import click
 from rich.cells import cell_len
 
-from spejdb.cli.output import print_json_array
+from spejdb.cli.printing.terminal import print_json_array
 from spejdb.store.query import Hit, HitSegment
 from spejdb.store.query.reports import HIT_HEADERS, hit_json, hit_row
 from spejdb.store.query.spreadsheet import write_rows
