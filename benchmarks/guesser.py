@@ -14,7 +14,7 @@ from benchmarks.segmentation import treebank
 from spejdb.engine.sentence import Interpretation
 from spejdb.engine.text.guesser import Guesser
 from spejdb.engine.text.guesser_training import OPEN_CLASSES, examples, paradigms, train
-from spejdb.engine.text.morphology import Entry, Morphology
+from spejdb.engine.text.morphology import DictionaryForm, Morphology
 
 RECALL_TARGET = 0.90
 GUESSES_TARGET = 8
@@ -27,7 +27,9 @@ def is_withheld(base: str) -> bool:
     return zlib.crc32(base.lower().encode()) % 10 == 0
 
 
-def without_withheld(lexemes: Iterable[list[Entry]], words: list[Word]) -> Iterator[list[Entry]]:
+def without_withheld(
+    lexemes: Iterable[list[DictionaryForm]], words: list[Word]
+) -> Iterator[list[DictionaryForm]]:
     """Yield the lexemes to train on. Put each form of the others in `words`, with one tag."""
     choice = random.Random(0)
     for lexeme in lexemes:

@@ -19,7 +19,7 @@ from benchmarks.harness import reference_data, report, timed
 from benchmarks.lexicon_paradigms import closest_class, morfeusz, paradigms
 from spejdb.engine.lexicon.acquisition import propose_lemmas
 from spejdb.engine.lexicon.description_xml import load_description
-from spejdb.engine.lexicon.lex_file import Entry
+from spejdb.engine.lexicon.lex_file import LexiconForm
 from spejdb.engine.pipeline import load_pipeline
 from spejdb.store import lexicon
 from spejdb.store.passes.importing import import_files
@@ -62,7 +62,7 @@ def time_commands(corpus: Corpus, folder: Path) -> None:
     report(f"loading the {len(pipeline.rules):,} extracted forms as a step", f"{seconds:.1f} s")
 
 
-def rank_lexemes(entries: list[Entry]) -> list[tuple[str, float]]:
+def rank_lexemes(entries: list[LexiconForm]) -> list[tuple[str, float]]:
     """Count Morfeusz's nouns and adjectives, sharing each form equally among its lexemes."""
     counts: Counter[str] = Counter()
     for form, same in groupby(entries, key=lambda entry: entry.form):
@@ -90,7 +90,7 @@ def cover_paradigms(lexemes: list[tuple[str, float]]) -> None:
 
 
 def recover_hidden(
-    entries: list[Entry], unknown: dict[str, int], lexemes: list[tuple[str, float]], seed: int
+    entries: list[LexiconForm], unknown: dict[str, int], lexemes: list[tuple[str, float]], seed: int
 ) -> None:
     """Take 500 lemmas' interpretations away; a form that is left with none becomes unknown."""
     pool = {lexeme.partition(":")[0] for lexeme, n in lexemes if MIDDLING[0] <= n <= MIDDLING[1]}

@@ -16,7 +16,7 @@ from spejdb.engine.lexicon.capitals import with_capitals
 from spejdb.engine.lexicon.description import Description, class_with_variants
 from spejdb.engine.lexicon.description_xml import load_description
 from spejdb.engine.lexicon.lemma_list import inflect_lemma, read_decisions
-from spejdb.engine.lexicon.lex_file import Entry, read_lines
+from spejdb.engine.lexicon.lex_file import LexiconForm, read_lines
 from spejdb.engine.lexicon.validation import CHECKED_CLASSES, Validation, validate_entries
 from spejdb.store.tables import schema
 from spejdb.store.tables.corpora import Corpus
@@ -69,7 +69,7 @@ class Abbreviation:
 
 def extract(
     corpus: Corpus, *, disambiguated: bool = False, restore_capitals: bool = False
-) -> Iterator[Entry]:
+) -> Iterator[LexiconForm]:
     """Yield each live form, base and tag of the segments with its frequency, by form."""
     layer = "disambiguated" if disambiguated else "live"
     with corpus.database.reading() as connection:
@@ -171,13 +171,13 @@ def decide_from_tsv(
     return len(decisions)
 
 
-def accepted_entries(corpus: Corpus) -> list[Entry]:
+def accepted_entries(corpus: Corpus) -> list[LexiconForm]:
     """Return the paradigms of the accepted lemmas, as they were when they were proposed."""
     query = select(_PROPOSAL.c.evidence).filter_by(corpus_id=corpus.id, accepted=True)
     with corpus.database.reading() as connection:
         stored = connection.scalars(query.order_by(*_KEY))
         entries = [
-            Entry(form, base, tag)
+            LexiconForm(form, base, tag)
             for evidence in stored
             for form, base, tags in evidence["paradigm"]
             for tag in tags
@@ -212,19 +212,19 @@ def _decide(
         )
 
 
-def _attested(connection: Connection, corpus: Corpus, layer: str) -> Iterator[Entry]:
+def _attested(connection: Connection, corpus: Corpus, layer: str) -> Iterator[LexiconForm]:
     wanted = {"corpus": corpus.id, "layer": layer}
     streaming = {"yield_per": 20_000}
     rows = connection.execute(statement("lexicon_entries"), wanted, execution_options=streaming)
     with rows:
-        yield from map(Entry._make, rows)
+        yield from map(LexiconForm._make, rows)
 
 
-def _user_lexicons(corpus: Corpus) -> Iterator[Entry]:
+def _user_lexicons(corpus: Corpus) -> Iterator[LexiconForm]:
     for files in stored_steps(corpus)[0]:
         if Path(files.name).suffix.lower() == ".lex":
             for line in read_lines(files.text(), files.name, corpus.tagset):
-                yield from (Entry(line.form, line.base, tag) for tag in line.tags)
+                yield from (LexiconForm(line.form, line.base, tag) for tag in line.tags)
 
 
 def _translated(

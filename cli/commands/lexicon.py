@@ -12,7 +12,6 @@ from spejdb.cli.options import database_option, json_option, open_corpus, tagset
 from spejdb.cli.printing.terminal import counted, print_json, print_table, warn
 
 if TYPE_CHECKING:
-    from spejdb.engine.lexicon.lex_file import Entry
     from spejdb.store.lexicon import Proposal
     from spejdb.store.tables.corpora import Corpus
 

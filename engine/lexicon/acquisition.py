@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 from spejdb.engine.lexicon.collisions import PLAIN, Variants
 from spejdb.engine.lexicon.description import Description, class_with_variants
-from spejdb.engine.lexicon.lex_file import Entry
+from spejdb.engine.lexicon.lex_file import LexiconForm
 from spejdb.engine.lexicon.priors import EndingModel, KnownLemma, TagModel, classify_known
 
 MAX_UNKNOWN_FORMS = 100_000
@@ -91,7 +91,7 @@ class _Winner(NamedTuple):
 def propose_lemmas(
     description: Description,
     unknown: Mapping[str, int],
-    known: Sequence[Entry],
+    known: Sequence[LexiconForm],
     rejected: Iterable[tuple[str, str]] = (),
     min_occurrences: int = 2,
 ) -> list[Hypothesis]:
@@ -119,7 +119,7 @@ class _Contest:
     """Forms and lemmas are in lower case here, with their capitals counted apart."""
 
     def __init__(
-        self, description: Description, unknown: Mapping[str, int], known: Sequence[Entry]
+        self, description: Description, unknown: Mapping[str, int], known: Sequence[LexiconForm]
     ) -> None:
         self.description = description
         listed = {entry.form for entry in known}

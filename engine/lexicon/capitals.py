@@ -4,11 +4,13 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from itertools import groupby
 
-from spejdb.engine.lexicon.lex_file import Entry
+from spejdb.engine.lexicon.lex_file import LexiconForm
 from spejdb.engine.lexicon.validation import CHECKED_CLASSES
 
 
-def with_capitals(entries: Iterable[Entry], proper: Mapping[str, bool]) -> Iterator[Entry]:
+def with_capitals(
+    entries: Iterable[LexiconForm], proper: Mapping[str, bool]
+) -> Iterator[LexiconForm]:
     """Take entries sorted by form, and for each proper name whether it is nothing else."""
     for form, same_form in groupby(entries, key=lambda entry: entry.form):
         counts: Counter[tuple[str, str]] = Counter()
@@ -21,4 +23,4 @@ def with_capitals(entries: Iterable[Entry], proper: Mapping[str, bool]) -> Itera
                 elif form[:1].isupper():
                     bases.add(name)
             counts.update({(each, tag): frequency or 0 for each in bases})
-        yield from (Entry(form, *reading, count) for reading, count in sorted(counts.items()))
+        yield from (LexiconForm(form, *reading, count) for reading, count in sorted(counts.items()))

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from spejdb.engine.errors import InputError, suggestion
 from spejdb.engine.lexicon.classes import Choice, Ending, InflectionClass, passes
 from spejdb.engine.lexicon.collisions import PLAIN, Collisions, Variants
-from spejdb.engine.lexicon.lex_file import Entry
+from spejdb.engine.lexicon.lex_file import LexiconForm
 from spejdb.engine.lexicon.tag_dialects import TagDialects
 
 _Use = tuple[InflectionClass, Choice, Ending]
@@ -40,7 +40,7 @@ class Description:
                     uses = self._uses[each.collisions, ending.prefix, ending.clitic]
                     uses.setdefault(ending.suffix, []).append((each, choice, ending))
 
-    def inflect(self, lemma: str, inflection_class: str) -> list[Entry]:
+    def inflect(self, lemma: str, inflection_class: str) -> list[LexiconForm]:
         """Return the paradigm of a lemma, then those of the lemmas derived from it."""
         name, variants = self.parse_class(inflection_class)
         if self.stem(lemma, name) is None:
@@ -49,7 +49,7 @@ class Description:
         lemmas = [(lemma, name, variants)]
         lemmas += [(*derived, variants) for derived in self.derive(lemma, name, variants)]
         entries = (
-            Entry(form, each[0], tag)
+            LexiconForm(form, each[0], tag)
             for each in lemmas
             for form, tags in self.paradigm(*each).items()
             for tag in tags

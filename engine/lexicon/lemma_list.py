@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from spejdb.engine.errors import InputError, Place, SpejdbError
 from spejdb.engine.lexicon.description import Description
-from spejdb.engine.lexicon.lex_file import Entry, split_fields
+from spejdb.engine.lexicon.lex_file import LexiconForm, split_fields
 from spejdb.engine.tagset import Tagset
 
 DECISION_COLUMNS = ("decision", "lemma", "class")
@@ -18,7 +18,7 @@ _DECISIONS = {
 
 def inflect_lemma(
     lemma: str, inflection_class: str, description: Description, tagset: Tagset
-) -> list[Entry]:
+) -> list[LexiconForm]:
     """Return a lemma's entries in a tagset's tags, without the forms it has no tag for."""
     entries = [
         entry._replace(tag=tag)
@@ -30,7 +30,9 @@ def inflect_lemma(
     return list(dict.fromkeys(entries))
 
 
-def inflect_list(text: str, file: str, description: Description, tagset: Tagset) -> Iterator[Entry]:
+def inflect_list(
+    text: str, file: str, description: Description, tagset: Tagset
+) -> Iterator[LexiconForm]:
     """Inflect a list that has a lemma and a class on each line."""
     for number, line in enumerate(text.split("\n"), 1):
         fields = split_fields(line.partition("#")[0])

@@ -21,7 +21,7 @@ _UNSAFE = re.compile(r"[\t\n\r\\]|^[ #]| \Z")
 _ESCAPE = re.compile(r"\\[tnrs#\\]")
 
 
-class Entry(NamedTuple):
+class LexiconForm(NamedTuple):
     form: str
     base: str
     tag: str
@@ -39,12 +39,12 @@ class Line(NamedTuple):
 class LoadableEntries:
     """Iterates over those of the entries that a step would accept, and counts the others."""
 
-    def __init__(self, entries: Iterable[Entry], tagset: Tagset) -> None:
+    def __init__(self, entries: Iterable[LexiconForm], tagset: Tagset) -> None:
         self._entries = entries
         self._fault = cache(tagset.fault)
         self.left_out = 0
 
-    def __iter__(self) -> Iterator[Entry]:
+    def __iter__(self) -> Iterator[LexiconForm]:
         for entry in self._entries:
             if entry.form and entry.base and not self._fault(entry.tag):
                 yield entry
@@ -52,7 +52,7 @@ class LoadableEntries:
                 self.left_out += 1
 
 
-def format_entry(entry: Entry) -> str:
+def format_entry(entry: LexiconForm) -> str:
     """Return the entry as a line, without its line break."""
     line = f"{_escaped(entry.form)}\t{_escaped(entry.base)}\t{entry.tag}"
     return line if entry.frequency is None else f"{line}\t{entry.frequency}"

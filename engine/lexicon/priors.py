@@ -7,7 +7,7 @@ from math import log
 from typing import NamedTuple
 
 from spejdb.engine.lexicon.description import Description
-from spejdb.engine.lexicon.lex_file import Entry
+from spejdb.engine.lexicon.lex_file import LexiconForm
 
 # How many final letters of a lemma tell its class, and the chance of any other letter.
 _ENDING = 5
@@ -95,7 +95,7 @@ class KnownLemma(NamedTuple):
     tags: Mapping[str, float]
 
 
-def classify_known(entries: Iterable[Entry], description: Description) -> list[KnownLemma]:
+def classify_known(entries: Iterable[LexiconForm], description: Description) -> list[KnownLemma]:
     """Find the classes of an even sample of the lemmas."""
     essence = description.dialects.essence
     class_tags = {
@@ -104,7 +104,7 @@ def classify_known(entries: Iterable[Entry], description: Description) -> list[K
     }
     covered = set().union(*class_tags.values())
     readings: Counter[str] = Counter()
-    by_lemma: dict[str, list[Entry]] = defaultdict(list)
+    by_lemma: dict[str, list[LexiconForm]] = defaultdict(list)
     for entry in entries:
         readings[entry.form] += 1
         if essence(entry.tag) in covered:

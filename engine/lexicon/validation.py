@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import product, takewhile
 
 from spejdb.engine.lexicon.description import Description
-from spejdb.engine.lexicon.lex_file import Entry
+from spejdb.engine.lexicon.lex_file import LexiconForm
 
 CHECKED_CLASSES = ("subst", "depr", "adj")
 
@@ -28,7 +28,7 @@ class Pattern:
     form_ending: str
     lemmas: int
     occurrences: int
-    suspects: tuple[Entry, ...]
+    suspects: tuple[LexiconForm, ...]
     """Commonest first."""
 
 
@@ -41,17 +41,17 @@ class Validation:
     """By kind, then by the number of lemmas: an error that repeats is the likeliest."""
 
     @property
-    def suspects(self) -> list[Entry]:
+    def suspects(self) -> list[LexiconForm]:
         return [suspect for pattern in self.patterns for suspect in pattern.suspects]
 
 
-def validate_entries(entries: Iterable[Entry], description: Description) -> Validation:
-    by_base: dict[str, list[Entry]] = defaultdict(list)
+def validate_entries(entries: Iterable[LexiconForm], description: Description) -> Validation:
+    by_base: dict[str, list[LexiconForm]] = defaultdict(list)
     for entry in entries:
         if entry.tag.partition(":")[0] in CHECKED_CLASSES:
             by_base[entry.base].append(entry)
     judge = _Judge(description)
-    grouped: dict[tuple[str, str, str, str], list[Entry]] = defaultdict(list)
+    grouped: dict[tuple[str, str, str, str], list[LexiconForm]] = defaultdict(list)
     for base, attested in by_base.items():
         for entry, kind in judge.faults(base, attested):
             shared = sum(takewhile(bool, map(str.__eq__, base.lower(), entry.form.lower())))
@@ -81,7 +81,7 @@ class _Judge:
                 for tag in tags:
                     self.classes[self.essence(tag)].add(name)
 
-    def faults(self, base: str, attested: list[Entry]) -> list[tuple[Entry, str]]:
+    def faults(self, base: str, attested: list[LexiconForm]) -> list[tuple[LexiconForm, str]]:
         description, essence = self.description, self.essence
         names = set().union(*(self.classes[essence(entry.tag)] for entry in attested))
         # Some corpora write every lemma in lower case, and a description may ask for a capital.
@@ -112,5 +112,5 @@ class _Judge:
         return faults
 
 
-def _occurrences(entries: Iterable[Entry]) -> int:
+def _occurrences(entries: Iterable[LexiconForm]) -> int:
     return sum(entry.frequency or 1 for entry in entries)

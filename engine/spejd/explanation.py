@@ -25,7 +25,7 @@ from spejdb.engine.spejd.conditions import (
     text_satisfies,
     token_matches,
 )
-from spejdb.engine.spejd.gazetteer import Entry, still_whole, windows
+from spejdb.engine.spejd.gazetteer import GazetteerLine, still_whole, windows
 from spejdb.engine.spejd.matcher import Matcher
 from spejdb.engine.spejd.predicates import Bound, tokens_of
 from spejdb.engine.step import Finding
@@ -40,15 +40,19 @@ _BOUNDARIES = {
 }
 
 
-def explain(compiled: Entry | Matcher, sentence: Sentence, start: int, end: int) -> list[Finding]:
+def explain(
+    compiled: GazetteerLine | Matcher, sentence: Sentence, start: int, end: int
+) -> list[Finding]:
     inquiry = _Inquiry(compiled, sentence, start, end)
-    if isinstance(compiled, Entry):
+    if isinstance(compiled, GazetteerLine):
         return inquiry.look_up(compiled)
     return inquiry.match(compiled)
 
 
 class _Inquiry:
-    def __init__(self, compiled: Entry | Matcher, sentence: Sentence, start: int, end: int) -> None:
+    def __init__(
+        self, compiled: GazetteerLine | Matcher, sentence: Sentence, start: int, end: int
+    ) -> None:
         self._compiled = compiled
         self._tagset = compiled.tagset
         self._sentence = sentence
@@ -56,7 +60,7 @@ class _Inquiry:
         self._items = items_of(sentence)
         self._wanted = [n for n, item in enumerate(self._items) if self._overlaps(item)]
 
-    def look_up(self, entry: Entry) -> list[Finding]:
+    def look_up(self, entry: GazetteerLine) -> list[Finding]:
         found = dict(windows(self._sentence, self._items, entry.length))
         hits = [position for position, text in found.items() if text in entry.phrases]
         findings = list(self._swallowed())

@@ -16,7 +16,7 @@ from spejdb.engine.tagset import Tagset
 _MAX_REQUIRED_CHARACTERS = 4_000
 
 
-class Entry(CompiledRule):
+class GazetteerLine(CompiledRule):
     def __init__(
         self, rule: Rule, source: GazetteerRule, tagset: Tagset, settings: Settings
     ) -> None:
@@ -62,7 +62,7 @@ def windows(sentence: Sentence, items: Sequence[Item], length: int) -> Iterator[
 class Gazetteer:
     """Runs its lines in order, as rules are run, but reads the sentence once for all of them."""
 
-    def __init__(self, entries: Sequence[Entry]) -> None:
+    def __init__(self, entries: Sequence[GazetteerLine]) -> None:
         self.entries = entries
 
     @cached_property
@@ -87,7 +87,7 @@ class Gazetteer:
 
 
 def still_whole(
-    entry: Entry, sentence: Sentence, items: Sequence[Item], positions: Sequence[int]
+    entry: GazetteerLine, sentence: Sentence, items: Sequence[Item], positions: Sequence[int]
 ) -> Iterator[Bound]:
     """Bind each window in turn, unless an overlapping one has become a word or a group by then."""
     for position in positions:

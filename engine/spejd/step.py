@@ -8,7 +8,7 @@ from spejdb.engine.rule import Rule, digest_of
 from spejdb.engine.sentence import Sentence
 from spejdb.engine.spejd import tree
 from spejdb.engine.spejd.cascade import Cascade
-from spejdb.engine.spejd.gazetteer import Entry, Gazetteer
+from spejdb.engine.spejd.gazetteer import Gazetteer, GazetteerLine
 from spejdb.engine.spejd.grammar import GazetteerRule, Grammar, PatternRule
 from spejdb.engine.spejd.matcher import Matcher
 from spejdb.engine.spejd.requirements import requirement_of
@@ -27,14 +27,14 @@ class SpejdStep(Step):
         super().__init__(files, tagset, settings)
         self.grammar = Grammar(files, tagset)
         self._gazetteers = [
-            Gazetteer([Entry(self._rule(line), line, tagset, settings) for line in lines])
+            Gazetteer([GazetteerLine(self._rule(line), line, tagset, settings) for line in lines])
             for lines in self.grammar.gazetteers
         ]
         self._matchers = [
             Matcher(self._rule(source), source, tagset, settings) for source in self.grammar.rules
         ]
         entries = [entry for gazetteer in self._gazetteers for entry in gazetteer.entries]
-        self.compiled: Sequence[Entry | Matcher] = [*entries, *self._matchers]
+        self.compiled: Sequence[GazetteerLine | Matcher] = [*entries, *self._matchers]
         self.rules = [each.rule for each in self.compiled]
         self._cascade = lru_cache(_CASCADES_KEPT)(self._build_cascade)
 
@@ -57,7 +57,7 @@ class SpejdStep(Step):
 
     def requirement(self, index: int) -> Requirement:
         compiled = self.compiled[index]
-        if isinstance(compiled, Entry):
+        if isinstance(compiled, GazetteerLine):
             return compiled.requirement()
         return requirement_of(compiled.pattern, self.tagset)
 

@@ -6,7 +6,7 @@ from functools import cache
 from math import prod
 
 from spejdb.engine.text.guesser import Guesser, Recipe, ending_of, shape_of
-from spejdb.engine.text.morphology import Entry, Morphology
+from spejdb.engine.text.morphology import DictionaryForm, Morphology
 
 OPEN_CLASSES = (
     "subst", "depr", "adj", "adja", "adv", "fin", "impt", "praet", "inf", "imps", "pcon", "pant",
@@ -34,7 +34,7 @@ _RARITY = {
 _AGGLUTINATES = {"sg": {"pri": "m", "sec": "ś"}, "pl": {"pri": "śmy", "sec": "ście"}}
 
 
-def paradigms(words: Iterable[str], morphology: Morphology) -> Iterator[list[Entry]]:
+def paradigms(words: Iterable[str], morphology: Morphology) -> Iterator[list[DictionaryForm]]:
     """Yield the open-class forms of each lexeme that Morfeusz finds for the words."""
     lemmas: set[str] = set()
     explained: set[str] = set()
@@ -53,7 +53,7 @@ def paradigms(words: Iterable[str], morphology: Morphology) -> Iterator[list[Ent
                     yield open_forms
 
 
-def examples(lexemes: Iterable[Sequence[Entry]]) -> Examples:
+def examples(lexemes: Iterable[Sequence[DictionaryForm]]) -> Examples:
     found: Examples = Counter()
     shared: dict[Recipe, Recipe] = {}
     for lexeme in lexemes:
@@ -141,7 +141,7 @@ def _tag_weight(tag: str) -> float:
     return prod(_RARITY.get(value, 1.0) for value in tag.split(":"))
 
 
-def _with_personal_forms(entry: Entry) -> Iterator[tuple[str, str]]:
+def _with_personal_forms(entry: DictionaryForm) -> Iterator[tuple[str, str]]:
     """Add `czytałem` to `czytał`: Morfeusz cannot cut the agglutinate off an unknown verb."""
     if _pos(entry.tag) != "praet":
         yield entry.orth, entry.tag

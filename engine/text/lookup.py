@@ -8,7 +8,7 @@ from spejdb.engine.sentence import Alternative
 from spejdb.engine.tagset import Tagset
 from spejdb.engine.text.analyser import Analyser
 from spejdb.engine.text.mapping import TagMapping
-from spejdb.engine.text.morphology import Entry, Morphology
+from spejdb.engine.text.morphology import DictionaryForm, Morphology
 from spejdb.engine.text.normalisation import normalise
 
 
@@ -45,7 +45,9 @@ def analysis_graph(text: str, tagset: Tagset, dictionary: Path | None = None) ->
     return rows
 
 
-def generate_forms(lemma: str, tagset: Tagset, dictionary: Path | None = None) -> list[Entry]:
+def generate_forms(
+    lemma: str, tagset: Tagset, dictionary: Path | None = None
+) -> list[DictionaryForm]:
     mapping, morphology = TagMapping(tagset), Morphology(dictionary)
     wanted = " ".join(normalise(part).text for part in _checked(lemma).split())
     entries = morphology.generate(wanted)

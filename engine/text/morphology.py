@@ -28,7 +28,7 @@ _UNSAFE = re.compile("[\\s\x00-\x1f\u180e\u200b\u2060\ud800-\udfff\ufffd]")
 _AS_IN_DICTIONARY = str.maketrans("'ʼ\u2010\u2011", "’’--")
 
 
-class Entry(NamedTuple):
+class DictionaryForm(NamedTuple):
     """A form of a lexeme, with one tag."""
 
     orth: str
@@ -51,7 +51,7 @@ class Edge(NamedTuple):
 
     start: int
     end: int
-    entries: list[Entry]
+    entries: list[DictionaryForm]
 
 
 class Morphology:
@@ -81,12 +81,12 @@ class Morphology:
             return [unknown_edge(word)]
         return sorted(edges.values())
 
-    def analyse(self, form: str) -> list[Entry]:
+    def analyse(self, form: str) -> list[DictionaryForm]:
         """Return the entries of a form taken as one segment: none if it is unknown."""
         whole = (edge for edge in self.graph(form) if edge.end - edge.start == len(form))
         return [entry for edge in whole for entry in edge.entries if entry.tag != UNKNOWN_TAG]
 
-    def abbreviations(self, form: str) -> list[Entry]:
+    def abbreviations(self, form: str) -> list[DictionaryForm]:
         """Return the entries that a form has only when a dot follows it."""
         edges = (edge for edge in self.graph(f"{form}.") if edge[:2] == (0, len(form)))
         return [entry for edge in edges for entry in edge.entries if entry.tag == "brev:pun"]
@@ -106,13 +106,13 @@ class Morphology:
         unknown = {each.orth for each in found if not each.tagId}
         return [word for word in distinct if word not in unknown]
 
-    def generate(self, lemma: str) -> list[Entry]:
+    def generate(self, lemma: str) -> list[DictionaryForm]:
         """Return the forms of all lexemes with a base, or of the one with a marked lemma."""
         if not lemma or len(lemma) > LONGEST_WORD or _UNSAFE.search(lemma):
             return []
         generator = self._generator
         return [
-            Entry(
+            DictionaryForm(
                 found.orth,
                 base_of(found.lemma),
                 tag,
@@ -129,7 +129,7 @@ class Morphology:
     def _generator(self) -> Any:
         return self._open(analyse=False)
 
-    def _entries(self, found: Any, orth: str) -> list[Entry]:
+    def _entries(self, found: Any, orth: str) -> list[DictionaryForm]:
         # Each call into Morfeusz is slow, and it has few distinct tags, names and labels.
         tag, name, labels = found.tagId, found.nameId, found.labelsId
         if tag not in self._tags:
@@ -139,12 +139,12 @@ class Morphology:
         if labels not in self._labels:
             self._labels[labels] = _labels(found.getLabels(self._analyser))
         if self._tags[tag] == (UNKNOWN_TAG,):
-            return [Entry(orth, orth, UNKNOWN_TAG, orth)]
+            return [DictionaryForm(orth, orth, UNKNOWN_TAG, orth)]
         lemma = found.lemma
         base = base_of(lemma)
         base = orth if base == orth else sys.intern(base)
         notes = self._names[name], self._labels[labels]
-        return [Entry(orth, base, each, lemma, *notes) for each in self._tags[tag]]
+        return [DictionaryForm(orth, base, each, lemma, *notes) for each in self._tags[tag]]
 
     def _open(self, analyse: bool) -> Any:
         usage = {"analyse": analyse, "generate": not analyse}
@@ -165,7 +165,7 @@ class Morphology:
 
 
 def unknown_edge(word: str) -> Edge:
-    return Edge(0, len(word), [Entry(word, word, UNKNOWN_TAG, word)])
+    return Edge(0, len(word), [DictionaryForm(word, word, UNKNOWN_TAG, word)])
 
 
 def base_of(lemma: str) -> str:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from spejdb.engine.sentence import Interpretation
 from spejdb.engine.text import corrections
-from spejdb.engine.text.morphology import Entry, Morphology
+from spejdb.engine.text.morphology import DictionaryForm, Morphology
 from spejdb.engine.text.paths import PAST_CLASSES, default_path
 
 LONGEST_WORD = 30
@@ -73,7 +73,7 @@ class Speller:
                 return Correction(kind.name, [entry.interpretation for entry in found])
         return None
 
-    def _try(self, kind: Kind, form: str, is_name: bool) -> list[Entry]:
+    def _try(self, kind: Kind, form: str, is_name: bool) -> list[DictionaryForm]:
         word, capital = form.lower(), form[0].isupper()
         if kind is _PREFIX:
             return self._after_prefix(word)
@@ -92,7 +92,7 @@ class Speller:
                 return [] if too_many else [entry for entries in found for entry in entries]
         return []
 
-    def _after_prefix(self, word: str) -> list[Entry]:
+    def _after_prefix(self, word: str) -> list[DictionaryForm]:
         for prefix in sorted(filter(word.startswith, corrections.PREFIXES), key=len, reverse=True):
             found = [
                 entry._replace(base=prefix + entry.base)
@@ -103,7 +103,7 @@ class Speller:
                 return found
         return []
 
-    def _after_preposition(self, word: str) -> list[Entry]:
+    def _after_preposition(self, word: str) -> list[DictionaryForm]:
         found = []
         for preposition in filter(word.startswith, corrections.PREPOSITIONS):
             tags = [entry.tag.split(":") for entry in self._morphology.analyse(preposition)]
@@ -115,12 +115,12 @@ class Speller:
             ]
         return found
 
-    def _stem(self, word: str, prefix: str) -> list[Entry]:
+    def _stem(self, word: str, prefix: str) -> list[DictionaryForm]:
         stem = word.removeprefix(prefix)
         entries = self._morphology.analyse(stem) if len(stem) >= _SHORTEST_STEM else []
         return [entry for entry in entries if entry.base.islower()]
 
-    def _entries(self, word: str) -> list[Entry]:
+    def _entries(self, word: str) -> list[DictionaryForm]:
         """Interpret a word as one segment: `czytałem` is a past form in the first person."""
         first, *rest = default_path(self._morphology.graph(word), len(word))
         if not rest:
@@ -132,7 +132,7 @@ class Speller:
         return verbs or [each for each in first.entries if each.tag.startswith(("comp", "part"))]
 
 
-def _fits(entry: Entry, kind: Kind, capital: bool, is_name: bool) -> bool:
+def _fits(entry: DictionaryForm, kind: Kind, capital: bool, is_name: bool) -> bool:
     if entry.tag.startswith(_NOT_WORDS):
         return False
     if entry.base.islower():

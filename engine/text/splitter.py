@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from functools import lru_cache
 
 from spejdb.engine.text.abbreviations import Abbreviations
-from spejdb.engine.text.morphology import Entry, Morphology
+from spejdb.engine.text.morphology import DictionaryForm, Morphology
 from spejdb.engine.text.words import Block, WordAnalyser
 
 _LOOKAHEAD = 6
@@ -171,7 +171,7 @@ class Splitter:
         return any(entry.tag.startswith(beginnings) for entry in self._entries(word))
 
 
-def _is_name(entry: Entry) -> bool:
+def _is_name(entry: DictionaryForm) -> bool:
     return entry.base[0].isupper()
 
 

@@ -30,7 +30,7 @@ class RuleErrors:
 
 
 @dataclass(frozen=True)
-class Change:
+class ScoreChange:
     """Each figure less that of the previous run."""
 
     since: int
@@ -49,7 +49,7 @@ class RunEvaluation(Evaluation):
     run: int
     rules: list[RuleErrors]
     """Those that deleted anything, with the most harmful first."""
-    change: Change | None
+    change: ScoreChange | None
     """None if no earlier run is kept, or it had no gold marks."""
     warnings: list[str]
     """Reasons why the figures flatter the pipeline."""
@@ -75,7 +75,7 @@ def evaluate(corpus: Corpus, run: int | None = None) -> RunEvaluation:
         earlier = before.result()
         compared = ("segments", "accuracy", "precision", "recall", "readings_per_segment")
         moves = {name: getattr(result, name) - getattr(earlier, name) for name in compared}
-        change = Change(since=run - 1, fixed=fixed, broken=broken, **moves)
+        change = ScoreChange(since=run - 1, fixed=fixed, broken=broken, **moves)
     rules = [
         RuleErrors(rule.title, rule.file, rule.line, rule.deleted, rule.deleted_gold)
         for rule in list_rules(corpus, run)

@@ -304,7 +304,7 @@ def _annotation() -> list[Column[Any]]:
 def _cause() -> list[Column[Any]]:
     """Declare why a row is replaced: the rule at the first difference, and the others."""
     return [
-        # Null if the outcome is the same. `store.changes` has the values that are not rules.
+        # Null if the outcome is the same. `passes.changes` has the values that are not rules.
         _column("cause", Integer, nullable=True),
         _column("knock_on", ARRAY(Integer), nullable=True),
     ]

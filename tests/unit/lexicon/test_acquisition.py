@@ -1,6 +1,6 @@
 from spejdb.engine.lexicon.acquisition import MAX_WORD_LENGTH, propose_lemmas
 from spejdb.engine.lexicon.description_xml import load_description
-from spejdb.engine.lexicon.lex_file import Entry
+from spejdb.engine.lexicon.lex_file import LexiconForm
 from spejdb.engine.lexicon.validation import validate_entries
 
 POLISH = load_description()
@@ -58,7 +58,7 @@ def test_suspects_are_grouped_and_a_repeated_error_comes_first():
         "lepsi dobry adj:pl:nom:m1:comp",
         "idzie iść fin:sg:ter:imperf",
     ]
-    result = validate_entries([Entry(*line.split(), 2) for line in lines], POLISH)
+    result = validate_entries([LexiconForm(*line.split(), 2) for line in lines], POLISH)
     assert result.entries == 9
     assert [(p.kind, p.form_ending, p.lemmas, p.occurrences) for p in result.patterns] == [
         ("wrong tag", "u", 2, 4),

@@ -3,7 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from spejdb.engine.errors import InputError, LimitError, SpejdbError
-from spejdb.engine.lexicon.lex_file import Entry, format_entry, read_lines
+from spejdb.engine.lexicon.lex_file import LexiconForm, format_entry, read_lines
 from spejdb.engine.step import Settings, StepFiles
 from spejdb.engine.steps.user_lexicon import UserLexiconStep
 from spejdb.engine.tagset import load_tagset
@@ -108,7 +108,7 @@ _FIELD = st.text("ał #\\\t\n\rst\u00a0", min_size=1)
 
 @given(_FIELD, _FIELD)
 def test_whatever_is_written_reads_back(form, base):
-    [line] = read_lines(format_entry(Entry(form, base, "part", 3)), "my.lex", SGJP)
+    [line] = read_lines(format_entry(LexiconForm(form, base, "part", 3)), "my.lex", SGJP)
     assert (line.form, line.base, line.tags) == (form, base, ("part",))
 
 

@@ -12,7 +12,7 @@ from spejdb.engine.errors import SpejdbError
 from spejdb.engine.sentence import Sentence
 from spejdb.engine.spejd import memo
 from spejdb.engine.spejd.conditions import items_of
-from spejdb.engine.spejd.gazetteer import Entry
+from spejdb.engine.spejd.gazetteer import GazetteerLine
 from spejdb.engine.step import HasBase, HasForm, HasGroup
 from tests.notation import segment, sentence
 from tests.unit.spejd.grammars import step
@@ -99,7 +99,7 @@ def test_the_cascade_equals_each_rule_tested_plainly_on_a_replayed_sentence(gram
                 for clause in built.requirement(index):
                     assert any(is_met(need, plain) for need in clause)
             assert built.explain(plain.replayed(plain.effects), index, 0, 1)
-            if isinstance(compiled, Entry):
+            if isinstance(compiled, GazetteerLine):
                 plain = alone
                 continue
             items = items_of(plain)
