@@ -8,6 +8,7 @@ from math import prod
 from typing import NamedTuple
 
 from spejdb.engine.errors import InputError, LimitError, Place
+from spejdb.engine.runtime.moved import former_names
 from spejdb.engine.tagset import Tagset
 
 MAX_DOTTED_TAGS = 1_000
@@ -120,3 +121,6 @@ def _escaped(text: str) -> str:
 
 def _unescaped(field: str) -> str:
     return _ESCAPE.sub(lambda match: _UNESCAPES[match[0]], field)
+
+
+globals()["__getattr__"] = former_names(__name__)

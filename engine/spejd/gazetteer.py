@@ -5,6 +5,7 @@ from functools import cached_property
 
 from spejdb.engine.regex.values import Value
 from spejdb.engine.rule import Rule
+from spejdb.engine.runtime.moved import former_names
 from spejdb.engine.sentence import Group, Sentence, Token
 from spejdb.engine.spejd.conditions import Item, items_of
 from spejdb.engine.spejd.grammar import GazetteerRule
@@ -94,3 +95,6 @@ def still_whole(
         bound = entry.bind(items, position)
         if sentence.top_at(bound[0][0].start) is bound[0][0]:
             yield bound
+
+
+globals()["__getattr__"] = former_names(__name__)

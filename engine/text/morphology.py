@@ -13,6 +13,7 @@ import morfeusz2
 
 from spejdb.engine.errors import InputError, Place
 from spejdb.engine.formats.decoding import read_bytes
+from spejdb.engine.runtime.moved import former_names
 from spejdb.engine.sentence import UNKNOWN_TAG, Interpretation
 
 LONGEST_WORD = 100
@@ -208,3 +209,6 @@ def _check_whole(file: Path) -> None:
     tagset_end = automaton_end + 4 + int.from_bytes(data[automaton_end : automaton_end + 4])
     if len(data) <= tagset_end:
         raise InputError("this dictionary is cut short", Place(str(file)))
+
+
+globals()["__getattr__"] = former_names(__name__)

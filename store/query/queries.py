@@ -4,8 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
-from sqlalchemy import BigInteger, Float, Integer, Subquery, Text, column
-from sqlalchemy import text as sql_text
+from sqlalchemy import BigInteger, Float, Integer, Subquery, Text, column, text as sql_text
 
 from spejdb.engine.errors import InputError, suggestion
 from spejdb.store.query.concordance import Concordance, Hit, Span, check_context

@@ -5,8 +5,7 @@ import re
 from pathlib import Path
 
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
 from spejdb.engine.pipeline import Pipeline, step_files
 from spejdb.engine.step import Settings, StepFiles

@@ -6,8 +6,11 @@ from pathlib import Path
 
 import pytest
 
+from spejdb import engine, store
+
 ROOT = Path(__file__).parents[2]
 LAYERS = ["engine", "migrations", "store", "web", "cli"]
+STORE_LAYERS = ["errors", "server", "tables", "query", "passes", "provenance", "upkeep"]
 
 
 def imported_modules(path):
@@ -30,6 +33,30 @@ def test_imports_run_one_way(layer):
         if module.startswith(tuple(forbidden))
     ]
     assert offences == []
+
+
+def store_layer(parts):
+    """The modules at the top of the store are above its folders, and `errors` below them."""
+    return STORE_LAYERS.index(parts[0]) if parts[0] in STORE_LAYERS else len(STORE_LAYERS)
+
+
+def test_the_stores_folders_are_layers():
+    folders = {path.parent.name for path in (ROOT / "store").glob("*/__init__.py")}
+    assert folders == set(STORE_LAYERS[1:])
+    offences = [
+        f"{path.relative_to(ROOT)} imports {module}"
+        for path in (ROOT / "store").rglob("*.py")
+        for module in imported_modules(path)
+        if module.startswith("spejdb.store.")
+        and store_layer(module.split(".")[2:])
+        > store_layer(path.relative_to(ROOT / "store").with_suffix("").parts)
+    ]
+    assert offences == []
+
+
+@pytest.mark.parametrize("package", [engine, store])
+def test_dir_shows_the_api(package):
+    assert dir(package) == sorted(package.__all__) != []
 
 
 def test_every_package_is_in_the_wheel():

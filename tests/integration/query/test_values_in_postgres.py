@@ -1,8 +1,7 @@
 """A value matches the same strings in Python and on a server with the C locale."""
 
 import pytest
-from hypothesis import example, given, settings
-from hypothesis import strategies as st
+from hypothesis import example, given, settings, strategies as st
 
 from spejdb.engine.regex.values import Value
 from spejdb.store.query.emit.literals import string

@@ -3,8 +3,7 @@
 import re
 
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
 from spejdb.engine.errors import SpejdbError
 from spejdb.engine.formats.writing import WRITABLE_FORMATS

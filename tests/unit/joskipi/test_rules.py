@@ -1,6 +1,5 @@
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
 from spejdb.engine.errors import InputError, LimitError
 from spejdb.engine.formats.inputs import find_inputs

@@ -1,6 +1,5 @@
 import pytest
-from hypothesis import assume, given, settings
-from hypothesis import strategies as st
+from hypothesis import assume, given, settings, strategies as st
 
 from spejdb.engine.errors import InputError, LimitError, SpejdbError
 from spejdb.engine.lexicon.description_xml import load_description, parse_description

@@ -1,6 +1,5 @@
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 from spejdb.engine.errors import InputError, LimitError, SpejdbError
 from spejdb.engine.lexicon.lex_file import LexiconForm, format_entry, read_lines

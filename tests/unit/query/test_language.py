@@ -1,8 +1,7 @@
 """Parsing, resolving and rewriting, none of which needs a database."""
 
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
 from spejdb.engine.errors import InputError, LimitError, SpejdbError
 from spejdb.engine.tagset import load_tagset

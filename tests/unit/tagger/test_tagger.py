@@ -3,16 +3,14 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 from spejdb.engine.errors import InputError, LimitError, SpejdbError
 from spejdb.engine.rule import imported_rule
 from spejdb.engine.sentence import Interpretation, Segment, Sentence
 from spejdb.engine.step import Settings, StepFiles
 from spejdb.engine.steps.evaluation import evaluate_sentences
-from spejdb.engine.tagger import model as model_file
-from spejdb.engine.tagger import training
+from spejdb.engine.tagger import model as model_file, training
 from spejdb.engine.tagger.batch import Batch, Vocabulary
 from spejdb.engine.tagger.chain import Chains
 from spejdb.engine.tagger.examples import examples

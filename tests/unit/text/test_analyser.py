@@ -1,6 +1,5 @@
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
 from benchmarks.segmentation import treebank
 from spejdb.engine.sentence import MAX_SEGMENTS

@@ -1,8 +1,7 @@
 from functools import cache
 
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 from spejdb.engine.pipeline import load_pipeline
 from spejdb.engine.sentence import Add, Delete

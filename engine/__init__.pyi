@@ -1,0 +1,42 @@
+from .errors import (
+    InputError as InputError,
+    LimitError as LimitError,
+    Notice as Notice,
+    Place as Place,
+    SpejdbError as SpejdbError,
+)
+from .formats.inputs import Input as Input, find_inputs as find_inputs
+from .formats.reading import (
+    ReadOptions as ReadOptions,
+    detect_tagset as detect_tagset,
+    read_documents as read_documents,
+)
+from .formats.writing import write_documents as write_documents
+from .formats.xces_filter import parse_to_xces as parse_to_xces
+from .joskipi.constraint import Constraint as Constraint
+from .lexicon.description import Description as Description
+from .lexicon.description_xml import load_description as load_description
+from .lexicon.lex_file import LexiconForm as LexiconForm
+from .pipeline import Pipeline as Pipeline, load_pipeline as load_pipeline
+from .rule import Rule as Rule
+from .sentence import (
+    Add as Add,
+    Delete as Delete,
+    Document as Document,
+    Fate as Fate,
+    Group as Group,
+    Interpretation as Interpretation,
+    MakeGroup as MakeGroup,
+    MakeWord as MakeWord,
+    Origin as Origin,
+    Segment as Segment,
+    Sentence as Sentence,
+    Token as Token,
+)
+from .step import Settings as Settings, Step as Step, StepFiles as StepFiles
+from .steps.checking import Report as Report, check as check
+from .steps.evaluation import Evaluation as Evaluation
+from .tagset import Tagset as Tagset, load_tagset as load_tagset
+from .text.analyser import Analyser as Analyser
+from .text.lookup import analysis_graph as analysis_graph, generate_forms as generate_forms
+from .text.morphology import DictionaryForm as DictionaryForm

@@ -1,0 +1,48 @@
+from . import lexicon as lexicon, query as query
+from .errors import BusyError as BusyError, NotFoundError as NotFoundError, StoreError as StoreError
+from .exporting import export as export, get_sentence as get_sentence, read_corpus as read_corpus
+from .passes.annotation import RunReport as RunReport, annotate as annotate
+from .passes.changes import (
+    ChangedSentence as ChangedSentence,
+    ChangeGroup as ChangeGroup,
+    Diff as Diff,
+    KnockOn as KnockOn,
+)
+from .passes.dry_runs import Preview as Preview, preview as preview
+from .passes.importing import ImportReport as ImportReport, import_files as import_files
+from .passes.reanalysis import analyse as analyse
+from .passes.removal import remove_corpus as remove_corpus, remove_document as remove_document
+from .passes.revert import revert as revert
+from .provenance.diffs import diff as diff
+from .provenance.evaluation import RunEvaluation as RunEvaluation, evaluate as evaluate
+from .provenance.rules import (
+    RuleAudit as RuleAudit,
+    RuleExample as RuleExample,
+    list_rules as list_rules,
+    rule_examples as rule_examples,
+)
+from .provenance.runs import Run as Run, list_runs as list_runs
+from .provenance.why import Explanation as Explanation, Verdict as Verdict, why as why
+from .query.constraints import (
+    ConstraintMatch as ConstraintMatch,
+    find_constraint as find_constraint,
+)
+from .query.user_sql import Rows as Rows, read_sql as read_sql
+from .server.database import Database as Database, connect as connect
+from .tables.corpora import (
+    Corpus as Corpus,
+    CorpusSummary as CorpusSummary,
+    get_corpus as get_corpus,
+    list_corpora as list_corpora,
+)
+from .tables.rule_ids import RuleEdit as RuleEdit
+from .training import train_tagger as train_tagger
+from .upkeep.administration import (
+    Status as Status,
+    status as status,
+    stop as stop,
+    upgrade as upgrade,
+)
+from .upkeep.backups import backup as backup, restore as restore
+from .upkeep.pruning import prune as prune
+from .upkeep.verification import Verification as Verification, verify as verify
