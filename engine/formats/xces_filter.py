@@ -1,26 +1,19 @@
 """Runs a pipeline over documents and writes XCES, with no database."""
 
-import os
-import signal
-import threading
 from collections import deque
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from itertools import chain, groupby, islice
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
-from spejdb.engine.errors import LimitError, SpejdbError
+from spejdb.engine.errors import LimitError
 from spejdb.engine.formats.xces_writer import WrittenSentences, frame, sentence_xml
 from spejdb.engine.pipeline import Pipeline
-from spejdb.engine.sentence import Document, Effect, Origin, Segment, Sentence
-
-if TYPE_CHECKING:
-    from concurrent.futures import Future
+from spejdb.engine.runtime.processes import on_processes
+from spejdb.engine.sentence import Document, Origin, Sentence, Trace
 
 _BATCH_SENTENCES = 100
 # Other processes are not worth starting for fewer.
 _BATCHES_ALONE = 8
-
-_worker_pipeline: Pipeline
 
 
 class _Batch(NamedTuple):
@@ -85,48 +78,16 @@ def _in_parallel(
     first = next(batches, None)
     if first is None:
         return
-    from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
+    sent: deque[_Batch] = deque()
 
-    pool = ProcessPoolExecutor(jobs, initializer=_start_worker, initargs=(pipeline,))
-    running: deque[tuple[_Batch, Future[list[str]]]] = deque()
-    try:
+    def tasks() -> Iterator[tuple[list[tuple[Trace, Origin]], int]]:
         for batch in chain([first], batches):
+            sent.append(batch)
             # Tokens are quicker to make again than to pickle.
-            plain = [(each.segments, each.origin, each.effects) for each in batch.sentences]
-            running.append((batch, pool.submit(_parse_in_worker, plain, batch.first)))
-            if len(running) > 2 * jobs:
-                oldest, future = running.popleft()
-                yield oldest, future.result()
-        for batch, future in running:
-            yield batch, future.result()
-    except BrokenExecutor:
-        raise SpejdbError(
-            "a process was killed, perhaps for lack of memory; try --jobs 1"
-        ) from None
-    finally:
-        pool.shutdown(cancel_futures=True)
+            yield [(Trace.of(each), each.origin) for each in batch.sentences], batch.first
 
+    def parse(task: tuple[list[tuple[Trace, Origin]], int]) -> list[str]:
+        return _parse((trace.replay(origin) for trace, origin in task[0]), task[1], pipeline)
 
-def _start_worker(pipeline: Pipeline) -> None:
-    global _worker_pipeline
-    _worker_pipeline = pipeline
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=_end_with_parent, daemon=True).start()
-
-
-def _end_with_parent() -> None:
-    from multiprocessing import parent_process
-
-    if parent := parent_process():
-        parent.join()
-        os._exit(1)
-
-
-def _parse_in_worker(
-    plain: list[tuple[Sequence[Segment], Origin, list[Effect]]], first: int
-) -> list[str]:
-    sentences = [Sentence(segments, origin) for segments, origin, _ in plain]
-    for sentence, (_, _, effects) in zip(sentences, plain, strict=True):
-        for effect in effects:
-            sentence.apply(effect)
-    return _parse(sentences, first, _worker_pipeline)
+    for pieces in on_processes(jobs, lambda: parse, tasks(), ordered=True):
+        yield sent.popleft(), pieces

@@ -1,21 +1,23 @@
 """Running a job's tasks in this process, on all cores, or on a Dask cluster."""
 
-import multiprocessing
-import os
 import pickle
 import re
-import signal
 import threading
 from collections.abc import Callable, Generator, Iterable, Iterator
-from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, ProcessPoolExecutor, wait
-from concurrent.futures.process import BrokenProcessPool
+from concurrent.futures import CancelledError
 from dataclasses import dataclass
 from itertools import chain, islice
 from typing import Any, Protocol, TypeVar
 from uuid import uuid4
 
 from spejdb.engine.errors import SpejdbError
-from spejdb.engine.runtime.processes import collecting_seldom, cores
+from spejdb.engine.runtime.processes import (
+    QUEUED_PER_WORKER,
+    WorkerDiedError,
+    collecting_seldom,
+    cores,
+    on_processes,
+)
 from spejdb.store.errors import StoreError
 
 _Task_contra = TypeVar("_Task_contra", contravariant=True)
@@ -24,7 +26,6 @@ _Task = TypeVar("_Task")
 _Result = TypeVar("_Result")
 
 _CARRY_ON = "the work done is kept: run the same command to carry on"
-_QUEUED_PER_WORKER = 3
 _SCHEDULER_ADDRESS = re.compile(r"((tcp|tls|wss?)://)?([\w.-]+|\[[0-9a-fA-F:]+\]):[0-9]{1,5}")
 
 _worker = threading.local()
@@ -52,53 +53,13 @@ class Workers:
         remaining = iter(tasks)
         first = list(islice(remaining, self.jobs or cores()))
         if len(first) > 1:
-            yield from _on_processes(len(first), job, chain(first, remaining))
+            try:
+                yield from on_processes(len(first), job.start, chain(first, remaining))
+            except WorkerDiedError:
+                raise StoreError(f"a worker process died; {_CARRY_ON}") from None
         elif first:
             with collecting_seldom():
                 yield from map(job.start(), chain(first, remaining))
-
-
-def _on_processes(
-    count: int, job: Job[_Task, _Result], tasks: Iterator[_Task]
-) -> Iterator[_Result]:
-    # Forking hands over the parsed grammar for nothing, and asks no `__main__` guard of scripts.
-    lifeline = os.pipe()
-    pool = ProcessPoolExecutor(count, multiprocessing.get_context("fork"), _adopt, (job, *lifeline))
-    running: set[Future[_Result]] = set()
-    try:
-        while True:
-            more = islice(tasks, count * _QUEUED_PER_WORKER - len(running))
-            running.update(pool.submit(_do_local, task) for task in more)
-            if not running:
-                break
-            done, running = wait(running, return_when=FIRST_COMPLETED)
-            yield from (future.result() for future in done)
-        pool.shutdown()
-    except BrokenProcessPool:
-        raise StoreError(f"a worker process died; {_CARRY_ON}") from None
-    finally:
-        for end in lifeline:
-            os.close(end)
-        pool.shutdown(cancel_futures=True)
-
-
-def _adopt(job: Job[Any, Any], lifeline: int, parents_end: int) -> None:
-    """Set a forked worker up to end at once when its parent dies or lets go of the pipe."""
-
-    def follow_parent() -> None:
-        os.read(lifeline, 1)
-        os._exit(1)
-
-    os.close(parents_end)
-    threading.Thread(target=follow_parent, daemon=True).start()
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    _worker.job, _worker.do = job, None
-
-
-def _do_local(task: Any) -> Any:
-    _worker.do = _worker.do or _worker.job.start()
-    with collecting_seldom():
-        return _worker.do(task)
 
 
 def _on_cluster(
@@ -122,7 +83,7 @@ def _on_cluster(
         running = as_completed(loop=client.loop)
 
         def fill() -> None:
-            window = max(1, sum(client.nthreads().values())) * _QUEUED_PER_WORKER
+            window = max(1, sum(client.nthreads().values())) * QUEUED_PER_WORKER
             for task in islice(tasks, max(0, window - running.count())):
                 running.add(client.submit(_do_remote, token, payload, task, pure=False))
 
