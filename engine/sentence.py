@@ -134,6 +134,7 @@ class Add(NamedTuple):
     rule: Rule
     token: int
     interpretations: Interpretations
+    confidence: float | None = None
 
 
 class MakeWord(NamedTuple):
@@ -160,6 +161,11 @@ class MakeGroup(NamedTuple):
 
 
 Effect = Delete | Add | MakeWord | MakeGroup
+
+
+def _rounded(confidence: float | None) -> float | None:
+    """Keep the digits that survive a round trip through the store."""
+    return None if confidence is None else round(confidence, 4)
 
 
 class Fate(NamedTuple):
@@ -256,17 +262,23 @@ class Sentence:
         """Delete those of the interpretations that are live, and say whether there were any."""
         doomed = tuple([each for each in token.live if each in interpretations])
         if doomed:
-            rounded = None if confidence is None else round(confidence, 4)
-            self.apply(Delete(rule, token.number, doomed, rounded))
+            self.apply(Delete(rule, token.number, doomed, _rounded(confidence)))
         return bool(doomed)
 
-    def add(self, rule: Rule, token: Token, interpretations: Iterable[Interpretation]) -> bool:
+    def add(
+        self,
+        rule: Rule,
+        token: Token,
+        interpretations: Iterable[Interpretation],
+        confidence: float | None = None,
+    ) -> bool:
         """Add those of the interpretations that are not live, and say whether there were any."""
         live = set(token.live)
         wanted = dict.fromkeys([each for each in interpretations if each not in live])
         revived = [each for each in token.interpretations if each in wanted]
         if wanted:
-            self.apply(Add(rule, token.number, tuple(dict.fromkeys([*revived, *wanted]))))
+            added = tuple(dict.fromkeys([*revived, *wanted]))
+            self.apply(Add(rule, token.number, added, _rounded(confidence)))
         return bool(wanted)
 
     def make_word(

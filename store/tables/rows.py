@@ -114,7 +114,8 @@ def read_row(row: AnyRow, entries: Mapping[int, Entry], rules: Mapping[int, Rule
             word, span = tokens[at].segment, (word_starts[at - length], word_ends[at - length])
             effects.append(MakeWord(rule, *span, word.interpretations, word.chosen))
         else:
-            effects.append(Add(rule, at, unmask(tokens[at].interpretations, masks[n])))
+            added = unmask(tokens[at].interpretations, masks[n])
+            effects.append(Add(rule, at, added, confidences[n] if confidences else None))
     counts = zip(matched, matches, completions, strict=True)
     return Trace(
         [token.segment for token in tokens[:length]],
@@ -162,12 +163,10 @@ def _effect_values(sentence: Sentence, rule_ids: Mapping[Rule, int]) -> tuple[st
         if isinstance(effect, MakeWord):
             kind, target = _WORD, next_word
             next_word += 1
-        elif isinstance(effect, Delete):
-            kind, target = _DELETE, effect.token
+        else:
+            kind, target = _DELETE if isinstance(effect, Delete) else _ADD, effect.token
             if effect.confidence is not None:
                 confidences[n] = effect.confidence
-        else:
-            kind, target = _ADD, effect.token
         bits = mask(tokens[target].interpretations, effect.interpretations) or '""'
         effects.append((rule_ids[rule], kind, target, bits, flags.get(n, 0)))
     return (
