@@ -31,6 +31,7 @@ from .sentence import (
     Origin as Origin,
     Segment as Segment,
     Sentence as Sentence,
+    Span as Span,
     Token as Token,
 )
 from .step import Settings as Settings, Step as Step, StepFiles as StepFiles

@@ -22,6 +22,8 @@ MAX_DEPTH = 100
 """Words and groups inside one another."""
 
 UNKNOWN_TAG = "ign"
+GROUP_LAYER = "group"
+"""The layer of spans that a source calls groups, but that have no head or fit no tree."""
 
 _START = attrgetter("start")
 _DEPTH = attrgetter("depth")
@@ -186,6 +188,17 @@ class Alternative(NamedTuple):
     interpretations: Interpretations
 
 
+class Span(NamedTuple):
+    """Segments that a source marks with a label. Spans may overlap, and cross groups."""
+
+    layer: str
+    type: str
+    start: int
+    end: int
+    attributes: tuple[tuple[str, str], ...] = ()
+    """Names and values, sorted by name."""
+
+
 @dataclass(slots=True)
 class Origin:
     """Where a sentence stands in its source, and whatever else the source said about it."""
@@ -205,6 +218,7 @@ class Origin:
     alternatives: Sequence[Alternative] = ()
     markup: dict[str, Any] | None = None
     """JSON that a format's reader leaves for its writer."""
+    spans: Sequence[Span] = ()
 
 
 class Sentence:

@@ -95,6 +95,8 @@ class Step(ABC):
 
     rules: Sequence[Rule]
     notices: Sequence[Notice] = ()
+    version = 1
+    """Raised by any release in which the same rules and files would give other effects."""
     divisible = True
     """Whether running the rules in consecutive ranges equals running them all at once."""
 
