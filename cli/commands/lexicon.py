@@ -12,6 +12,7 @@ from spejdb.cli.options import database_option, json_option, open_corpus, tagset
 from spejdb.cli.printing.terminal import counted, print_json, print_table, warn
 
 if TYPE_CHECKING:
+    from spejdb.engine.lexicon.lex_file import LexiconForm
     from spejdb.store.lexicon import Proposal
     from spejdb.store.tables.corpora import Corpus
 
@@ -302,7 +303,7 @@ def _write_tsv(waiting: list["Proposal"], target: str) -> None:
     _write(lines(("decision", *_HEADERS, "missing"), rows, "tsv"), target)
 
 
-def _write_entries(entries: Iterable["Entry"], target: str | None) -> None:
+def _write_entries(entries: Iterable["LexiconForm"], target: str | None) -> None:
     from spejdb.engine.lexicon.lex_file import format_entry
 
     _write((format_entry(entry) + "\n" for entry in entries), target)

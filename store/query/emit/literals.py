@@ -6,7 +6,7 @@ from textwrap import indent
 
 from spejdb.engine.regex.values import Value
 from spejdb.store.query.logic import And, Condition, Not, Or
-from spejdb.store.tables.schema import SCHEMA
+from spejdb.store.server.versions import SCHEMA
 
 # Besides quotes and backslashes, drivers give a meaning to `%` and `:`, and terminals to controls.
 _UNSAFE = re.compile(r"[^ -~À-ž]|['\\%:]")
