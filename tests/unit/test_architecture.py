@@ -1,7 +1,6 @@
 import ast
 import subprocess
 import sys
-import tomllib
 from pathlib import Path
 
 import pytest
@@ -59,14 +58,9 @@ def test_dir_shows_the_api(package):
     assert dir(package) == sorted(package.__all__) != []
 
 
-def test_every_package_is_in_the_wheel():
-    listed = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]["packages"]
-    present = {
-        ".".join(("spejdb", *path.parent.relative_to(ROOT).parts))
-        for layer in LAYERS
-        for path in (ROOT / layer).rglob("*.py")
-    }
-    assert set(listed) == present
+def test_every_folder_of_code_is_a_package_and_so_in_the_wheel():
+    folders = {path.parent for layer in LAYERS for path in (ROOT / layer).rglob("*.py")}
+    assert [folder for folder in folders if not (folder / "__init__.py").exists()] == []
 
 
 def test_help_loads_no_heavy_module():
