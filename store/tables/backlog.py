@@ -1,0 +1,31 @@
+"""Documents that were imported after a corpus's pipeline last ran."""
+
+from shlex import quote
+
+from sqlalchemy import Connection, any_, func, select
+
+from spejdb.store.tables import schema
+from spejdb.store.tables.corpora import Corpus, resolve_run
+
+
+def backlog_warning(connection: Connection, corpus: Corpus, run: int | None = None) -> str | None:
+    """Say that some documents lack the annotation that the others have, if that is so."""
+    number = resolve_run(connection, corpus, run)
+    runs, document = schema.run.c, schema.document.c
+    waiting = (
+        select(func.count())
+        .select_from(schema.run)
+        .join(schema.document, document.id == any_(runs.backlog))
+        .where(
+            runs.corpus_id == corpus.id,
+            runs.number == number,
+            # Under an empty pipeline a new document is as annotated as any other.
+            func.jsonb_array_length(runs.steps) > 0,
+            document.until.is_(None) | (document.until > number),
+        )
+    )
+    count = connection.scalar(waiting)
+    if not count:
+        return None
+    subject = "1 document is" if count == 1 else f"{count:,} documents are"
+    return f"{subject} not yet annotated: run `spejdb annotate {quote(corpus.name)}`"
