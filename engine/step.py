@@ -2,9 +2,9 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from spejdb.engine.errors import InputError, Notice, Place
 from spejdb.engine.formats.decoding import decode, read_bytes
@@ -59,16 +59,57 @@ class Finding(NamedTuple):
     """Earlier effects that removed what the rule needed."""
 
 
+@dataclass(frozen=True, slots=True)
+class Membership:
+    """What a step has from a name that stands for several, such as a config.ini. Plain data."""
+
+    whole: str
+    """That name."""
+    position: int
+    """Among the steps that it stands for, from 0."""
+    kind: str | None = None
+    """The kind of step, where the step's own name does not decide it."""
+    files: Sequence[str] = ()
+    """What the step reads besides its own file, relative to that."""
+    encoding: str | None = None
+    """Of the files that it names."""
+    settings: Mapping[str, Any] = field(default_factory=dict)
+    """Fields of `Settings`, for this step alone."""
+
+
 class StepFiles:
     """The files a step is built from, remembered so that it can be built again anywhere.
 
     Given `contents`, it never touches the disk.
     """
 
-    def __init__(self, name: str, contents: Mapping[str, bytes] | None = None) -> None:
+    def __init__(
+        self,
+        name: str,
+        contents: Mapping[str, bytes] | None = None,
+        membership: Membership | None = None,
+    ) -> None:
         self.name = name
         self.contents = dict(contents or {})
+        self.membership = membership
         self._sealed = contents is not None
+
+    @property
+    def paths(self) -> set[Path]:
+        """The files that it has read, or is known to need: those to watch for a change."""
+        named = [*self.contents, *(self.membership.files if self.membership else ())]
+        return set() if self._sealed else {self.path(each) for each in ["", *named]}
+
+    @property
+    def editable(self) -> bool:
+        """Whether its own file is text, from which `edited` can make another version of it."""
+        kind = self.membership and self.membership.kind
+        if kind:
+            return kind == "grammar"
+        return "" in self.contents and Path(self.name).suffix.lower() != ".tagger"
+
+    def edited(self, text: str) -> "StepFiles":
+        return StepFiles(self.name, {**self.contents, "": text.encode()}, self.membership)
 
     def read(self, relative: str = "") -> bytes:
         """Return the step's own file, or one that it names relative to itself."""

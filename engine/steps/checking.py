@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from spejdb.engine.errors import InputError, Notice, SpejdbError
-from spejdb.engine.pipeline import load_pipeline
+from spejdb.engine.pipeline import StepName, expand_steps, load_pipeline
 from spejdb.engine.spejd.examples import run_examples
-from spejdb.engine.step import Settings
+from spejdb.engine.step import Settings, StepFiles
 from spejdb.engine.tagset import BUILT_IN_TAGSETS, Tagset, load_tagset
 
 Problem = SpejdbError | Notice
@@ -23,31 +23,32 @@ class Report:
 
 
 def check(
-    steps: Sequence[str], tagset: Tagset | None = None, settings: Settings | None = None
+    steps: Sequence[StepName], tagset: Tagset | None = None, settings: Settings | None = None
 ) -> Report:
     """Without a tagset, use the built-in one under which the steps have the fewest problems."""
     settings = settings or Settings()
+    sources = expand_steps(steps)
     candidates = [tagset] if tagset else map(load_tagset, BUILT_IN_TAGSETS)
     tried = []
     for candidate in candidates:
-        report = _load(steps, candidate, settings)
+        report = _load(sources, candidate, settings)
         tried.append((report, candidate))
         if not (report.errors or report.warnings):
             break
     report, tagset = min(tried, key=lambda pair: _misfit(pair[0]))
     if not report.errors:
-        for trial in run_examples(load_pipeline(steps, tagset, settings)):
+        for trial in run_examples(load_pipeline(sources, tagset, settings)):
             report.examples += 1
             if trial.failure:
                 report.errors.append(InputError(trial.failure, trial.place))
     return report
 
 
-def _load(steps: Sequence[str], tagset: Tagset, settings: Settings) -> Report:
+def _load(steps: Sequence[StepFiles], tagset: Tagset, settings: Settings) -> Report:
     report = Report(tagset.name)
-    for name in steps:
+    for files in steps:
         try:
-            (step,) = load_pipeline([name], tagset, settings).steps
+            (step,) = load_pipeline([files], tagset, settings).steps
             report.rules += len(step.rules)
             report.warnings += step.notices
         except SpejdbError as error:

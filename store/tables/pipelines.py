@@ -1,6 +1,7 @@
 """The files of every pipeline that was run, kept so that it can be built again."""
 
 import hashlib
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +10,7 @@ from sqlalchemy.dialects.postgresql import insert
 
 from spejdb.engine.errors import InputError
 from spejdb.engine.pipeline import Pipeline, is_built_in
-from spejdb.engine.step import Settings, StepFiles
+from spejdb.engine.step import Membership, Settings, StepFiles
 from spejdb.store.tables import schema
 from spejdb.store.tables.corpora import Corpus, resolve_run, run_row
 
@@ -24,9 +25,16 @@ def save_steps(connection: Connection, corpus: Corpus, pipeline: Pipeline) -> li
             if not connection.scalar(select(schema.step_file.c.digest).filter_by(**key)):
                 row = {**key, "content": files.contents[name]}
                 connection.execute(insert(schema.step_file), row)
-        path = files.name if is_built_in(files.name) else str(Path(files.name).absolute())
-        steps.append({"name": files.name, "path": path, "files": digests})
+        step: dict[str, Any] = {"name": files.name, "path": _path(files.name), "files": digests}
+        if files.membership:
+            # The path is what will be read again, and that is the whole.
+            step |= {"membership": asdict(files.membership), "path": _path(files.membership.whole)}
+        steps.append(step)
     return steps
+
+
+def _path(name: str) -> str:
+    return name if is_built_in(name) else str(Path(name).absolute())
 
 
 def stored_steps(corpus: Corpus, run: int | None = None) -> tuple[list[StepFiles], Settings]:
@@ -40,7 +48,11 @@ def stored_steps(corpus: Corpus, run: int | None = None) -> tuple[list[StepFiles
         )
         contents = dict(connection.execute(found).all())
     sources = [
-        StepFiles(step["name"], {name: contents[digest] for name, digest in step["files"].items()})
+        StepFiles(
+            step["name"],
+            {name: contents[digest] for name, digest in step["files"].items()},
+            Membership(**step["membership"]) if "membership" in step else None,
+        )
         for step in row.steps
     ]
     return sources, Settings(**row.settings)
@@ -52,13 +64,15 @@ def stored_pipeline(corpus: Corpus, run: int | None = None) -> Pipeline:
 
 
 def last_step_paths(corpus: Corpus) -> tuple[list[str], Settings]:
-    """Return where the latest pipeline's files are, and its settings."""
+    """Return the latest pipeline as it was named, with paths that hold here, and its settings."""
     with corpus.database.reading() as connection:
         row = run_row(connection, corpus, resolve_run(connection, corpus))
     if not row.steps:
         raise InputError(f"{corpus.name!r} has no pipeline yet: name the steps to run")
-    paths = [
-        step["name"] if str(Path(step["name"]).absolute()) == step["path"] else step["path"]
-        for step in row.steps
-    ]
+    paths = []
+    for step in row.steps:
+        membership = step.get("membership", {"whole": step["name"], "position": 0})
+        if membership["position"] == 0:
+            name = membership["whole"]
+            paths.append(name if _path(name) == step["path"] else step["path"])
     return paths, Settings(**row.settings)
