@@ -93,6 +93,7 @@ class Parser:
         self._attributes = MNEMONICS | {name: name for name in tagset.attributes}
         self._variables: dict[str, _Place] = {}
         self._reach = 0
+        self._loops = 0
 
     def rules(self) -> list[DeleteRule]:
         return [self._rule(tree) for tree in _subtrees(self._parse("rules"))]
@@ -151,6 +152,9 @@ class Parser:
         known = self._variables.get(variable[2])
         number = known.position.anchor if known else len(self._variables)
         assert isinstance(number, int)
+        if known and self._loops:
+            # Each turn of the loop may move the variable further from where the last one left it.
+            self._reach = MAX_SEGMENTS
         if name in ("llook", "rlook"):
             leftwards = name == "llook"
         elif first.position.anchor == last.position.anchor:
@@ -160,7 +164,9 @@ class Parser:
         rightmost = max(first.rightmost, last.rightmost, known.rightmost if known else 0)
         typical = (first.typical + last.typical) / 2
         self._variables[variable[2]] = _Place(Position(number), typical, rightmost)
+        self._loops += 1
         condition = self._condition(parts[3], depth + 1)
+        self._loops -= 1
         count = self._count(parts[4]) if name == "atleast" else None if name == "only" else 1
         return Search(
             first.position, last.position, leftwards, number, condition, count, source=source

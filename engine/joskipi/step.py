@@ -17,6 +17,7 @@ from spejdb.engine.tagset import Tagset
 class JoskipiStep(Step):
     """Runs all its rules to a fixed point. A rule counts as matching only where it deletes."""
 
+    version = 2
     divisible = False
 
     def __init__(self, files: StepFiles, tagset: Tagset, settings: Settings) -> None:
@@ -34,16 +35,10 @@ class JoskipiStep(Step):
         self._reach = max((rule.reach for rule in self._parsed), default=0)
 
     def apply(self, sentence: Sentence, start: int = 0, stop: int | None = None) -> None:
-        tokens = list(_visible(sentence.top))
-        context = self._context(tokens)
-        centre = 0
-        while centre < len(tokens):
-            token = tokens[centre]
-            if len(token.live) > 1 and self._run_rules(sentence, token, context, centre):
-                # The same as starting from the first token: those further left cannot see it.
-                centre = max(0, centre - self._reach)
-            else:
-                centre += 1
+        self._settle(sentence, allowed=-1)
+
+    def apply_without(self, sentence: Sentence, index: int) -> None:
+        self._settle(sentence, allowed=~(1 << index))
 
     def requirement(self, index: int) -> Requirement:
         return requirement_of(self._parsed[index], self.tagset)
@@ -57,16 +52,30 @@ class JoskipiStep(Step):
             if token.start < end and token.end > start
         ]
 
+    def _settle(self, sentence: Sentence, allowed: int) -> None:
+        tokens = list(_visible(sentence.top))
+        context = self._context(tokens)
+        centre = 0
+        while centre < len(tokens):
+            token = tokens[centre]
+            if len(token.live) > 1 and self._run_rules(sentence, token, context, centre, allowed):
+                # The same as starting from the first token: those further left cannot see it.
+                centre = max(0, centre - self._reach)
+            else:
+                centre += 1
+
     def _context(self, tokens: Sequence[Token]) -> Context:
         view = self._compiler.view
         return Context([view(token.orth, token.live) for token in tokens])
 
-    def _run_rules(self, sentence: Sentence, token: Token, context: Context, centre: int) -> bool:
+    def _run_rules(
+        self, sentence: Sentence, token: Token, context: Context, centre: int, allowed: int
+    ) -> bool:
         """Run the rules in order at one token, and say whether any of them deleted."""
         context.centre = centre
         changed = False
         waiting = self._sieve.rules_at(context.views, centre)
-        while waiting:
+        while waiting := waiting & allowed:
             index = (waiting & -waiting).bit_length() - 1
             doomed = self._doomed(index, token, context)
             if 0 < len(doomed) < len(token.live):
