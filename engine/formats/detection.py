@@ -4,7 +4,7 @@ import re
 from itertools import islice
 
 from spejdb.engine.formats.inputs import MORPHOSYNTAX, plain_name
-from spejdb.engine.formats.marked_up_text import TEI_TEXTS
+from spejdb.engine.formats.raw.marked_up_text import TEI_TEXTS
 from spejdb.engine.formats.source import Source
 from spejdb.engine.tagset import BUILT_IN_TAGSETS
 

@@ -13,6 +13,8 @@ from pathlib import Path
 
 from spejdb.engine.errors import InputError, Place
 from spejdb.engine.formats.decoding import storable
+from spejdb.engine.formats.options import ReadOptions
+from spejdb.engine.formats.report import ReadReport
 
 MORPHOSYNTAX = "ann_morphosyntax.xml"
 HEADER = "header.xml"
@@ -40,7 +42,11 @@ class Input:
         return next((path for path in self.companions if plain_name(path) == name), None)
 
 
-def find_inputs(paths: Iterable[str | PathLike[str]]) -> list[Input]:
+def find_inputs(
+    paths: Iterable[str | PathLike[str]],
+    options: ReadOptions | None = None,
+    report: ReadReport | None = None,
+) -> list[Input]:
     """Return the inputs among files and folders, each once and under a name of its own."""
     found: dict[Path, Input] = {}
     for path in map(Path, paths):

@@ -4,14 +4,15 @@ import threading
 from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
 from functools import lru_cache
 from itertools import chain, islice
 from pathlib import Path
 from typing import TYPE_CHECKING, Generic, TypeVar
 
 from spejdb.engine.errors import InputError, SpejdbError, suggestion
-from spejdb.engine.formats.conllu import read_conllu
+from spejdb.engine.formats.annotated.conllu import read_conllu
+from spejdb.engine.formats.annotated.nkjp_reader import read_nkjp
+from spejdb.engine.formats.annotated.xces_reader import read_xces
 from spejdb.engine.formats.detection import (
     READABLE_FORMATS,
     declared_tagset,
@@ -19,17 +20,20 @@ from spejdb.engine.formats.detection import (
     is_annotated_tei,
 )
 from spejdb.engine.formats.header import header_beside
+from spejdb.engine.formats.inference import infer_tagset, is_inferred
 from spejdb.engine.formats.inputs import Input
-from spejdb.engine.formats.marked_up_text import read_html, read_tei_text
-from spejdb.engine.formats.nkjp_reader import read_nkjp
-from spejdb.engine.formats.plain_text import read_plain_text
+from spejdb.engine.formats.options import ReadOptions
+from spejdb.engine.formats.raw.marked_up_text import read_html, read_tei_text
+from spejdb.engine.formats.raw.plain_text import read_plain_text
+from spejdb.engine.formats.report import ReadReport
 from spejdb.engine.formats.source import Items, Source
-from spejdb.engine.formats.xces_reader import read_xces
 from spejdb.engine.sentence import UNKNOWN_TAG, Document, Sentence
 from spejdb.engine.tagset import BUILT_IN_TAGSETS, Tagset, load_tagset
 
 if TYPE_CHECKING:
     from spejdb.engine.text.analyser import Analyser
+
+__all__ = ["ReadOptions", "detect_tagset", "read_documents", "widen_tagset"]
 
 _Part = TypeVar("_Part")
 
@@ -38,20 +42,9 @@ _SAMPLED_INPUTS = 20
 _SAMPLED_SENTENCES = range(100, 3_000, 100)
 
 
-@dataclass(frozen=True, slots=True)
-class ReadOptions:
-    """How to read. Whatever is not given is detected, or is the analyser's own."""
-
-    format: str | None = None
-    encoding: str | None = None
-    analyse: bool = False
-    """Give an annotated file the analyser's interpretations, and keep its own as gold."""
-    dictionary: str | Path | None = None
-    patterns: str | Path | None = None
-    abbreviations: str | Path | None = None
-
-
-def read_documents(input: Input, tagset: Tagset, options: ReadOptions) -> Iterator[Document]:
+def read_documents(
+    input: Input, tagset: Tagset, options: ReadOptions, report: ReadReport | None = None
+) -> Iterator[Document]:
     """Yield the input's documents, reading each one's sentences only as they are asked for."""
     source = Source(input.path, options.encoding, tagset)
     format = _format(source, options)
@@ -68,9 +61,27 @@ def read_documents(input: Input, tagset: Tagset, options: ReadOptions) -> Iterat
             document.name += f"#{number}"
         names.add(document.name)
         yield document
+        if report:
+            report.omitted.update(document.omitted)
 
 
-def detect_tagset(inputs: Sequence[Input], options: ReadOptions) -> Tagset:
+def widen_tagset(
+    tagset: Tagset, inputs: Sequence[Input], options: ReadOptions, report: ReadReport | None = None
+) -> Tagset:
+    """Return an inferred tagset widened to the inputs' tags, and any other tagset as it is."""
+    tags: set[str] = set()
+    for input in inputs if is_inferred(tagset) else ():
+        with suppress(SpejdbError):
+            source = Source(input.path, options.encoding)
+            for item in _annotated(_format(source, options), source, input) or ():
+                for segment in item.segments if isinstance(item, Sentence) else ():
+                    tags.update([tag for _, tag in segment.interpretations])
+    return infer_tagset(tags, tagset) if any(map(tagset.fault, tags)) else tagset
+
+
+def detect_tagset(
+    inputs: Sequence[Input], options: ReadOptions, report: ReadReport | None = None
+) -> Tagset:
     """Return the built-in tagset that allows the most tags of a sample; sgjp if there are none."""
     tagsets = [load_tagset(name) for name in BUILT_IN_TAGSETS]
     tags: set[str] = set()

@@ -8,10 +8,10 @@ from pathlib import Path
 from typing import BinaryIO
 
 from spejdb.engine.errors import InputError, Place, suggestion
-from spejdb.engine.formats.ccl import write_ccl
-from spejdb.engine.formats.conllu import write_conllu
-from spejdb.engine.formats.nkjp_writer import write_layers, write_tei
-from spejdb.engine.formats.xces_writer import write_xces
+from spejdb.engine.formats.annotated.ccl import write_ccl
+from spejdb.engine.formats.annotated.conllu import write_conllu
+from spejdb.engine.formats.annotated.nkjp_writer import write_layers, write_tei
+from spejdb.engine.formats.annotated.xces_writer import write_xces
 from spejdb.engine.sentence import Document
 from spejdb.engine.tagset import Tagset
 

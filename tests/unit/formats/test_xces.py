@@ -1,7 +1,7 @@
 import pytest
 
 from spejdb.engine.errors import InputError, LimitError
-from spejdb.engine.formats.annotation import MAX_DEPTH
+from spejdb.engine.formats.annotated.annotation import MAX_DEPTH
 from spejdb.engine.formats.inputs import find_inputs
 from spejdb.engine.formats.reading import ReadOptions, detect_tagset, read_documents
 from spejdb.engine.formats.source import MAX_UNIT_LENGTH

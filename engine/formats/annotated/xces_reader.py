@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from lxml import etree
 
-from spejdb.engine.formats.annotation import (
+from spejdb.engine.formats.annotated.annotation import (
     MARK_NAMES,
     Draft,
     Listed,
@@ -18,11 +18,11 @@ from spejdb.engine.formats.annotation import (
     own_id,
     replay,
 )
-from spejdb.engine.formats.ccl import read_channels
-from spejdb.engine.formats.extras import unpack_document, unpack_origin
-from spejdb.engine.formats.plain_tokens import RUN, PlainTokens
+from spejdb.engine.formats.annotated.ccl import read_channels
+from spejdb.engine.formats.annotated.extras import unpack_document, unpack_origin
+from spejdb.engine.formats.annotated.plain_tokens import RUN, PlainTokens
+from spejdb.engine.formats.annotated.xces_writer import DEFAULT_ROOT
 from spejdb.engine.formats.source import Items, Source
-from spejdb.engine.formats.xces_writer import DEFAULT_ROOT
 from spejdb.engine.formats.xml_stream import Element, local_name, text_of, xml_events
 from spejdb.engine.sentence import Document, Interpretation, Origin, Segment, Sentence
 

@@ -7,7 +7,7 @@ from html.parser import HTMLParser
 
 from spejdb.engine.formats.decoding import without_controls
 from spejdb.engine.formats.header import dated, header_metadata
-from spejdb.engine.formats.plain_text import divided
+from spejdb.engine.formats.raw.plain_text import divided
 from spejdb.engine.formats.source import MAX_UNIT_LENGTH, Passages, Source
 from spejdb.engine.formats.xml_stream import Element, discard, local_name, xml_events
 from spejdb.engine.sentence import Document

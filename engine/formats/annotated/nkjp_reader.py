@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 
 from spejdb.engine.errors import InputError
-from spejdb.engine.formats.annotation import (
+from spejdb.engine.formats.annotated.annotation import (
     GENERATED,
     MARK_NAMES,
     Draft,
@@ -19,10 +19,16 @@ from spejdb.engine.formats.annotation import (
     make_segment,
     replay,
 )
-from spejdb.engine.formats.extras import unpack_document, unpack_origin
+from spejdb.engine.formats.annotated.extras import unpack_document, unpack_origin
+from spejdb.engine.formats.annotated.nkjp_writer import (
+    GROUPS,
+    OWN_NAMESPACE,
+    SEGMENTATION,
+    TEXT,
+    WORDS,
+)
 from spejdb.engine.formats.header import header_metadata
 from spejdb.engine.formats.inputs import HEADER, Input, plain_name
-from spejdb.engine.formats.nkjp_writer import GROUPS, OWN_NAMESPACE, SEGMENTATION, TEXT, WORDS
 from spejdb.engine.formats.source import Items, Source
 from spejdb.engine.formats.xml_stream import XML, Element, discard, local_name, text_of, xml_events
 from spejdb.engine.sentence import Document, Interpretation, Origin, Segment, Sentence

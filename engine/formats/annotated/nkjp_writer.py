@@ -5,7 +5,7 @@ from contextlib import ExitStack
 from itertools import count, groupby
 from pathlib import Path
 
-from spejdb.engine.formats.annotation import (
+from spejdb.engine.formats.annotated.annotation import (
     GENERATED,
     histories,
     identifiers,
@@ -13,7 +13,7 @@ from spejdb.engine.formats.annotation import (
     source_ids,
     title_of,
 )
-from spejdb.engine.formats.extras import built_in_name, pack_document, pack_origin
+from spejdb.engine.formats.annotated.extras import built_in_name, pack_document, pack_origin
 from spejdb.engine.formats.inputs import HEADER, MORPHOSYNTAX
 from spejdb.engine.formats.xml_stream import DECLARATION, attributes, escape
 from spejdb.engine.sentence import Document, Group, Interpretation, Node, Sentence, Token

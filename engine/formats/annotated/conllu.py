@@ -6,8 +6,8 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import count
 
-from spejdb.engine.formats.annotation import GENERATED, Listed, make_segment, own_id
-from spejdb.engine.formats.extras import pack_document, unpack_document
+from spejdb.engine.formats.annotated.annotation import GENERATED, Listed, make_segment, own_id
+from spejdb.engine.formats.annotated.extras import pack_document, unpack_document
 from spejdb.engine.formats.source import MAX_UNIT_LENGTH, Items, Source
 from spejdb.engine.sentence import Document, Interpretation, Origin, Segment, Sentence
 from spejdb.engine.tagset import Tagset

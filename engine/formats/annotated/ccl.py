@@ -5,10 +5,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import count, groupby
 
 from spejdb.engine.errors import LimitError
-from spejdb.engine.formats.annotation import GENERATED, UNTITLED, leave_markup
-from spejdb.engine.formats.extras import pack_document
+from spejdb.engine.formats.annotated.annotation import GENERATED, UNTITLED, leave_markup
+from spejdb.engine.formats.annotated.extras import pack_document
+from spejdb.engine.formats.annotated.xces_writer import base_and_tag
 from spejdb.engine.formats.source import Source
-from spejdb.engine.formats.xces_writer import base_and_tag
 from spejdb.engine.formats.xml_stream import (
     DECLARATION,
     Element,

@@ -1,0 +1,1 @@
+"""Formats that hold segments, with or without interpretations."""

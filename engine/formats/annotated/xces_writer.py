@@ -1,0 +1,162 @@
+"""Writes XCES as Spejd does, with further attributes that make it lose nothing."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from functools import lru_cache
+from itertools import chain, count
+
+from spejdb.engine.formats.annotated.annotation import (
+    MARK_NAMES,
+    History,
+    histories,
+    identifiers,
+    marks_of,
+    source_ids,
+    title_of,
+)
+from spejdb.engine.formats.annotated.extras import built_in_name, pack_document, pack_origin
+from spejdb.engine.formats.xml_stream import DECLARATION, XLINK, attributes, escape, is_plain
+from spejdb.engine.sentence import (
+    Document,
+    Group,
+    Interpretation,
+    MakeGroup,
+    MakeWord,
+    Node,
+    Origin,
+    Segment,
+    Sentence,
+)
+from spejdb.engine.tagset import Tagset
+
+DEFAULT_ROOT = {"type": "lex", "version": "IPI-1.2"}
+
+WrittenSentences = Iterable[tuple[Origin, str]]
+
+_WRITTEN = ("paragraph", "sentence", "word_ids", "group_ids")
+_END = "</chunk>\n"
+
+
+def write_xces(documents: Iterable[Document], tagset: Tagset) -> Iterator[str]:
+    numbers = count(1)
+
+    def written(document: Document) -> WrittenSentences:
+        return ((each.origin, sentence_xml(each, next(numbers))) for each in document.sentences)
+
+    return frame(((document, written(document)) for document in documents), tagset)
+
+
+def frame(documents: Iterable[tuple[Document, WrittenSentences]], tagset: Tagset) -> Iterator[str]:
+    """Put the file, its documents and their paragraphs around sentences already written."""
+    root = None
+    for document, sentences in documents:
+        markup = document.markup or {}
+        own_root = markup.get("root", DEFAULT_ROOT)
+        if root is None:
+            root = own_root
+            yield _opening(root, tagset)
+        if own_root == root:
+            packed = pack_document(document, ("root", "list"))
+        else:
+            differing = Document(
+                document.name, (), document.metadata, document.analyser, {"root": own_root}
+            )
+            packed = pack_document(differing)
+        yield f"<chunkList{attributes({**markup.get('list', {}), 'document': packed})}>\n"
+        paragraph = None
+        for origin, xml in sentences:
+            if origin.paragraph != paragraph:
+                values = (origin.markup or {}).get("paragraph", {"type": "p"})
+                yield f"{'' if paragraph is None else _END}<chunk{attributes(values)}>\n"
+                paragraph = origin.paragraph
+            yield xml
+        yield f"{'' if paragraph is None else _END}</chunkList>\n"
+    if root is None:
+        yield f"{_opening(DEFAULT_ROOT, tagset)}<chunkList/>\n"
+    yield "</cesAna>\n"
+
+
+def _opening(root: Mapping[str, str], tagset: Tagset) -> str:
+    values = {**root, "tagset": built_in_name(tagset)}
+    return (
+        f'{DECLARATION}<!DOCTYPE cesAna SYSTEM "xcesAnaIPI.dtd">\n'
+        f'<cesAna xmlns:xlink="{XLINK[1:-1]}"{attributes(values)}>\n'
+    )
+
+
+def sentence_xml(sentence: Sentence, number: int) -> str:
+    """Write a sentence. Its number in the file keeps made-up identifiers unique."""
+    origin, segments = sentence.origin, sentence.segments
+    values = {"type": "s", **(origin.markup or {}).get("sentence", {})}
+    values |= {"type": "s", "id": origin.id, "origin": pack_origin(origin, _WRITTEN)}
+    changes, ids = histories(sentence), identifiers(sentence, number)
+    if origin.segment_ids or origin.markup:
+        given = source_ids(sentence)
+        # Heads are named by identifier, so one that repeats is of no use.
+        if len(set(given.values())) == len(given) or not sentence.groups:
+            ids |= {node: escape(identifier) for node, identifier in given.items()}
+    toks = [
+        f'<tok id="{ids[token]}">\n{_body(segment, changes.get(token.number, ()))}</tok>\n'
+        for token, segment in zip(sentence.tokens, segments, strict=False)
+    ]
+    # Parts come before the whole, so each wraps the XML that its span has so far.
+    words, groups = iter(sentence.words), iter(sentence.groups)
+    for effect in sentence.effects:
+        if type(effect) is MakeGroup:
+            toks[effect.start] = _group(next(groups), ids) + toks[effect.start]
+            toks[effect.end - 1] += "</group>\n"
+        elif type(effect) is MakeWord:
+            word = next(words)
+            made = Segment(word.orth, effect.interpretations, True, effect.chosen)
+            toks[effect.start] = (
+                f'<syntok id="{ids[word]}"{_attribute("rule", title_of(word.rule))}>\n'
+                f"{_body(made, changes.get(word.number, ()))}{toks[effect.start]}"
+            )
+            toks[effect.end - 1] += "</syntok>\n"
+    body = [
+        xml if each.space else f"<ns/>\n{xml}" for xml, each in zip(toks, segments, strict=True)
+    ]
+    return f"<chunk{attributes(values)}>\n{''.join(body)}{_END}"
+
+
+def base_and_tag(interpretation: Interpretation) -> str:
+    return f"<base>{escape(interpretation.base)}</base><ctag>{escape(interpretation.tag)}</ctag>"
+
+
+def _group(group: Group, ids: Mapping[Node, str]) -> str:
+    single = ""
+    if group.single_head != (group.synh is group.semh):
+        single = f' single_head="{group.single_head:d}"'
+    return (
+        f'<group id="{ids[group]}"{_attribute("rule", title_of(group.rule))}'
+        f' synh="{ids[group.synh]}" semh="{ids[group.semh]}"'
+        f"{_attribute('type', group.type)}{single}>\n"
+    )
+
+
+@lru_cache(maxsize=1 << 16)
+def _body(segment: Segment, history: History) -> str:
+    """Write the form and interpretations of a token that began as this segment."""
+    orth, interpretations, _, chosen, gold = segment
+    if not (history or chosen or gold) and is_plain("".join(chain([orth], *interpretations))):
+        lexes = [
+            f"<lex><base>{base}</base><ctag>{tag}</ctag></lex>\n" for base, tag in interpretations
+        ]
+        return f"<orth>{orth}</orth>\n{''.join(lexes)}"
+    flags = dict.fromkeys(interpretations, "") | dict.fromkeys(chosen, ' disamb="1"')
+    for each, (live, marks) in marks_of(history).items():
+        flags[each] = flags.get(each, "") + _flags(live, *marks.values())
+    lexes = [f"<lex{flag}>{base_and_tag(each)}</lex>\n" for each, flag in flags.items()]
+    lexes += [f"<gold>{base_and_tag(each)}</gold>\n" for each in gold]
+    return f"<orth>{escape(orth)}</orth>\n{''.join(lexes)}"
+
+
+@lru_cache(maxsize=4096)
+def _flags(live: bool, *marks: str | None) -> str:
+    return attributes(
+        {"disamb_sh": None if live else "0", **dict(zip(MARK_NAMES, marks, strict=True))}
+    )
+
+
+@lru_cache(maxsize=4096)
+def _attribute(name: str, value: str | None) -> str:
+    return attributes({name: value})

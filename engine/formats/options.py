@@ -1,0 +1,26 @@
+"""What a user can say about how files are read."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+READABLE_FORMATS = (
+    "xces", "tei", "ccl", "conllu", "vertical", "concraft", "text", "html", "markdown", "docx",
+    "odt", "epub", "pdf", "subtitles", "wolnelektury", "csv", "jsonl",
+)  # fmt: skip
+
+
+@dataclass(frozen=True, slots=True)
+class ReadOptions:
+    """How to read. Whatever is not given is detected, or is the analyser's own."""
+
+    format: str | None = None
+    encoding: str | None = None
+    analyse: bool = False
+    """Give an annotated file the analyser's interpretations, and keep its own as gold."""
+    dictionary: str | Path | None = None
+    patterns: str | Path | None = None
+    abbreviations: str | Path | None = None
+    text_column: str | None = None
+    """The column of a table, or the key of JSON Lines, that holds the text."""
+    columns: str | None = None
+    """The columns of a vertical file, with commas between them: `word,lemma,tag`."""

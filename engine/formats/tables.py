@@ -1,0 +1,128 @@
+"""Tables as spreadsheets and scripts save them: CSV with any of the usual delimiters, and TSV."""
+
+import csv
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from itertools import islice
+from os import PathLike
+from pathlib import Path
+from typing import NamedTuple
+
+from spejdb.engine.errors import InputError, Place
+from spejdb.engine.formats.source import MAX_UNIT_LENGTH, Source
+
+_DELIMITERS = "\t;,|"
+_STATED_DELIMITER = re.compile(r'"?sep=(.)"?\n?', re.IGNORECASE)
+_SAMPLED_ROWS = 200
+
+
+class Row(NamedTuple):
+    line: int
+    cells: list[str]
+
+
+class Table(NamedTuple):
+    header: list[str]
+    """Distinct names. A column that has none is called `column N`."""
+    rows: Iterator[Row]
+    """Each as wide as the header. Empty rows are skipped."""
+    above: list[Row]
+    """The rows above the header, such as a title."""
+
+
+def read_table(path: str | PathLike[str], encoding: str | None = None) -> Table:
+    """Open a table, whatever its encoding and delimiter, and find its header."""
+    source = Source(Path(path), encoding)
+    rows = read_rows(source)
+    sample = list(islice(rows, _SAMPLED_ROWS))
+    if not sample:
+        raise source.error("the table is empty")
+    filled = [sum(map(bool, row.cells)) for row in sample]
+    # A title fills one cell, and a header more, unless the table has a single column.
+    wide = sum(each > 1 for each in filled) >= min(2, len(filled) - 1) and max(filled) > 1
+    first = next(n for n, each in enumerate(filled) if each > 1) if wide else 0
+    if _stray_delimiters(sample, first):
+        first = 0
+    header = _names(sample[first].cells)
+
+    def padded() -> Iterator[Row]:
+        for part in (sample[first + 1 :], rows):
+            for line, cells in part:
+                if any(cells[len(header) :]):
+                    cause = f"this row has {len(cells)} cells, but the header has {len(header)}"
+                    raise source.error(f"{cause}; is a cell's delimiter not in quotes?", line)
+                yield Row(line, (cells + [""] * len(header))[: len(header)])
+
+    return Table(header, padded(), sample[:first])
+
+
+def read_rows(source: Source) -> Iterator[Row]:
+    """Yield all the rows of a file that are not empty, the header among them."""
+    sample = list(islice(source.lines(), 10 * _SAMPLED_ROWS))
+    stated = _STATED_DELIMITER.fullmatch(sample[0]) if sample else None
+    delimiter = stated[1] if stated else max(_DELIMITERS, key=lambda each: _fit(sample, each))
+    # Scripts write TSV without quoting, and a text may begin with a quotation mark.
+    quoted = delimiter != "\t" or _is_well_quoted(source.lines())
+    rows = split_rows(source.lines(), str(source.path), delimiter, quoted)
+    return islice(rows, 1, None) if stated else rows
+
+
+def split_rows(
+    lines: Iterable[str], file: str, delimiter: str, quoted: bool = True
+) -> Iterator[Row]:
+    """Yield the rows that are not empty, with their cells unquoted and trimmed."""
+    csv.field_size_limit(MAX_UNIT_LENGTH)
+    quoting = csv.QUOTE_MINIMAL if quoted else csv.QUOTE_NONE
+    reader = csv.reader(
+        lines, delimiter=delimiter, quoting=quoting, strict=True, skipinitialspace=True
+    )
+    line = 1
+    try:
+        for cells in reader:
+            cells = [unicodedata.normalize("NFC", cell.strip()) for cell in cells]
+            if any(cells):
+                yield Row(line, cells)
+            line = reader.line_num + 1
+    except csv.Error as error:
+        cause = f"a quoted cell of this row is not closed as it should be ({error})"
+        raise InputError(cause, Place(file, line)) from None
+
+
+def _fit(lines: list[str], delimiter: str) -> tuple[bool, float, int]:
+    """Rate a delimiter by how many rows it cuts to one width, which an early row has too."""
+    csv.field_size_limit(MAX_UNIT_LENGTH)
+    rows = (row for row in csv.reader(lines, delimiter=delimiter) if any(row))
+    try:
+        widths = [len(row) for row in islice(rows, _SAMPLED_ROWS)]
+    except csv.Error:
+        return False, 0, 0
+    width = next((each for each in widths[:5] if each > 1), 0)
+    return bool(width) and widths[0] > 1, widths.count(width) / max(len(widths), 1), width
+
+
+def _stray_delimiters(sample: list[Row], first: int) -> bool:
+    """Say whether what looks like a header under a title is a row of a one-column table."""
+    width = len(sample[first].cells)
+    return sum(len(row.cells) == width for row in sample[first:]) < 0.8 * len(sample[first:])
+
+
+def _is_well_quoted(lines: Iterable[str]) -> bool:
+    csv.field_size_limit(MAX_UNIT_LENGTH)
+    try:
+        for _ in csv.reader(lines, delimiter="\t", strict=True):
+            pass
+    except csv.Error:
+        return False
+    return True
+
+
+def _names(cells: list[str]) -> list[str]:
+    seen: Counter[str] = Counter()
+    names = []
+    for number, cell in enumerate(cells, 1):
+        name = " ".join(cell.split()) or f"column {number}"
+        seen[name] += 1
+        names.append(name if seen[name] == 1 else f"{name} {seen[name]}")
+    return names
