@@ -7,7 +7,7 @@ from sqlalchemy import func, select, text
 from spejdb.store.errors import StoreError
 from spejdb.store.server.database import Location, locate, reach
 from spejdb.store.server.embedded import EmbeddedServer
-from spejdb.store.server.versions import REVISION, migrate, stored_revision
+from spejdb.store.server.versions import REVISION, require_current_schema, stored_revision
 
 
 @dataclass(frozen=True)
@@ -52,7 +52,4 @@ def stop(location: Location = None) -> bool:
 def upgrade(location: Location = None) -> str | None:
     """Migrate the store, wholly or not at all, and return the revision that it had."""
     with reach(location) as database, database.writing() as connection:
-        revision = stored_revision(connection)
-        if revision != REVISION:
-            migrate(connection)
-    return revision
+        return require_current_schema(connection)

@@ -53,7 +53,7 @@ def test_the_last_migration_is_the_revision_and_has_a_backup_to_test_with():
 
 
 @pytest.mark.parametrize(
-    ("revision", "advice"), [("9999", "newer release"), ("0000", "db upgrade")]
+    ("revision", "advice"), [("9999", "newer release"), ("0000", "of no release")]
 )
 def test_a_store_of_another_release_is_refused(new_database_url, revision, advice):
     url = new_database_url()
