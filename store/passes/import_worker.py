@@ -21,6 +21,7 @@ from spejdb.store.tables.arrays import array, quoted
 from spejdb.store.tables.corpora import Corpus
 from spejdb.store.tables.entries import EntryWriter
 from spejdb.store.tables.rule_ids import register_imported
+from spejdb.store.tables.spans import write_spans
 
 _SENTENCES_PER_COPY = 2_000
 _PUNCTUATION_TAG = "interp"
@@ -128,6 +129,8 @@ class _Importer:
             if any(values := _origin_values(each.origin))
         ]
         copy_rows(connection, schema.origin, corpus.id, _ORIGIN_COLUMNS, origins)
+        spans = {(document_id, n): each.origin.spans for n, each in numbered if each.origin.spans}
+        write_spans(connection, corpus, spans)
 
 
 def _origin_values(origin: Origin) -> tuple[str | None, ...]:

@@ -26,6 +26,7 @@ from sqlalchemy import (
     UniqueConstraint,
     Uuid,
     func,
+    text,
 )
 from sqlalchemy.dialects.postgresql import ARRAY, BIT, JSONB, REAL
 from sqlalchemy.schema import SchemaItem
@@ -83,12 +84,16 @@ run = _owned(
     _column("steps", _JSON),
     _column("settings", _JSON),
     _column("analyser", Text, nullable=True),
+    # How raw text is analysed: see `tables.analysis`. Null if no import has recorded it.
+    _column("analysis", _JSON, nullable=True),
     # Documents that the pipeline has not been run on.
     _column("backlog", ARRAY(Integer)),
     _column("last_rule_id", Integer),
     _column("edits", _JSON),
     # [[cause, sentences, {knock-on rule: sentences}], ...]
     _column("causes", _JSON),
+    # [[cause, segments fixed, segments broken, [the first broken sentences' ids]], ...]
+    _column("gold_changes", _JSON, nullable=True),
     _column("sentences", BigInteger),
     _column("evaluated", BigInteger),
     _column("changed", BigInteger),
@@ -184,6 +189,47 @@ origin = _partitioned(
     PrimaryKeyConstraint("corpus_id", "document_id", "number"),
 )
 
+# Like an origin, a span belongs to one version of a document, and no run changes it.
+span = Table(
+    "span",
+    metadata,
+    _column("corpus_id", Integer),
+    Column("document_id", Integer, ForeignKey(document.c.id, ondelete="CASCADE")),
+    # The sentence's number in the document, and the span's in the sentence, both from 1.
+    _column("sentence", Integer),
+    _column("number", Integer),
+    _column("start", Integer),
+    _column("stop", Integer),
+    _column("layer", _TEXT),
+    _column("type", _TEXT),
+    # An object of strings.
+    _column("attributes", _JSON),
+    PrimaryKeyConstraint("document_id", "sentence", "number"),
+    Index("span_by_type", "corpus_id", "layer", "type"),
+)
+
+# What a linguist says a segment's interpretation is. It outlives the document that it was made in.
+correction = _owned(
+    "correction",
+    Column("id", Integer, Identity(), primary_key=True),
+    _column("document", _TEXT),
+    _column("path", Text),
+    # It is placed while this is a current document.
+    _column("document_id", Integer, nullable=True),
+    _column("sentence_id", BigInteger, nullable=True),
+    _column("position", Integer),
+    # The sentence's forms, and what else finds it in a new version of the document.
+    _column("forms", ARRAY(Text)),
+    _column("landmarks", _JSON),
+    _column("base", Text),
+    _column("tag", Text),
+    _column("note", Text),
+    Column("made", DateTime(timezone=True), nullable=False, server_default=func.now()),
+    # The gold mark that it hides: [[base, tag], ...]
+    _column("hidden_gold", _JSON),
+    Index("correction_by_sentence", "corpus_id", "sentence_id"),
+)
+
 tag = _owned(
     "tag",
     _column("id", Integer),
@@ -233,6 +279,11 @@ entry = _partitioned(
     Index("entry_by_orth", "orth_key"),
     Index("entry_by_ending", "ending_key"),
     Index("entry_by_base", "base_keys", postgresql_using="gin"),
+    Index(
+        "entry_with_gold",
+        "corpus_id",
+        postgresql_where=text("gold IS NOT NULL OR bit_count(chosen) > 0"),
+    ),
 )
 
 # How many segments of the latest run each entry stands for.

@@ -22,6 +22,7 @@ from spejdb.store.tables.corpora import Corpus, resolve_run
 from spejdb.store.tables.entries import EntryReader
 from spejdb.store.tables.rows import READ_COLUMNS, read_row
 from spejdb.store.tables.rule_ids import load_rules
+from spejdb.store.tables.spans import read_spans
 from spejdb.store.tables.statements import AnyRow, AnySelect, statement
 
 _PAGE = 1_000
@@ -111,8 +112,11 @@ class SentenceReader:
         }
         rows = connection.execute(statement("tables/read_origins"), parameters)
         origins = {(row.document_id, row.number): row for row in rows}
+        spans = read_spans(connection, keys)
         for each, key in zip(stored, keys, strict=True):
-            yield each.id, each.trace.replay(_origin(each.paragraph, origins.get(key)))
+            origin = _origin(each.paragraph, origins.get(key))
+            origin.spans = spans.get(key, ())
+            yield each.id, each.trace.replay(origin)
 
     def _select(self) -> AnySelect:
         # Untyped columns spare each array a second pass in Python.
