@@ -6,7 +6,7 @@ from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from typing import Literal, NamedTuple
 
 from spejdb.engine.pipeline import Pipeline
-from spejdb.engine.rule import Rule
+from spejdb.engine.rule import Rule, digest_of
 
 EditKind = Literal["added", "edited", "moved", "removed", "retitled"]
 
@@ -18,6 +18,7 @@ class PlacedRule(NamedTuple):
     step_number: int
     divisible: bool
     trigger: str
+    """`Step.trigger`, with the step's version if that is not the first."""
 
 
 class Edit(NamedTuple):
@@ -37,10 +38,14 @@ class Gap(NamedTuple):
 
 def placed_rules(pipeline: Pipeline) -> list[PlacedRule]:
     return [
-        PlacedRule(rule, number, step.divisible, step.trigger(index))
+        PlacedRule(rule, number, step.divisible, _versioned(step.trigger(index), step.version))
         for number, step in enumerate(pipeline.steps, 1)
         for index, rule in enumerate(step.rules)
     ]
+
+
+def _versioned(digest: str, version: int) -> str:
+    return digest if version == 1 else digest_of(digest, version)
 
 
 class Revision:
@@ -57,7 +62,10 @@ class Revision:
         self.edited = self._pair(self.carried, lambda rule: rule.title)
         self.former = self.carried | self.edited
         # Carried, and in the same order among the others.
-        self.steady = self._within_one_step(_longest_increasing(self.carried))
+        self._in_order = self._within_one_step(_longest_increasing(self.carried))
+        # Carried, but run by another version of their kind of step.
+        self.upgraded = {n for n, was in self.carried.items() if old[was].trigger != new[n].trigger}
+        self.steady = {n: was for n, was in self._in_order.items() if n not in self.upgraded}
         self.gaps = self._gaps()
         # What each old rule is called from now on, so that one rule is one object, edited or not.
         self.old_rules = [placed.rule for placed in old]
@@ -73,7 +81,7 @@ class Revision:
                 edits.append(Edit("edited", self.edited[position], position))
             elif was is None:
                 edits.append(Edit("added", None, position))
-            elif position not in self.steady:
+            elif position not in self._in_order:
                 edits.append(Edit("moved", was, position))
             elif placed.rule.title != self.old[was].rule.title:
                 edits.append(Edit("retitled", was, position))

@@ -1,0 +1,48 @@
+"""Telling what a release of spejdb changed in a pipeline from what its user did."""
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from spejdb.engine.incremental.revision import Edit, PlacedRule, Revision
+from spejdb.engine.pipeline import is_built_in
+
+
+class Attribution(NamedTuple):
+    edits: list[Edit]
+    """The user's."""
+    upgrades: dict[str, str]
+    """Why a step acts differently although the user left it alone, by the step's name."""
+
+
+def attribute(revision: Revision, same_settings: bool) -> Attribution:
+    """A user cannot edit a built-in step, but can add it, drop it, move it or change a setting."""
+    upgrades = {
+        (step := revision.new[n].rule.step): f"this release of spejdb runs {step} differently"
+        for n in sorted(revision.upgraded)
+    }
+    old, new = _built_in_steps(revision.old), _built_in_steps(revision.new)
+    kept = {step for step, count in Counter(new).items() if old.count(step) == count}
+    revised = {step for step in kept if same_settings and _revised(revision, step)}
+    edits = []
+    for edit in revision.edits:
+        sides = ((revision.old, edit.old), (revision.new, edit.new))
+        step, *others = {rules[n].rule.step for rules, n in sides if n is not None}
+        if step in revised and not others:
+            upgrades[step] = f"the built-in step {step} differs between releases of spejdb"
+        else:
+            edits.append(edit)
+    return Attribution(edits, upgrades)
+
+
+def _built_in_steps(rules: Sequence[PlacedRule]) -> list[str]:
+    steps = {each.step_number: each.rule.step for each in rules}
+    return [step for step in steps.values() if is_built_in(step)]
+
+
+def _revised(revision: Revision, step: str) -> bool:
+    old, new = (
+        [(each.rule.digest, each.rule.title) for each in rules if each.rule.step == step]
+        for rules in (revision.old, revision.new)
+    )
+    return old != new
