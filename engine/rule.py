@@ -20,6 +20,10 @@ class Rule:
     text: str = ""
 
 
+CORRECTION = Rule("correction", "correction", "correction")
+"""Stands for the user, in the effects that put a corrected segment right after all the rules."""
+
+
 def digest_of(*parts: object) -> str:
     """Hash values whose `repr` is the same in every process, which rules out sets."""
     return hashlib.blake2b(repr(parts).encode(), digest_size=16).hexdigest()

@@ -4,8 +4,10 @@ from collections import Counter
 from itertools import zip_longest
 from typing import NamedTuple
 
+from spejdb.engine.incremental.corrections import corrections_in, without_corrections
+from spejdb.engine.incremental.gold import GoldChange, gold_change
 from spejdb.engine.incremental.revision import Revision
-from spejdb.engine.rule import Rule
+from spejdb.engine.rule import CORRECTION, Rule
 from spejdb.engine.sentence import Effect, MakeGroup, MakeWord, Trace
 
 
@@ -16,6 +18,7 @@ class Difference(NamedTuple):
     """The added, edited, moved or removed rule at which they first part, if there is one."""
     knock_on: list[Rule]
     """The other rules that act differently."""
+    gold: GoldChange
 
 
 class Comparer:
@@ -29,6 +32,9 @@ class Comparer:
 
     def compare(self, before: Trace, after: Trace) -> Difference | None:
         """Return None if the same rules do the same to the same segments, in whatever order."""
+        if corrections_in(before) == corrections_in(after):
+            # What is left for a correction to do follows from the rules, and is no change itself.
+            before, after = without_corrections(before), without_corrections(after)
         if not before.effects:
             # The first annotation of every sentence comes this way, so it is kept short.
             lost, gained = [], list(after.effects)
@@ -44,7 +50,8 @@ class Comparer:
         changed = [rule for rule in suspects if rule in self._changed_at and same_segments]
         cause = min(changed, key=self._changed_at.__getitem__, default=None)
         involved = dict.fromkeys(effect.rule for effect in lost + gained)
-        return Difference(lost, gained, cause, [rule for rule in involved if rule is not cause])
+        others = [rule for rule in involved if rule is not cause and rule is not CORRECTION]
+        return Difference(lost, gained, cause, others, gold_change(before, after))
 
 
 def _facts(trace: Trace) -> list[tuple[Rule, object]]:

@@ -1,12 +1,18 @@
 """Bringing a sentence from one pipeline to another with the least work."""
 
+from collections.abc import Sequence
 from itertools import takewhile
 from typing import NamedTuple
 
+from spejdb.engine.incremental.corrections import (
+    apply_corrections,
+    corrections_in,
+    without_corrections,
+)
 from spejdb.engine.incremental.revision import Revision
 from spejdb.engine.pipeline import Pipeline
 from spejdb.engine.rule import Rule
-from spejdb.engine.sentence import Effect, Sentence, Trace
+from spejdb.engine.sentence import Effect, Segment, Sentence, Trace
 
 
 class Reannotation(NamedTuple):
@@ -30,6 +36,25 @@ class Reannotator:
 
     def from_scratch(self, before: Trace) -> Reannotation:
         """Run the whole pipeline on top of whatever annotation the source came with."""
+        return _corrected(self._from_scratch(without_corrections(before)), before)
+
+    def reannotate(self, before: Trace) -> Reannotation:
+        return _corrected(self._reannotate(without_corrections(before)), before)
+
+    def reanalysed(self, before: Trace, segments: Sequence[Segment]) -> Reannotation | None:
+        """Run the whole pipeline on other analyses of the same forms, or None if they are alike."""
+        # Gold marks are no part of an analysis: the present ones stay.
+        pairs = zip(segments, before.segments, strict=True)
+        marked = [
+            new if new.gold == old.gold else new._replace(gold=old.gold) for new, old in pairs
+        ]
+        if marked == list(before.segments):
+            return None
+        sentence = Sentence(marked)
+        self._pipeline.apply(sentence)
+        return _corrected(Reannotation(sentence, bool(self._pipeline.rules)), before)
+
+    def _from_scratch(self, before: Trace) -> Reannotation:
         sentence = Sentence(before.segments)
         for effect in takewhile(lambda each: each.rule not in self._old_position, before.effects):
             sentence.apply(effect)
@@ -37,7 +62,7 @@ class Reannotator:
         same = sentence.effects == before.effects and sentence.matches == before.matches
         return Reannotation(None if same else sentence, bool(self._pipeline.rules))
 
-    def reannotate(self, before: Trace) -> Reannotation:
+    def _reannotate(self, before: Trace) -> Reannotation:
         sentence, stored = Sentence(before.segments), before.effects
         evaluated = False
         for old, new in self._gaps:
@@ -77,6 +102,12 @@ class Reannotator:
     def _position(self, rule: Rule) -> int:
         # Imported annotation comes before the first rule.
         return self._old_position.get(rule, -1)
+
+
+def _corrected(result: Reannotation, before: Trace) -> Reannotation:
+    if result.sentence:
+        apply_corrections(result.sentence, corrections_in(before))
+    return result
 
 
 def _acts(effects: list[Effect]) -> list[tuple[type, object]]:

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from enum import IntEnum, IntFlag
 
+from spejdb.engine.incremental.corrections import uncorrected
 from spejdb.engine.rule import Rule
 from spejdb.engine.sentence import (
     Add,
@@ -177,7 +178,11 @@ def _effect_values(sentence: Sentence, rule_ids: Mapping[Rule, int]) -> tuple[st
 
 
 def effect_flags(sentence: Sentence) -> dict[int, int]:
-    """Judge effects by how each token ended, so that deleting and adding back harms nothing."""
+    """Judge effects by how each token ended, so that deleting and adding back harms nothing.
+
+    A correction does not excuse the rule that made it necessary.
+    """
+    sentence = uncorrected(sentence)
     flags: dict[int, int] = {}
     judged: set[tuple[int, EffectFlag]] = set()
 

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from sqlalchemy import Connection, any_, select
 
-from spejdb.engine.incremental.revision import EditKind, PlacedRule, Revision
-from spejdb.engine.rule import Rule, imported_rule
+from spejdb.engine.incremental.revision import Edit, EditKind, PlacedRule, Revision
+from spejdb.engine.rule import CORRECTION, Rule, imported_rule
 from spejdb.store.tables import schema
 from spejdb.store.tables.arrays import integers
 from spejdb.store.tables.corpora import Corpus
@@ -69,10 +69,13 @@ def register_imported(corpus: Corpus, rules: Collection[Rule]) -> dict[Rule, int
 
 
 def describe_edits(
-    revision: Revision, old_ids: Sequence[int], new_ids: Sequence[int]
+    revision: Revision,
+    old_ids: Sequence[int],
+    new_ids: Sequence[int],
+    only: Sequence[Edit] | None = None,
 ) -> list[RuleEdit]:
     edits = []
-    for kind, was, position in revision.edits:
+    for kind, was, position in revision.edits if only is None else only:
         old = None if was is None else (revision.old[was].rule, old_ids[was])
         new = None if position is None else (revision.new[position].rule, new_ids[position])
         subject = new or old
@@ -90,5 +93,5 @@ def _rules(corpus: Corpus, run: int) -> AnySelect:
 
 def _rule(row: AnyRow) -> Rule:
     if not row.position:
-        return imported_rule(row.title)
+        return CORRECTION if row.digest == CORRECTION.digest else imported_rule(row.title)
     return Rule(row.title, row.digest, row.step, row.line, row.text)
