@@ -11,6 +11,7 @@ from .formats.reading import (
     detect_tagset as detect_tagset,
     read_documents as read_documents,
 )
+from .formats.report import ReadReport as ReadReport
 from .formats.writing import write_documents as write_documents
 from .formats.xces_filter import parse_to_xces as parse_to_xces
 from .joskipi.constraint import Constraint as Constraint
