@@ -3,13 +3,13 @@
 from collections.abc import Mapping
 from itertools import islice
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 import click
 
 from spejdb.cli.printing.concordance import print_hits
 from spejdb.cli.printing.terminal import counted, warn
 from spejdb.engine.errors import InputError, Place
+from spejdb.engine.formats.atomic_files import whole_or_absent
 from spejdb.engine.joskipi.constraint import Constraint
 from spejdb.store.query.constraints import count_values, find_constraint
 from spejdb.store.tables.corpora import Corpus
@@ -48,22 +48,23 @@ def run(
 
 def _write_matrix(counts: Mapping[tuple[str, str], int], path: Path) -> None:
     """Write Matrix Market's coordinate format, and beside it a label per line for each axis."""
-    rows = {lemma: n for n, lemma in enumerate(sorted({lemma for lemma, _ in counts}), 1)}
-    columns = {value: n for n, value in enumerate(sorted({value for _, value in counts}), 1)}
-    contents = {
-        f"{path.name}.rows": [label.translate(_ESCAPES) for label in rows],
-        f"{path.name}.columns": [label.translate(_ESCAPES) for label in columns],
-        path.name: [
-            "%%MatrixMarket matrix coordinate integer general",
-            f"{len(rows)} {len(columns)} {len(counts)}",
-            *(f"{rows[row]} {columns[column]} {n}" for (row, column), n in sorted(counts.items())),
-        ],
-    }
-    with TemporaryDirectory(dir=path.parent, prefix=".") as drafts:
-        for name, lines in contents.items():
-            with Path(drafts, name).open("w", encoding="utf-8", newline="\n") as file:
-                file.writelines(f"{line}\n" for line in lines)
-        for name in contents:
-            Path(drafts, name).replace(path.with_name(name))
+    from scipy.io import mmwrite
+    from scipy.sparse import coo_array
+
+    rows = {lemma: n for n, lemma in enumerate(sorted({lemma for lemma, _ in counts}))}
+    columns = {value: n for n, value in enumerate(sorted({value for _, value in counts}))}
+    places = [rows[row] for row, _ in counts], [columns[column] for _, column in counts]
+    matrix = coo_array((list(counts.values()), places), (len(rows), len(columns)), dtype=int)
+    with (
+        whole_or_absent(path) as draft,
+        whole_or_absent(path.with_name(f"{path.name}.rows")) as row_labels,
+        whole_or_absent(path.with_name(f"{path.name}.columns")) as column_labels,
+    ):
+        # Given a name, SciPy would add .mtx to it.
+        with draft.open("wb") as file:
+            mmwrite(file, matrix.tocsr(), field="integer", symmetry="general")
+        for labels, target in ((rows, row_labels), (columns, column_labels)):
+            lines = [f"{label.translate(_ESCAPES)}\n" for label in labels]
+            target.write_text("".join(lines), encoding="utf-8", newline="\n")
     size = f"{counted(len(rows), 'lemma')} by {counted(len(columns), 'value')}"
     warn(f"Wrote {size} to {path}, with labels in {path.name}.rows and {path.name}.columns.")
