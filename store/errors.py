@@ -13,3 +13,12 @@ class NotFoundError(SpejdbError):
 
 class BusyError(StoreError):
     """Another command is changing the corpus."""
+
+
+class RegressionError(SpejdbError):
+    """An edit was refused because it takes segments further from their gold marks."""
+
+    @classmethod
+    def breaking(cls, segments: int) -> "RegressionError":
+        broken = "1 segment" if segments == 1 else f"{segments:,} segments"
+        return cls(f"this pipeline breaks {broken} with a gold mark; nothing is stored")

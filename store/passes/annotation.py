@@ -4,20 +4,23 @@ import time
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import closing
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from itertools import count
 from typing import Any
 
 from sqlalchemy import Connection, FromClause, func, insert, literal, select, update
 
 from spejdb.engine.errors import InputError, LimitError
-from spejdb.engine.incremental.revision import Revision, placed_rules
+from spejdb.engine.incremental.revision import Revision
 from spejdb.engine.pipeline import Pipeline, StepName, load_pipeline
 from spejdb.engine.rule import digest_of
 from spejdb.engine.runtime.processes import collecting_seldom
 from spejdb.engine.step import Settings
+from spejdb.store.errors import RegressionError
 from spejdb.store.passes.annotation_worker import AnnotationJob, SegmentSource
-from spejdb.store.passes.batches import plan_batches
+from spejdb.store.passes.batches import batched, plan_work
+from spejdb.store.passes.changes import BROKEN_KEPT, Tally
+from spejdb.store.passes.corrections import place_corrections
 from spejdb.store.passes.publishing import publish, tidy
 from spejdb.store.passes.staging import (
     Outcome,
@@ -28,16 +31,14 @@ from spejdb.store.passes.staging import (
     claim_run,
     discard_run,
 )
+from spejdb.store.passes.transition import Transition
 from spejdb.store.passes.workers import Workers
 from spejdb.store.tables import schema
 from spejdb.store.tables.corpora import Corpus, exclusive, resolve_run, run_row
+from spejdb.store.tables.gold import has_gold, no_gold
 from spejdb.store.tables.pipelines import last_step_paths, save_steps
 from spejdb.store.tables.rule_ids import (
     RuleEdit,
-    RuleList,
-    describe_edits,
-    inherit_ids,
-    load_rule_list,
 )
 from spejdb.store.tables.sentences import among
 
@@ -60,6 +61,11 @@ class RunReport:
     """Sentences that an interrupted command had evaluated already."""
     resegmented: Mapping[str, int] = field(default_factory=dict)
     """After `analyse`: the words that the dictionary would segment differently, and how often."""
+    fixed: int | None = None
+    broken: int | None = None
+    """Segments that came closer to their gold mark, and went further. None without gold marks."""
+    upgrades: Sequence[str] = ()
+    """Why steps ran again although nobody edited them."""
 
 
 @dataclass(frozen=True)
@@ -76,6 +82,7 @@ class Assignment:
     """The documents that will have the analyses of the dictionary that `record` names."""
     record: Mapping[str, Any] = field(default_factory=dict)
     """Values for the run's row."""
+    refuse_broken: bool = False
 
 
 def annotate(
@@ -84,16 +91,24 @@ def annotate(
     *,
     settings: Settings | None = None,
     full: bool = False,
+    refuse_broken: bool = False,
     jobs: int | None = None,
     scheduler: str | None = None,
     progress: Progress | None = None,
 ) -> RunReport:
-    """Give the corpus this whole pipeline, as a new run. No steps means the last ones, reread."""
+    """Give the corpus this whole pipeline, as a new run. No steps means the last ones, reread.
+
+    With `refuse_broken`, a run that would break a gold mark is a `RegressionError` instead.
+    """
     started = time.perf_counter()
     with collecting_seldom():
-        assignment = Assignment("annotate", build_pipeline(corpus, steps, settings), full)
+        pipeline = build_pipeline(corpus, steps, settings)
+        assignment = Assignment("annotate", pipeline, full, refuse_broken=refuse_broken)
         with exclusive(corpus.database, corpus.name):
-            return carry_out(corpus, assignment, Workers(jobs, scheduler), progress, started)
+            # An import that was interrupted at its very end has left this undone.
+            placing = place_corrections(corpus)
+            report = carry_out(corpus, assignment, Workers(jobs, scheduler), progress, started)
+    return replace(report, warnings=[*placing, *report.warnings])
 
 
 def build_pipeline(corpus: Corpus, steps: Steps, settings: Settings | None) -> Pipeline:
@@ -116,10 +131,14 @@ def carry_out(
 ) -> RunReport:
     """Do a run from beginning to end. The caller holds the corpus's lock."""
     with corpus.database.writing() as connection:
-        unfinished, job, revision = _begin(connection, corpus, assignment)
+        judged = has_gold(connection, corpus)
+        if assignment.refuse_broken and not judged:
+            raise no_gold(corpus, "to break")
+        unfinished, job, transition = _begin(connection, corpus, assignment)
         batches = batch_outcomes(connection, corpus)
     earlier = [outcome for outcome in batches.values() if outcome]
     outcomes: list[Outcome] = []
+    gold = Tally(BROKEN_KEPT)
     try:
         pending = [id for id, outcome in batches.items() if not outcome]
         with closing(workers.run(job, pending)) as results:
@@ -127,11 +146,15 @@ def carry_out(
                 outcomes.append(outcome)
                 if progress:
                     progress(len(earlier) + len(outcomes), len(batches))
-    except (InputError, LimitError):
+        for outcome in earlier + outcomes:
+            gold.add_gold(outcome["gold"])
+        if assignment.refuse_broken and (broken := gold.broken.total()):
+            raise RegressionError.breaking(broken)
+    except (InputError, LimitError, RegressionError):
         with corpus.database.writing() as connection:
             discard_run(connection, corpus)
         raise
-    run, edits = job.base + 1, describe_edits(revision, job.old.ids, job.new_ids)
+    run, edits = job.base + 1, transition.edits
     evaluated, resumed = (sum(each["evaluated"] for each in part) for part in (outcomes, earlier))
     changed = sum(each["changed"] for each in earlier + outcomes)
     with corpus.database.writing() as connection:
@@ -144,11 +167,10 @@ def carry_out(
             "edits": [asdict(edit) for edit in edits],
             "evaluated": evaluated + resumed,
             "changed": changed,
+            "gold_changes": gold.gold_summary(),
             **assignment.record,
         }
-        written = publish(
-            connection, corpus, run, RuleList(revision.new, job.new_ids), started, **record
-        )
+        written = publish(connection, corpus, run, transition.new, started, **record)
         if assignment.analysed:
             analysed = update(schema.document).where(
                 among(schema.document.c.id, assignment.analysed)
@@ -159,10 +181,20 @@ def carry_out(
     resegmented: Counter[str] = Counter()
     for outcome in earlier + outcomes:
         resegmented.update(outcome["resegmented"])
-    warnings = warnings_about(job.pipeline, revision)
-    seconds = round(time.perf_counter() - started, 3)
-    ranked = dict(resegmented.most_common())
-    return RunReport(run, sentences, evaluated, changed, seconds, edits, warnings, resumed, ranked)
+    return RunReport(
+        run,
+        sentences,
+        evaluated,
+        changed,
+        round(time.perf_counter() - started, 3),
+        edits,
+        warnings_about(job.pipeline, transition.revision),
+        resumed,
+        dict(resegmented.most_common()),
+        gold.fixed.total() if judged else None,
+        gold.broken.total() if judged else None,
+        list(transition.upgrades.values()),
+    )
 
 
 def warnings_about(pipeline: Pipeline, revision: Revision) -> list[str]:
@@ -178,7 +210,7 @@ def warnings_about(pipeline: Pipeline, revision: Revision) -> list[str]:
     return [
         str(notice)
         for step in pipeline.steps
-        if step.files.name in files
+        if step.rules and step.rules[0].step in files
         for notice in step.notices
         if (notice.place.file, notice.place.line) in lines
     ]
@@ -186,22 +218,20 @@ def warnings_about(pipeline: Pipeline, revision: Revision) -> list[str]:
 
 def _begin(
     connection: Connection, corpus: Corpus, assignment: Assignment
-) -> tuple[UnfinishedRun, AnnotationJob, Revision]:
+) -> tuple[UnfinishedRun, AnnotationJob, Transition]:
     base, pipeline = resolve_run(connection, corpus), assignment.pipeline
-    old = load_rule_list(connection, corpus, base)
-    revision = Revision(old.placed, placed_rules(pipeline))
-    last_id = run_row(connection, corpus, base).last_rule_id
-    ids = inherit_ids(revision, old.ids, count(last_id + 1))
-    layout = [(each.step_number, each.rule.digest) for each in revision.new]
+    unused_ids = count(run_row(connection, corpus, base).last_rule_id + 1)
+    transition = Transition.to(connection, corpus, base, pipeline, unused_ids)
+    placed, ids = transition.new
+    layout = [(each.step_number, each.rule.digest, each.trigger) for each in placed]
     about = (assignment.record.get("note"), assignment.record.get("analyser"))
     purpose = digest_of(assignment.kind, assignment.full, ids, layout, about)
     run = begin_run(connection, corpus, assignment.kind, purpose)
-    job = AnnotationJob(corpus, base, pipeline, old, ids, assignment.segments)
+    job = AnnotationJob(corpus, base, pipeline, transition.old, ids, assignment.segments)
     if not run.resumed:
-        plan = plan_batches(
-            connection, job, revision, assignment.full, assignment.revisit
-        ).subquery()
+        work = plan_work(connection, job, transition.revision, assignment.full, assignment.revisit)
+        plan = batched(work).subquery()
         rows = select(literal(corpus.id), func.gen_random_uuid(), *plan.c)
         columns = ["corpus_id", "id", "sentence_ids", "whole"]
         connection.execute(insert(schema.batch).from_select(columns, rows))
-    return run, job, revision
+    return run, job, transition

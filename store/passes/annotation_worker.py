@@ -15,7 +15,7 @@ from spejdb.engine.incremental.revision import Revision, placed_rules
 from spejdb.engine.pipeline import Pipeline
 from spejdb.engine.rule import Rule
 from spejdb.engine.sentence import Segment, Sentence, Trace
-from spejdb.store.passes.changes import Change, change_of
+from spejdb.store.passes.changes import Change, change_of, gold_summary
 from spejdb.store.passes.staging import Outcome, Staged, do_batch, stage
 from spejdb.store.tables.corpora import Corpus
 from spejdb.store.tables.entries import EntryWriter
@@ -63,6 +63,10 @@ class PreviewJob:
 
     job: AnnotationJob
 
+    @property
+    def corpus(self) -> Corpus:
+        return self.job.corpus
+
     def start(self) -> Callable[[tuple[Sequence[int], bool]], tuple[int, list[Change]]]:
         return Annotator(self.job).preview
 
@@ -103,17 +107,16 @@ class Annotator:
                 sentence, evaluated = self._annotate(stored.trace, segments.get(stored.id), whole)
             except LimitError as error:
                 raise LimitError(f"{error.cause} (sentence {stored.id})", error.place) from None
-            difference = sentence and self.comparer.compare(stored.trace, Trace.of(sentence))
-            change = change_of(stored.id, difference, self._ids) if difference else None
+            change = None
+            if sentence and (difference := self.comparer.compare(stored.trace, Trace.of(sentence))):
+                change = change_of(stored.id, difference, self._ids)
             yield Reworked(stored, sentence, evaluated, change)
 
     def _annotate(
         self, before: Trace, segments: Sequence[Segment] | None, whole: bool
     ) -> tuple[Sentence | None, bool]:
-        if segments is not None and list(segments) != before.segments:
-            sentence = Sentence(list(segments))
-            self._job.pipeline.apply(sentence)
-            return sentence, bool(self._job.pipeline.rules)
+        if segments and (reanalysed := self._reannotator.reanalysed(before, segments)):
+            return reanalysed
         if whole:
             return self._reannotator.from_scratch(before)
         return self._reannotator.reannotate(before)
@@ -122,7 +125,7 @@ class Annotator:
         resegmented: Counter[str] = Counter()
         results = list(self.rework(connection, batch.sentence_ids, batch.whole, resegmented))
         staged = [
-            Staged(old.document_id, old.id, old.paragraph, new, *(change[1:] if change else ()))
+            Staged(old.document_id, old.id, old.paragraph, new, *(change[1:3] if change else ()))
             for old, new, _, change in results
             if new
         ]
@@ -132,4 +135,5 @@ class Annotator:
             "evaluated": sum(each.evaluated for each in results),
             "changed": sum(each.change is not None for each in results),
             "resegmented": resegmented,
+            "gold": gold_summary(each.change for each in results if each.change),
         }

@@ -3,9 +3,9 @@
 from sqlalchemy import (
     Connection,
     FromClause,
-    SelectBase,
     all_,
     any_,
+    false,
     func,
     literal,
     select,
@@ -26,17 +26,17 @@ from spejdb.store.tables.statements import AnySelect
 BATCH_SENTENCES = 500
 
 
-def plan_batches(
+def plan_work(
     connection: Connection,
     job: AnnotationJob,
     revision: Revision,
     full: bool,
     revisit: FromClause | None = None,
-) -> SelectBase:
-    """Select each batch's sentence ids, and whether it needs the whole pipeline."""
+) -> FromClause:
+    """Select the `id` of each sentence that may change, and whether it needs the `whole` run."""
     corpus = job.corpus
     if full:
-        return _batched(sentences_where(corpus, true()).subquery(), whole=True)
+        return _work(sentences_where(corpus, true()).subquery(), whole=True).subquery()
     found: FromClause = candidates(
         connection, corpus, job.pipeline, revision, job.old.ids
     ).subquery()
@@ -45,10 +45,18 @@ def plan_batches(
     # Under an empty pipeline a new document is as annotated as any other.
     backlog = run_row(connection, corpus, job.base).backlog if revision.old else []
     if not backlog:
-        return _batched(found, whole=False)
-    annotated = select(found).where(found.c.document_id != all_(integers(backlog))).subquery()
-    return union_all(
-        _batched(annotated, whole=False), _batched(sentences_of(corpus, backlog), whole=True)
+        return _work(found, whole=False).subquery()
+    annotated = _work(found, whole=False).where(found.c.document_id != all_(integers(backlog)))
+    return union_all(annotated, _work(sentences_of(corpus, backlog), whole=True)).subquery()
+
+
+def batched(work: FromClause) -> AnySelect:
+    """Select each batch's `sentence_ids`, and whether it needs the `whole` pipeline."""
+    order = func.row_number().over(partition_by=work.c.whole, order_by=work.c.id)
+    numbered = select(work, ((order - 1) // BATCH_SENTENCES).label("batch")).subquery().c
+    ids = func.array_agg(aggregate_order_by(numbered.id, numbered.id))
+    return select(ids.label("sentence_ids"), numbered.whole).group_by(
+        numbered.whole, numbered.batch
     )
 
 
@@ -64,10 +72,5 @@ def sentences_of(corpus: Corpus, document_ids: list[int]) -> FromClause:
     )
 
 
-def _batched(sentences: FromClause, whole: bool) -> AnySelect:
-    batch = (func.row_number().over(order_by=sentences.c.id) - 1) // BATCH_SENTENCES
-    numbered = select(sentences.c.id, batch.label("batch")).subquery()
-    ids = func.array_agg(aggregate_order_by(numbered.c.id, numbered.c.id))
-    return select(ids.label("sentence_ids"), literal(whole).label("whole")).group_by(
-        numbered.c.batch
-    )
+def _work(sentences: FromClause, whole: bool) -> AnySelect:
+    return select(sentences.c.id, (true() if whole else false()).label("whole"))

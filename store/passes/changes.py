@@ -8,11 +8,18 @@ from typing import NamedTuple
 
 from spejdb.engine.incremental.difference import Difference
 from spejdb.engine.rule import Rule
-from spejdb.engine.sentence import Effect, Segment, Sentence
-from spejdb.store.tables.rule_ids import RuleEdit, RuleList
+from spejdb.engine.sentence import Effect, Segment, Sentence, Trace
+from spejdb.store.passes.transition import Transition
+from spejdb.store.tables.rule_ids import RuleEdit
 
 NO_EDIT = 0
-"""The cause of a change that came from the text: it was newly imported, or analysed again."""
+"""The cause of a change that came from the text: it was imported, analysed again or corrected."""
+
+BROKEN_KEPT = 100
+"""Of the sentences that each edit broke, a run remembers this many."""
+
+GoldSummary = list[tuple[int, int, int, list[int]]]
+"""For each cause: the segments fixed, the segments broken, and the first sentences broken."""
 
 
 class Change(NamedTuple):
@@ -21,6 +28,8 @@ class Change(NamedTuple):
     sentence_id: int
     cause: int
     knock_on: Sequence[int]
+    fixed: int = 0
+    broken: int = 0
 
 
 @dataclass(frozen=True)
@@ -32,12 +41,19 @@ class ChangedSentence:
     lost: Sequence[Effect]
     """Effects of `before` that `after` does not have."""
     gained: Sequence[Effect]
+    fixed: Sequence[int] = ()
+    """Positions, from 0, of the segments that came closer to their gold mark."""
+    broken: Sequence[int] = ()
 
     @property
     def reanalysed(self) -> list[tuple[int, Segment, Segment]]:
         """The segments that were analysed differently: position from 1, before and after."""
         pairs = enumerate(zip(self.before.segments, self.after.segments, strict=True), 1)
-        return [(position, old, new) for position, (old, new) in pairs if old != new]
+        return [
+            (position, old, new)
+            for position, (old, new) in pairs
+            if old.interpretations != new.interpretations
+        ]
 
 
 @dataclass(frozen=True)
@@ -52,10 +68,14 @@ class KnockOn:
 @dataclass(frozen=True)
 class ChangeGroup:
     edit: RuleEdit | None
-    """None for sentences that were newly imported or analysed again."""
+    """None if no edit caused the change; `reason` then says what did."""
     sentences: int
     knock_on: Sequence[KnockOn]
     examples: Sequence[ChangedSentence]
+    """Those with a broken segment first."""
+    fixed: int = 0
+    broken: int = 0
+    reason: str | None = None
 
 
 @dataclass(frozen=True)
@@ -66,61 +86,123 @@ class Diff:
     changed: int
     edits: Sequence[RuleEdit]
     groups: Sequence[ChangeGroup]
-    """The largest first."""
+    """Those that broke most first, and then the largest."""
     added_documents: Sequence[str] = ()
     removed_documents: Sequence[str] = ()
+    fixed: int | None = None
+    broken: int | None = None
+    """Segments that came closer to their gold mark, and went further. None without gold marks."""
+    upgrades: Sequence[str] = ()
+    """Why steps act differently although nobody edited them."""
 
 
 def change_of(sentence_id: int, difference: Difference, ids: Mapping[Rule, int]) -> Change:
     cause = ids[difference.cause] if difference.cause else NO_EDIT
-    return Change(sentence_id, cause, [ids[rule] for rule in difference.knock_on])
+    knock_on = [ids[rule] for rule in difference.knock_on]
+    return Change(sentence_id, cause, knock_on, *map(len, difference.gold))
 
 
-def titles_of(*rule_lists: RuleList) -> dict[int, str]:
-    return {
-        id: placed.rule.title
-        for rules in rule_lists
-        for placed, id in zip(rules.placed, rules.ids, strict=True)
-    }
+def changed_sentence(
+    sentence_id: int, document: str, before: Trace, after: Trace, difference: Difference
+) -> ChangedSentence:
+    effects = difference.lost, difference.gained
+    return ChangedSentence(
+        sentence_id, document, before.replay(), after.replay(), *effects, *difference.gold
+    )
+
+
+def gold_summary(changes: Iterable[Change]) -> GoldSummary:
+    tally = Tally(BROKEN_KEPT)
+    tally.add(change for change in changes if change.fixed or change.broken)
+    return tally.gold_summary()
 
 
 class Tally:
-    """Counts changes by cause, and keeps the first few sentences of each."""
+    """Counts changes by cause, and keeps the first few sentences of each, broken ones first."""
 
     def __init__(self, examples: int | None) -> None:
         self._most = examples
         self.sentences: Counter[int] = Counter()
         self.knock_on: defaultdict[int, Counter[int]] = defaultdict(Counter)
+        self.fixed: Counter[int] = Counter()
+        self.broken: Counter[int] = Counter()
         self.examples: defaultdict[int, list[int]] = defaultdict(list)
+        self._broken_examples: defaultdict[int, list[int]] = defaultdict(list)
 
     def add(self, changes: Iterable[Change]) -> None:
-        for sentence_id, cause, knock_on in changes:
+        for sentence_id, cause, knock_on, fixed, broken in changes:
             self.sentences[cause] += 1
             self.knock_on[cause].update(knock_on)
-            insort(self.examples[cause], sentence_id)
-            if self._most is not None:
-                del self.examples[cause][self._most :]
+            self._keep(self.examples[cause], sentence_id)
+            if fixed or broken:
+                self.add_gold([(cause, fixed, broken, [sentence_id] if broken else [])])
+
+    def add_gold(self, summary: GoldSummary) -> None:
+        for cause, fixed, broken, sentence_ids in summary:
+            self.fixed[cause] += fixed
+            self.broken[cause] += broken
+            for sentence_id in sentence_ids:
+                self._keep(self._broken_examples[cause], sentence_id)
+
+    def gold_summary(self) -> GoldSummary:
+        return [
+            (cause, fixed, self.broken[cause], self._broken_examples[cause])
+            for cause, fixed in self.fixed.items()
+        ]
 
     @property
     def example_ids(self) -> list[int]:
-        return [id for ids in self.examples.values() for id in ids]
+        return [id for cause in self.sentences for id in self._shown(cause)]
 
-    def groups(
+    def diff(
         self,
-        edits: Sequence[RuleEdit],
-        titles: Mapping[int, str],
+        before: int,
+        after: int | None,
+        transition: Transition,
         examples: Mapping[int, ChangedSentence],
-    ) -> list[ChangeGroup]:
-        edit_of = {edit.rule_id: edit for edit in edits}
-        return [
+        has_gold: bool,
+    ) -> Diff:
+        edit_of, rules = {edit.rule_id: edit for edit in transition.edits}, transition.rules
+        groups = [
             ChangeGroup(
                 edit_of.get(cause),
                 count,
-                [KnockOn(id, titles.get(id, ""), n) for id, n in _ranked(self.knock_on[cause])],
-                [examples[id] for id in self.examples[cause] if id in examples],
+                [
+                    KnockOn(id, rules[id].title if id in rules else "", sentences)
+                    for id, sentences in _ranked(self.knock_on[cause])
+                ],
+                [examples[id] for id in self._shown(cause) if id in examples],
+                self.fixed[cause],
+                self.broken[cause],
+                None if cause in edit_of else _reason(rules.get(cause)),
             )
             for cause, count in _ranked(self.sentences)
         ]
+        return Diff(
+            before,
+            after,
+            self.sentences.total(),
+            transition.edits,
+            sorted(groups, key=lambda group: -group.broken),
+            fixed=self.fixed.total() if has_gold else None,
+            broken=self.broken.total() if has_gold else None,
+            upgrades=list(transition.upgrades.values()),
+        )
+
+    def _keep(self, first: list[int], sentence_id: int) -> None:
+        insort(first, sentence_id)
+        if self._most is not None:
+            del first[self._most :]
+
+    def _shown(self, cause: int) -> list[int]:
+        ids = dict.fromkeys(self._broken_examples[cause] + self.examples[cause])
+        return list(ids)[: self._most]
+
+
+def _reason(cause: Rule | None) -> str:
+    if cause is None:
+        return "newly imported, analysed again or corrected"
+    return f'another release of spejdb, at "{cause.title}" ({cause.step})'
 
 
 def _ranked(counts: Counter[int]) -> list[tuple[int, int]]:

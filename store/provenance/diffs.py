@@ -1,16 +1,25 @@
 """What differs between two runs."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from sqlalchemy import Connection, select
 
 from spejdb.engine.incremental.difference import Comparer, Difference
-from spejdb.engine.incremental.revision import Revision
 from spejdb.store.errors import NotFoundError
-from spejdb.store.passes.changes import ChangedSentence, Diff, Tally, change_of, titles_of
+from spejdb.store.passes.changes import (
+    BROKEN_KEPT,
+    ChangedSentence,
+    Diff,
+    GoldSummary,
+    Tally,
+    change_of,
+    changed_sentence,
+)
+from spejdb.store.passes.transition import Transition
 from spejdb.store.tables import schema
-from spejdb.store.tables.corpora import Corpus, resolve_run
-from spejdb.store.tables.rule_ids import describe_edits, load_rule_list
+from spejdb.store.tables.corpora import Corpus, resolve_run, run_row
+from spejdb.store.tables.gold import has_gold
 from spejdb.store.tables.sentences import (
     SentenceReader,
     StoredSentence,
@@ -35,10 +44,13 @@ def diff(
         if before is None and after == 1:
             raise NotFoundError(f"run 1 of {corpus.name!r} has no earlier run to compare with")
         before = resolve_run(connection, corpus, after - 1 if before is None else before)
-        comparison = _Comparison(connection, corpus, before, after)
-        tally = Tally(examples)
-        if after == before + 1:
+        transition = Transition.between(connection, corpus, before, after)
+        comparison = _Comparison(connection, corpus, before, after, transition)
+        tally, judged = Tally(examples), has_gold(connection, corpus)
+        gold = run_row(connection, corpus, after).gold_changes if judged else []
+        if after == before + 1 and _suffices(gold, examples):
             _tally_recorded(connection, corpus, after, tally, examples)
+            tally.add_gold(gold)
         else:
             comparison.tally(tally)
         shown = comparison.examples(tally.example_ids)
@@ -46,15 +58,17 @@ def diff(
             {row.id: row.name for row in connection.execute(documents_at(corpus, run))}
             for run in (before, after)
         )
-    return Diff(
-        before,
-        after,
-        tally.sentences.total(),
-        comparison.edits,
-        tally.groups(comparison.edits, comparison.titles, shown),
+    return replace(
+        tally.diff(before, after, transition, shown, judged),
         added_documents=sorted(new[id] for id in new.keys() - old.keys()),
         removed_documents=sorted(old[id] for id in old.keys() - new.keys()),
     )
+
+
+def _suffices(gold: GoldSummary | None, examples: int | None) -> bool:
+    """Say whether a run noted enough of what it broke. Those of the first release noted nothing."""
+    few = examples is not None and examples <= BROKEN_KEPT
+    return gold is not None and (few or all(len(ids) < BROKEN_KEPT for *_, ids in gold))
 
 
 def _tally_recorded(
@@ -71,11 +85,15 @@ def _tally_recorded(
 
 
 class _Comparison:
-    def __init__(self, connection: Connection, corpus: Corpus, before: int, after: int) -> None:
-        old, new = (load_rule_list(connection, corpus, run) for run in (before, after))
-        revision = Revision(old.placed, new.placed)
-        self.edits = describe_edits(revision, old.ids, new.ids)
-        self.titles = titles_of(old, new)
+    def __init__(
+        self,
+        connection: Connection,
+        corpus: Corpus,
+        before: int,
+        after: int,
+        transition: Transition,
+    ) -> None:
+        old, new, revision = transition.old, transition.new, transition.revision
         self._connection, self._corpus, self._runs = connection, corpus, (before, after)
         self._comparer = Comparer(revision)
         new_rules = (placed.rule for placed in new.placed)
@@ -104,12 +122,8 @@ class _Comparison:
         found = list(self._differences(ids))
         names = document_names(self._connection, {old.document_id for old, _, _ in found})
         return {
-            old.id: ChangedSentence(
-                old.id,
-                names[old.document_id],
-                old.trace.replay(),
-                new.trace.replay(),
-                *difference[:2],
+            old.id: changed_sentence(
+                old.id, names[old.document_id], old.trace, new.trace, difference
             )
             for old, new, difference in found
         }

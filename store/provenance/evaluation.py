@@ -7,15 +7,14 @@ from itertools import groupby, repeat
 
 from sqlalchemy import Connection
 
-from spejdb.engine.errors import InputError
+from spejdb.engine.incremental.corrections import without_corrections
 from spejdb.engine.sentence import Sentence
 from spejdb.engine.steps.evaluation import Evaluation, Evaluator, right_tags
 from spejdb.store.errors import NotFoundError
 from spejdb.store.provenance.rules import list_rules
 from spejdb.store.tables.corpora import Corpus, resolve_run
+from spejdb.store.tables.gold import GOLD_SOURCES as GOLD_SOURCES, no_gold
 from spejdb.store.tables.sentences import SentenceReader
-
-GOLD_SOURCES = "gold marks come from CoNLL-U, from disamb in XCES and CCL, and from NKJP TEI"
 
 
 @dataclass(frozen=True)
@@ -69,7 +68,7 @@ def evaluate(corpus: Corpus, run: int | None = None) -> RunEvaluation:
                 fixed += outcomes.count((False, True))
                 broken += outcomes.count((True, False))
     if not now.segments:
-        raise InputError(f"{corpus.name!r} has no gold marks to evaluate against; {GOLD_SOURCES}")
+        raise no_gold(corpus, "to evaluate against")
     result, change = now.result(), None
     if before.segments:
         earlier = before.result()
@@ -89,7 +88,7 @@ def evaluate(corpus: Corpus, run: int | None = None) -> RunEvaluation:
 def _both_versions(
     connection: Connection, corpus: Corpus, run: int
 ) -> Iterator[tuple[Sentence | None, Sentence | None]]:
-    """Yield each sentence as the previous run had it, and as this one has."""
+    """Yield each sentence as the previous run had it, and as this one has, uncorrected."""
     try:
         runs = [run, resolve_run(connection, corpus, run - 1)]
     except NotFoundError:
@@ -101,7 +100,7 @@ def _both_versions(
     labelled = [zip(stream, repeat(number)) for stream, number in zip(streams, runs, strict=True)]
     merged = heapq.merge(*labelled, key=lambda item: item[0].id)
     for _, versions in groupby(merged, key=lambda item: item[0].id):
-        by_run = {number: stored.trace.replay() for stored, number in versions}
+        by_run = {number: without_corrections(stored.trace).replay() for stored, number in versions}
         yield by_run.get(run - 1), by_run.get(run)
 
 

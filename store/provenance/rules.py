@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from sqlalchemy import ColumnElement, FromClause, Integer, cast, exists, func, select
 
 from spejdb.engine.errors import suggestion
+from spejdb.engine.rule import CORRECTION
 from spejdb.engine.sentence import Effect, Sentence
 from spejdb.store.errors import NotFoundError
 from spejdb.store.tables import schema
@@ -64,6 +65,7 @@ def list_rules(corpus: Corpus, run: int | None = None) -> list[RuleAudit]:
         listing = (
             select(*described, *(rule[name] for name in schema.RULE_COUNTERS))
             .filter_by(corpus_id=corpus.id, run=resolve_run(connection, corpus, run))
+            .where(rule.digest != CORRECTION.digest)
             .order_by(rule.position, rule.title)
         )
         return [RuleAudit(*row) for row in connection.execute(listing)]

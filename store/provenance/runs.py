@@ -16,7 +16,7 @@ from spejdb.store.tables.rule_ids import RuleEdit
 class Run:
     run: int
     kind: str
-    """import, annotate, analyse, revert or remove."""
+    """import, annotate, analyse, revert, correct or remove."""
     finished: datetime
     seconds: float
     note: str

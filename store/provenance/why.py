@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import takewhile
 
+from spejdb.engine.incremental.corrections import corrections_in
 from spejdb.engine.pipeline import Pipeline
 from spejdb.engine.rule import IMPORT_STEP, Rule
 from spejdb.engine.sentence import Sentence
@@ -12,6 +13,7 @@ from spejdb.store.errors import NotFoundError
 from spejdb.store.provenance.rules import list_rules, titled
 from spejdb.store.query import query
 from spejdb.store.tables.corpora import Corpus, resolve_run
+from spejdb.store.tables.corrections import Correction, corrections_of
 from spejdb.store.tables.pipelines import stored_pipeline
 from spejdb.store.tables.sentences import load_sentences
 
@@ -35,6 +37,8 @@ class Explanation:
     sentence: Sentence
     verdicts: Sequence[Verdict]
     """One for each rule that has the title asked about."""
+    corrections: Sequence[Correction] = ()
+    """Those in force in the sentence."""
 
 
 def why(
@@ -53,14 +57,23 @@ def why(
     hits = list(query(corpus, text, run=run).hits(limit=limit, context=0))
     with corpus.database.reading() as connection:
         sentences = load_sentences(connection, corpus, {hit.sentence_id for hit in hits}, fixed_run)
+        recorded = corrections_of(connection, corpus, sentences)
     explanations = []
     for hit in hits:
         # Another command may have imported it since the run was fixed.
         if sentence := sentences.get(hit.sentence_id):
             span = hit.start, min(hit.end, len(sentence.segments))
             verdicts = [_verdict(pipeline, n, sentence, *span) for n in positions if pipeline]
+            # An earlier run may have had other corrections than are on record now.
+            in_force = corrections_in(sentence)
+            corrections = [
+                each
+                for each in recorded
+                if each.sentence_id == hit.sentence_id
+                and in_force.get(each.position) == (each.base, each.tag)
+            ]
             explanations.append(
-                Explanation(hit.sentence_id, hit.document, *span, sentence, verdicts)
+                Explanation(hit.sentence_id, hit.document, *span, sentence, verdicts, corrections)
             )
     return explanations
 

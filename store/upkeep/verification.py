@@ -1,21 +1,26 @@
 """Checking a corpus: the store's invariants, and a sample of sentences computed afresh."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import count
+from shlex import quote
 
 from sqlalchemy import Connection, all_, func, select
 
 from spejdb.engine.incremental.replay import Reannotator
-from spejdb.engine.incremental.revision import Revision, placed_rules
+from spejdb.store.passes.transition import Transition
 from spejdb.store.tables import schema
 from spejdb.store.tables.arrays import integers
 from spejdb.store.tables.corpora import Corpus, resolve_run, run_row
 from spejdb.store.tables.pipelines import stored_pipeline
-from spejdb.store.tables.rule_ids import load_rule_list
 from spejdb.store.tables.sentences import SentenceReader
 from spejdb.store.tables.statements import statement
 
 _PAGE = 1_000
+_RESTORE = (
+    "restore the latest backup into a new store with `spejdb db restore`; without one, save the "
+    "corrections with `spejdb corrections --export`, then remove the corpus and import it again"
+)
 
 
 @dataclass(frozen=True)
@@ -24,6 +29,10 @@ class Verification:
     run: int
     recomputed: int
     problems: Sequence[str]
+    remedies: Sequence[str] = ()
+    """What to do about the problems."""
+    damaged: bool = False
+    """Whether the store itself is broken, rather than its annotation out of date."""
 
 
 def verify(corpus: Corpus, sample: int = 1_000) -> Verification:
@@ -31,30 +40,35 @@ def verify(corpus: Corpus, sample: int = 1_000) -> Verification:
     with corpus.database.reading() as connection:
         run = resolve_run(connection, corpus)
         faults = connection.execute(statement("upkeep/verify"), {"corpus": corpus.id, "run": run})
-        if problems := [f"{what}: {count:,}" for what, count in faults if count]:
+        if problems := [f"{what}: {found:,}" for what, found in faults if found]:
             # Rows that break the invariants cannot be trusted to decode.
-            return Verification(corpus.name, run, 0, problems)
+            return Verification(corpus.name, run, 0, problems, [_RESTORE], damaged=True)
         sentence, backlog = schema.sentence.c, run_row(connection, corpus, run).backlog
         annotated = select(sentence.id).where(
             sentence.corpus_id == corpus.id, sentence.document_id != all_(integers(backlog))
         )
         ids = connection.scalars(annotated.order_by(func.random()).limit(sample)).all()
-        return Verification(
-            corpus.name, run, len(ids), list(_recompute(connection, corpus, run, ids))
-        )
+        return _recompute(connection, corpus, run, ids)
 
 
 def _recompute(
     connection: Connection, corpus: Corpus, run: int, ids: Sequence[int]
-) -> Iterator[str]:
-    pipeline, stored = stored_pipeline(corpus, run), load_rule_list(connection, corpus, run)
-    revision = Revision(stored.placed, placed_rules(pipeline))
+) -> Verification:
+    pipeline, command = stored_pipeline(corpus, run), f"spejdb annotate {quote(corpus.name)}"
+    transition = Transition.to(connection, corpus, run, pipeline, count(-1, -1))
+    revision = transition.revision
     if revision.gaps:
-        yield "this release reads the pipeline differently; `spejdb annotate` brings it up to date"
-        return
+        reasons = list(transition.upgrades.values()) or ["this release reads the rules differently"]
+        problems = [f"the annotation is out of date: {reason}" for reason in reasons]
+        return Verification(corpus.name, run, 0, problems, [f"run `{command}`"])
     reannotator = Reannotator(pipeline, revision)
-    reader = SentenceReader(corpus, run, dict(zip(stored.ids, revision.old_rules, strict=True)))
-    for start in range(0, len(ids), _PAGE):
-        for each in reader.stored(connection, ids[start : start + _PAGE]):
-            if reannotator.from_scratch(each.trace).sentence is not None:
-                yield f"sentence {each.id} differs from what the pipeline makes of it"
+    rules = dict(zip(transition.old.ids, revision.old_rules, strict=True))
+    reader = SentenceReader(corpus, run, rules)
+    problems = [
+        f"sentence {each.id} differs from what the pipeline makes of it"
+        for start in range(0, len(ids), _PAGE)
+        for each in reader.stored(connection, ids[start : start + _PAGE])
+        if reannotator.from_scratch(each.trace).sentence is not None
+    ]
+    remedies = [f"run `{command} --full`"] if problems else []
+    return Verification(corpus.name, run, len(ids), problems, remedies)

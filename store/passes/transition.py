@@ -1,0 +1,66 @@
+"""The passage from one run's rules to another's, in the terms in which it is reported."""
+
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+
+from sqlalchemy import Connection
+
+from spejdb.engine.incremental.revision import Revision, placed_rules
+from spejdb.engine.incremental.upgrades import attribute
+from spejdb.engine.pipeline import Pipeline
+from spejdb.engine.rule import Rule
+from spejdb.engine.step import Settings
+from spejdb.store.tables.corpora import Corpus, run_row
+from spejdb.store.tables.rule_ids import RuleList, describe_edits, inherit_ids, load_rule_list
+
+
+class Transition:
+    def __init__(
+        self,
+        revision: Revision,
+        old_ids: Sequence[int],
+        new_ids: Sequence[int],
+        same_settings: bool,
+    ) -> None:
+        self.revision = revision
+        self.old = RuleList(revision.old, old_ids)
+        self.new = RuleList(revision.new, new_ids)
+        edits, self.upgrades = attribute(revision, same_settings)
+        self.edits = describe_edits(revision, old_ids, new_ids, edits)
+
+    @classmethod
+    def between(
+        cls, connection: Connection, corpus: Corpus, before: int, after: int
+    ) -> "Transition":
+        old, new = (load_rule_list(connection, corpus, run) for run in (before, after))
+        was, now = (_settings(connection, corpus, run) for run in (before, after))
+        return cls(Revision(old.placed, new.placed), old.ids, new.ids, was == now)
+
+    @classmethod
+    def to(
+        cls,
+        connection: Connection,
+        corpus: Corpus,
+        before: int,
+        pipeline: Pipeline,
+        unused_ids: Iterator[int],
+    ) -> "Transition":
+        old = load_rule_list(connection, corpus, before)
+        revision = Revision(old.placed, placed_rules(pipeline))
+        ids = inherit_ids(revision, old.ids, unused_ids)
+        return cls(
+            revision, old.ids, ids, _settings(connection, corpus, before) == pipeline.settings
+        )
+
+    @cached_property
+    def rules(self) -> dict[int, Rule]:
+        """Those of both runs by id, each as it last was."""
+        return {
+            id: placed.rule
+            for rules in (self.old, self.new)
+            for placed, id in zip(rules.placed, rules.ids, strict=True)
+        }
+
+
+def _settings(connection: Connection, corpus: Corpus, run: int) -> Settings:
+    return Settings(**run_row(connection, corpus, run).settings)
