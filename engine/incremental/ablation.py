@@ -1,0 +1,92 @@
+"""What a sentence would come to without one rule."""
+
+from collections import Counter
+from collections.abc import Iterator
+from typing import NamedTuple, Protocol, runtime_checkable
+
+from spejdb.engine.incremental.gold import GoldChange, gold_change
+from spejdb.engine.pipeline import Pipeline
+from spejdb.engine.rule import Rule
+from spejdb.engine.sentence import Add, Delete, Effect, Group, Node, Sentence, Trace
+
+
+@runtime_checkable
+class Omitting(Protocol):
+    """A step that is not divisible, but can run as if one of its rules were not there."""
+
+    def apply_without(self, sentence: Sentence, index: int) -> None: ...
+
+
+class Absence(NamedTuple):
+    """What follows in one sentence from leaving out a rule that acts in it. Rules are positions."""
+
+    rule: int
+    differs: bool
+    """Whether the sentence ends with other interpretations or another tree."""
+    dependents: list[int]
+    """The rules that then do less."""
+    substitutes: list[int]
+    """The rules that then do more."""
+    gold: GoldChange
+    """What having the rule fixes and breaks."""
+
+
+class Ablator:
+    """A rule with no effect on a sentence cannot matter to it, so only the others are left out."""
+
+    def __init__(self, pipeline: Pipeline) -> None:
+        self._pipeline = pipeline
+        self._positions = {rule: n for n, rule in enumerate(pipeline.rules)}
+
+    def absences(self, source: Trace) -> Iterator[Absence]:
+        """`source` is the sentence before any rule of the pipeline."""
+        whole = source.replay()
+        self._pipeline.apply(whole)
+        ending, work = _ending(whole), _work(whole.effects)
+        for rule in work:
+            if (position := self._positions.get(rule)) is None:
+                continue
+            without = self._without(whole, position)
+            other = _work(without.effects)
+            differs = _ending(without) != ending
+            yield Absence(
+                position,
+                differs,
+                [self._positions[each] for each in work - other if each is not rule],
+                [self._positions[each] for each in other - work],
+                gold_change(Trace.of(without), Trace.of(whole)) if differs else GoldChange(),
+            )
+
+    def _without(self, whole: Sentence, position: int) -> Sentence:
+        step, index = self._pipeline.locate(position)
+        start, stop = position, position + 1
+        if not step.divisible:
+            start, stop = position - index, position - index + len(step.rules)
+        sentence = whole.replayed(
+            effect for effect in whole.effects if self._positions.get(effect.rule, -1) < start
+        )
+        if stop - start > 1:
+            assert isinstance(step, Omitting)
+            step.apply_without(sentence, index)
+        self._pipeline.apply(sentence, stop)
+        return sentence
+
+
+def _work(effects: list[Effect]) -> Counter[Rule]:
+    """Count the interpretations that each rule deleted or added, and the nodes that it built."""
+    work: Counter[Rule] = Counter()
+    for effect in effects:
+        work[effect.rule] += len(effect.interpretations) if isinstance(effect, Add | Delete) else 1
+    return work
+
+
+def _ending(sentence: Sentence) -> list[object]:
+    return [_shape(node) for node in sentence.top]
+
+
+def _shape(node: Node) -> object:
+    parts = [_shape(part) for part in node.parts]
+    if isinstance(node, Group):
+        heads = [(head.start, head.end) for head in (node.synh, node.semh)]
+        return node.type, heads, parts
+    return frozenset(node.live), parts
