@@ -1,5 +1,10 @@
 from . import lexicon as lexicon, query as query
-from .errors import BusyError as BusyError, NotFoundError as NotFoundError, StoreError as StoreError
+from .errors import (
+    BusyError as BusyError,
+    NotFoundError as NotFoundError,
+    RegressionError as RegressionError,
+    StoreError as StoreError,
+)
 from .exporting import export as export, get_sentence as get_sentence, read_corpus as read_corpus
 from .passes.annotation import RunReport as RunReport, annotate as annotate
 from .passes.changes import (
@@ -8,11 +13,27 @@ from .passes.changes import (
     Diff as Diff,
     KnockOn as KnockOn,
 )
+from .passes.correction_files import (
+    export_corrections as export_corrections,
+    import_corrections as import_corrections,
+)
+from .passes.corrections import (
+    CorrectionReport as CorrectionReport,
+    correct as correct,
+    correct_hits as correct_hits,
+    undo_corrections as undo_corrections,
+)
 from .passes.dry_runs import Preview as Preview, preview as preview
 from .passes.importing import ImportReport as ImportReport, import_files as import_files
 from .passes.reanalysis import analyse as analyse
 from .passes.removal import remove_corpus as remove_corpus, remove_document as remove_document
 from .passes.revert import revert as revert
+from .passes.sampling import Estimate as Estimate
+from .provenance.ablation import (
+    Ablation as Ablation,
+    RuleAblation as RuleAblation,
+    ablate as ablate,
+)
 from .provenance.diffs import diff as diff
 from .provenance.evaluation import RunEvaluation as RunEvaluation, evaluate as evaluate
 from .provenance.rules import (
@@ -35,6 +56,7 @@ from .tables.corpora import (
     get_corpus as get_corpus,
     list_corpora as list_corpora,
 )
+from .tables.corrections import Correction as Correction, list_corrections as list_corrections
 from .tables.rule_ids import RuleEdit as RuleEdit
 from .training import train_tagger as train_tagger
 from .upkeep.administration import (

@@ -1,11 +1,13 @@
 """`spejdb annotate`: bring a corpus to a pipeline."""
 
-from contextlib import suppress
-from dataclasses import replace
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 import click
 
+from spejdb import store
 from spejdb.cli.options import (
     database_option,
     examples_option,
@@ -15,12 +17,13 @@ from spejdb.cli.options import (
     scheduler_option,
     settings_options,
 )
-from spejdb.cli.printing.runs import print_run, print_warnings
-from spejdb.cli.printing.terminal import counted, print_json, progress_bar
+from spejdb.cli.printing.runs import print_preview, print_run, print_warnings
+from spejdb.cli.printing.terminal import progress_bar
 
 if TYPE_CHECKING:
-    from spejdb.store.passes.annotation import Steps
-    from spejdb.store.tables.corpora import Corpus
+    from spejdb.engine import Pipeline, StepFiles
+
+_FIRST_SAMPLE = 200
 
 
 @click.command("annotate")
@@ -28,6 +31,16 @@ if TYPE_CHECKING:
 @click.argument("steps", metavar="[STEP]...", nargs=-1)
 @click.option("--full", is_flag=True, help="Run every rule on every sentence.")
 @click.option("--dry-run", is_flag=True, help="Show what would change, and store nothing.")
+@click.option(
+    "--sample",
+    type=click.IntRange(1, 10**9),
+    metavar="N",
+    help="With --dry-run: try N of the sentences that could change, and estimate the rest.",
+)
+@click.option("--seed", type=int, default=0, help="Draw another sample.")
+@click.option(
+    "--refuse-broken", is_flag=True, help="Fail, storing nothing, if any gold mark is broken."
+)
 @click.option("--watch", is_flag=True, help="Run again whenever a step's file is saved.")
 @examples_option
 @settings_options
@@ -40,6 +53,9 @@ def command(
     steps: tuple[str, ...],
     full: bool,
     dry_run: bool,
+    sample: int | None,
+    seed: int,
+    refuse_broken: bool,
     watch: bool,
     examples: int | None,
     jobs: int | None,
@@ -49,60 +65,108 @@ def command(
 ) -> None:
     """Give a corpus this whole pipeline, doing the least work that gets it there.
 
-    A STEP is a file (.sr Spejd, .rul JOSKIPI, .lex lexicon, .tagger model) or one of guess, spell,
-    entities, polish and source-choice. With no STEP, the last pipeline's files are read again.
+    A STEP is a file (.sr Spejd, .rul JOSKIPI, .lex lexicon, .tagger model, or Spejd's config.ini)
+    or one of guess, spell, tag, entities, polish and source-choice; `standard` is the recommended
+    series of those. With no STEP, the last pipeline's files are read again.
     """
     from spejdb.cli import watching
-    from spejdb.engine.pipeline import step_files
-    from spejdb.engine.step import Settings, StepFiles
+    from spejdb.engine import Settings, load_pipeline
+    from spejdb.engine.pipeline import expand_steps
     from spejdb.store.tables.pipelines import last_step_paths
 
+    if sample and not (dry_run or watch):
+        raise click.UsageError("--sample goes with --dry-run or --watch.")
+    if sample and refuse_broken and not watch:
+        raise click.UsageError("--refuse-broken must see every sentence, so not with --sample.")
     corpus = open_corpus(name)
     names, defaults = (list(steps), Settings()) if steps else last_step_paths(corpus)
-    chosen = replace(defaults, **{key: v for key, v in settings.items() if v is not None})
-    how = {"settings": chosen, "full": full, "jobs": jobs, "scheduler": scheduler}
+    given = {key: value for key, value in settings.items() if value is not None}
+    how = {"full": full, "jobs": jobs, "scheduler": scheduler}
 
-    def run(sources: list[StepFiles]) -> None:
+    def read() -> "list[StepFiles]":
+        return expand_steps(names, given)
+
+    def run(sources: "list[StepFiles]", checkpoint: Callable[[], None] = lambda: None) -> None:
+        pipeline = load_pipeline(sources, corpus.tagset, replace(defaults, **given))
+        work = _Work(corpus, pipeline, how, examples, as_json, checkpoint)
+        # Under --watch, the sample is a first answer while the whole is worked out.
+        if watch and not as_json:
+            work.glimpse(sample or _FIRST_SAMPLE, seed)
         if dry_run:
-            _preview(corpus, sources, how, examples, as_json)
+            work.preview(None if watch else sample, seed, refuse_broken)
         else:
-            _annotate(corpus, sources, how, examples if watch else 0, as_json)
+            work.annotate(refuse_broken, show_diff=watch)
 
     if watch:
-        with suppress(KeyboardInterrupt):
-            watching.watch(names, run)
+        watching.watch(names, read, run)
     else:
-        run([step_files(step) for step in names])
+        run(read())
 
 
-def _annotate(
-    corpus: "Corpus", steps: "Steps", how: dict[str, Any], examples: int | None, as_json: bool
-) -> None:
-    from spejdb.store.passes.annotation import annotate
+@dataclass(frozen=True)
+class _Work:
+    corpus: "store.Corpus"
+    pipeline: "Pipeline"
+    how: dict[str, Any]
+    examples: int | None
+    as_json: bool
+    checkpoint: Callable[[], None]
 
-    with progress_bar("Annotating") as progress:
-        report = annotate(corpus, steps, progress=progress, **how)
-    print_run(report, as_json)
-    if examples != 0 and report.changed and not as_json:
-        from spejdb.cli.printing.audit import print_diff
-        from spejdb.store.provenance.diffs import diff
+    def glimpse(self, sample: int, seed: int) -> None:
+        """Show a sample's diff, unless the whole is no more work than the sample."""
+        result = self._try(sample, seed)
+        if result.estimate and result.estimate.low < result.estimate.high:
+            print_preview(result, as_json=False)
+            click.echo()
 
-        print_diff(diff(corpus, after=report.run, examples=examples))
+    def preview(self, sample: int | None, seed: int, refuse_broken: bool) -> None:
+        result = self._try(sample, seed)
+        if refuse_broken and result.diff.broken is None:
+            from spejdb.store.tables.gold import no_gold
 
+            raise no_gold(self.corpus, "to break")
+        print_preview(result, self.as_json)
+        print_warnings(result.warnings)
+        if refuse_broken and result.diff.broken:
+            raise store.RegressionError.breaking(result.diff.broken)
 
-def _preview(
-    corpus: "Corpus", steps: "Steps", how: dict[str, Any], examples: int | None, as_json: bool
-) -> None:
-    from spejdb.cli.printing.audit import print_diff
-    from spejdb.store.passes.dry_runs import preview
-    from spejdb.store.provenance.reports import preview_json
+    def annotate(self, refuse_broken: bool, show_diff: bool) -> None:
+        try:
+            with self._progress("Annotating") as progress:
+                report = store.annotate(
+                    self.corpus,
+                    self.pipeline,
+                    refuse_broken=refuse_broken,
+                    progress=progress,
+                    **self.how,
+                )
+        except store.RegressionError:
+            print_preview(self._try(), self.as_json)
+            raise
+        print_run(report, self.as_json)
+        if show_diff and self.examples != 0 and report.changed and not self.as_json:
+            from spejdb.cli.printing.audit import print_diff
 
-    with progress_bar("Trying") as progress:
-        result = preview(corpus, steps, examples=examples, progress=progress, **how)
-    if as_json:
-        print_json(preview_json(result))
-    else:
-        print_diff(result.diff)
-        sentences = counted(result.sentences, "sentence")
-        click.echo(f"\nDry run: evaluated {result.evaluated:,} of {sentences}; nothing is stored.")
-    print_warnings(result.warnings)
+            print_diff(store.diff(self.corpus, after=report.run, examples=self.examples))
+
+    def _try(self, sample: int | None = None, seed: int = 0) -> "store.Preview":
+        with self._progress("Trying") as progress:
+            return store.preview(
+                self.corpus,
+                self.pipeline,
+                examples=self.examples,
+                sample=sample,
+                seed=seed,
+                progress=progress,
+                **self.how,
+            )
+
+    @contextmanager
+    def _progress(self, label: str) -> Iterator[Callable[[int, int], None]]:
+        with progress_bar(label) as show:
+
+            def step(done: int, total: int) -> None:
+                self.checkpoint()
+                show(done, total)
+
+            yield step

@@ -2,6 +2,7 @@
 
 import click
 
+from spejdb import store
 from spejdb.cli.options import RUN, database_option, examples_option, json_option, open_corpus
 from spejdb.cli.printing.terminal import print_json
 
@@ -21,10 +22,9 @@ def command(
     An earlier RUN alone is compared with the latest. Otherwise the last two are compared.
     """
     from spejdb.cli.printing.audit import print_diff
-    from spejdb.store.provenance.diffs import diff
     from spejdb.store.provenance.reports import diff_json
 
-    result = diff(open_corpus(name), before, after, examples=examples)
+    result = store.diff(open_corpus(name), before, after, examples=examples)
     if as_json:
         print_json(diff_json(result))
     else:

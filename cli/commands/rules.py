@@ -6,14 +6,23 @@ from typing import TYPE_CHECKING
 
 import click
 
+from spejdb import store
 from spejdb.cli.options import (
     database_option,
     examples_option,
+    jobs_option,
     json_option,
     open_corpus,
     run_option,
 )
-from spejdb.cli.printing.terminal import console, counted, print_json, print_table
+from spejdb.cli.printing.terminal import (
+    console,
+    counted,
+    print_json,
+    print_table,
+    progress_bar,
+    warn,
+)
 
 if TYPE_CHECKING:
     from spejdb.store.provenance.rules import RuleAudit, RuleExample
@@ -30,6 +39,15 @@ _WORST_RULES = 5
 @click.option("--rule", "title", metavar="TITLE", help="Show this rule's text, with examples.")
 @click.option("--dead", is_flag=True, help="List only the rules that never fire.")
 @click.option("--sort", type=click.Choice(_COUNTERS), help="Put the largest of this counter first.")
+@click.option("--ablate", is_flag=True, help="Say what would end differently without each rule.")
+@click.option(
+    "--sample",
+    type=click.IntRange(1, 10**9),
+    metavar="N",
+    help="With --ablate: try N random sentences, not all.",
+)
+@click.option("--seed", type=int, default=0, help="Draw another sample.")
+@jobs_option
 @examples_option
 @run_option
 @json_option
@@ -39,21 +57,42 @@ def command(
     title: str | None,
     dead: bool,
     sort: str | None,
+    ablate: bool,
+    sample: int | None,
+    seed: int,
+    jobs: int | None,
     examples: int | None,
     run: int | None,
     as_json: bool,
 ) -> None:
     """Audit the rules: what each matched, deleted and built, and what harm it did.
 
-    `emptied` counts tokens left with no interpretation, `deleted_gold` segments that lost the
-    source's choice, and `resolved` unknown words that got an interpretation.
+    `emptied` counts tokens left with no interpretation, `deleted_gold` segments that lost their
+    gold interpretation, and `resolved` unknown words that got an interpretation.
     """
     from spejdb.store.provenance.reports import example_json, rule_audit_json
-    from spejdb.store.provenance.rules import list_rules, rule_examples, titled
+    from spejdb.store.provenance.rules import titled
+    from spejdb.store.tables.backlog import backlog_warning
 
+    if sample and not ablate:
+        raise click.UsageError("--sample goes with --ablate.")
+    if ablate and (dead or sort):
+        raise click.UsageError("--dead and --sort do not go with --ablate.")
     corpus = open_corpus(name)
-    rules = list_rules(corpus, run)
+    rules = store.list_rules(corpus, run)
     rules = rules if title is None else titled(rules, title)
+    if ablate:
+        from spejdb.cli.printing.ablation import print_ablation
+
+        with progress_bar("Leaving rules out") as progress:
+            ablation = store.ablate(
+                corpus, sample=sample, seed=seed, run=run, jobs=jobs, progress=progress
+            )
+        print_ablation(ablation, title, as_json)
+        return
+    with corpus.database.reading() as connection:
+        if waiting := backlog_warning(connection, corpus, run):
+            warn(f"Warning: {waiting}.")
     rules = [rule for rule in rules if not (dead and rule.fired)]
     if sort:
         rules.sort(key=lambda rule: -getattr(rule, sort))
@@ -61,7 +100,7 @@ def command(
     def examples_of(rule: "RuleAudit", harmful: bool) -> "list[RuleExample]":
         if examples == 0 or not (rule.emptied or rule.deleted_gold if harmful else rule.fired):
             return []
-        return rule_examples(corpus, rule.rule_id, run=run, harmful=harmful, limit=examples)
+        return store.rule_examples(corpus, rule.rule_id, run=run, harmful=harmful, limit=examples)
 
     if as_json:
         kinds = {"harmful_examples": True} | ({} if title is None else {"examples": False})
@@ -117,7 +156,7 @@ def _print_summary(
         click.echo(f"{step} resolved {counted(count, 'unknown word')}.")
     for rule in sorted(rules, key=lambda rule: -rule.deleted_gold - rule.emptied)[:_WORST_RULES]:
         heading = (
-            f'"{rule.title}" deleted the chosen interpretation of '
+            f'"{rule.title}" deleted the gold interpretation of '
             f"{counted(rule.deleted_gold, 'segment')} and emptied {counted(rule.emptied, 'token')}:"
         )
         _print_examples(heading, examples_of(rule, True))

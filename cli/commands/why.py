@@ -2,6 +2,7 @@
 
 import click
 
+from spejdb import store
 from spejdb.cli.options import database_option, json_option, open_corpus, run_option
 from spejdb.cli.printing.terminal import print_json, warn
 
@@ -22,9 +23,8 @@ def command(
     """Show each hit's tree, and the rule that deleted or added each interpretation."""
     from spejdb.cli.printing.audit import print_explanation
     from spejdb.store.provenance.reports import explanation_json
-    from spejdb.store.provenance.why import why
 
-    explanations = why(open_corpus(name), query, rule=rule, run=run, limit=limit + 1)
+    explanations = store.why(open_corpus(name), query, rule=rule, run=run, limit=limit + 1)
     if as_json:
         print_json([explanation_json(each) for each in explanations[:limit]])
     else:

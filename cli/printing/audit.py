@@ -9,11 +9,13 @@ from rich.tree import Tree
 
 from spejdb.cli.printing.terminal import console, counted
 from spejdb.engine.formats.display import bracketed, describe_effect, describe_rule
+from spejdb.engine.incremental.corrections import corrections_in, uncorrected
 from spejdb.engine.rule import Rule
-from spejdb.engine.sentence import Fate, Group, Interpretations, Node, Sentence
+from spejdb.engine.sentence import Fate, Group, Interpretation, Interpretations, Node, Sentence
 from spejdb.store.passes.changes import ChangedSentence, ChangeGroup, Diff
 from spejdb.store.provenance.rules import RuleExample
 from spejdb.store.provenance.why import Explanation
+from spejdb.store.tables.corrections import Correction
 from spejdb.store.tables.rule_ids import RuleEdit
 
 _LISTED = 8
@@ -30,6 +32,15 @@ def summarise_edits(edits: Sequence[RuleEdit]) -> str:
     return ", ".join(f"{counted(count, 'rule')} {kind}" for kind, count in kinds.items())
 
 
+def describe_gold(fixed: int, broken: int) -> str:
+    return f"Against the gold marks: {counted(fixed, 'segment')} fixed, {broken:,} broken."
+
+
+def print_upgrades(upgrades: Sequence[str]) -> None:
+    for reason in upgrades:
+        console().print(f"Not your edit: {reason}.")
+
+
 def print_edits(edits: Sequence[RuleEdit], indent: str = "  ") -> None:
     out = console()
     for edit in edits[:_LISTED]:
@@ -44,6 +55,9 @@ def print_diff(diff: Diff) -> None:
     edits = summarise_edits(diff.edits) or "no rule edited"
     changed = counted(diff.changed, "sentence")
     out.print(f"From run {diff.before} to {after}: {edits}; {changed} changed.", style="bold")
+    if diff.fixed is not None and diff.broken is not None:
+        out.print(describe_gold(diff.fixed, diff.broken), style="red" if diff.broken else "")
+    print_upgrades(diff.upgrades)
     for verb, names in (("added", diff.added_documents), ("removed", diff.removed_documents)):
         if names:
             out.print(f"{counted(len(names), 'document')} {verb}: {_some(names)}")
@@ -75,7 +89,14 @@ def print_explanation(explanation: Explanation) -> None:
     tree = Tree("sentence", guide_style="dim")
     _add_nodes(tree, sentence, sentence.top, start, end)
     out.print(tree)
+    for span in sentence.origin.spans:
+        attributes = "".join(f" {name}={value!r}" for name, value in span.attributes)
+        out.print(
+            f"span {span.layer} {span.type} [{sentence.text(span.start, span.end)}]{attributes}"
+        )
     rules: dict[Rule, None] = {}
+    # What the rules made of a corrected segment is shown first, and then what overrules it.
+    corrected, sentence = corrections_in(sentence), uncorrected(sentence)
     for token in sentence.tokens:
         if token.start < end and start < token.end:
             kind = "word" if token.parts else "segment"
@@ -83,8 +104,19 @@ def print_explanation(explanation: Explanation) -> None:
             for fate in sentence.fates(token):
                 out.print(_fate(fate, fate.interpretation in token.chosen))
                 rules |= dict.fromkeys(each.rule for each in fate[1:] if each)
+            if right := corrected.get(token.number):
+                out.print(_correction(token.number, right, explanation.corrections))
     for rule in rules:
         _print_rule(out, rule)
+
+
+def _correction(position: int, right: Interpretation, recorded: Sequence[Correction]) -> Text:
+    line = Text.assemble("  = ", (f"{right.base}/{right.tag}", "bold green"), "  by a correction")
+    for each in recorded:
+        if each.position == position:
+            line.append(f" (number {each.id}) of {each.made.astimezone():%Y-%m-%d %H:%M}")
+            line.append(f": {each.note}" if each.note else "")
+    return line
 
 
 def _print_rule(out: Console, rule: Rule) -> None:
@@ -141,14 +173,15 @@ def _fate(fate: Fate, chosen: bool) -> Text:
         line.append(f"  added by {describe_rule(added.rule)}")
     if deleted:
         line.append(f"  deleted by {describe_rule(deleted.rule)}")
-        if deleted.confidence is not None:
-            line.append(f", confidence {deleted.confidence:.2f}")
+    if (last := deleted or added) and last.confidence is not None:
+        line.append(f", confidence {last.confidence:.2f}")
     return line
 
 
 def _print_group(out: Console, group: ChangeGroup) -> None:
-    cause = describe_edit(group.edit) if group.edit else "newly imported or analysed again"
-    out.print(f"\n{cause}: {counted(group.sentences, 'sentence')}", style="bold")
+    cause = describe_edit(group.edit) if group.edit else group.reason
+    gold = f"; {group.fixed:,} fixed, {group.broken:,} broken" * bool(group.fixed or group.broken)
+    out.print(f"\n{cause}: {counted(group.sentences, 'sentence')}{gold}", style="bold")
     if group.knock_on:
         others = [f'"{each.title}" ({each.sentences:,})' for each in group.knock_on]
         out.print(f"  knock-on effects in {_some(others, 5)}")
@@ -162,6 +195,13 @@ def _print_change(out: Console, change: ChangedSentence) -> None:
     out.print(f"\n  {change.document}, sentence {change.sentence_id}", style="dim")
     before, after = bracketed(change.before), bracketed(change.after)
     out.print(f"  {after}" if before == after else f"  before: {before}\n  after:  {after}")
+    for verdict, style, positions in (
+        ("broken", "bold red", change.broken),
+        ("fixed", "bold green", change.fixed),
+    ):
+        for segment in (change.after.segments[position] for position in positions):
+            gold = ", ".join(f"{base}/{tag}" for base, tag in segment.reference)
+            out.print(f"    {verdict}: {segment.orth}, which should be {gold}", style=style)
     for _, old, new in change.reanalysed:
         out.print(f"    {new.orth}: {_tags(old.interpretations)} -> {_tags(new.interpretations)}")
     for sign, style, sentence, effects in (

@@ -10,6 +10,7 @@ from spejdb.cli.printing.terminal import counted, print_json, warn
 
 if TYPE_CHECKING:
     from spejdb.store.passes.annotation import RunReport
+    from spejdb.store.passes.dry_runs import Preview
 
 _LISTED_WORDS = 20
 _LISTED_WARNINGS = 3
@@ -23,12 +24,32 @@ def print_warnings(warnings: Sequence[str]) -> None:
         warn(f"{more}; `spejdb check` lists them all.")
 
 
+def print_preview(preview: "Preview", as_json: bool) -> None:
+    from spejdb.cli.printing.audit import print_diff
+    from spejdb.store.provenance.reports import preview_json
+
+    if as_json:
+        print_json(preview_json(preview))
+        return
+    estimate, sentences = preview.estimate, counted(preview.sentences, "sentence")
+    if estimate and estimate.low < estimate.high:
+        click.echo(f"In a sample of {estimate.sampled:,} of the sentences that could change:")
+        print_diff(preview.diff)
+        click.echo(
+            f"\nAbout {estimate.changed:,} of {sentences} would change "
+            f"(95% interval: {estimate.low:,} to {estimate.high:,}); nothing is stored."
+        )
+    else:
+        print_diff(preview.diff)
+        click.echo(f"\nDry run: evaluated {preview.evaluated:,} of {sentences}; nothing is stored.")
+
+
 def print_run(report: "RunReport", as_json: bool) -> None:
     print_warnings(report.warnings)
     if as_json:
         print_json(asdict(report))
         return
-    from spejdb.cli.printing.audit import summarise_edits
+    from spejdb.cli.printing.audit import describe_gold, print_upgrades, summarise_edits
 
     edits = summarise_edits(report.edits) or "no rule edited"
     click.echo(
@@ -36,6 +57,9 @@ def print_run(report: "RunReport", as_json: bool) -> None:
         f"{counted(report.sentences, 'sentence')} and changed {report.changed:,}, "
         f"in {report.seconds:.1f} s."
     )
+    if report.fixed is not None and report.broken is not None:
+        click.echo(describe_gold(report.fixed, report.broken))
+    print_upgrades(report.upgrades)
     if report.resumed:
         click.echo(f"An interrupted run had evaluated {report.resumed:,} more.")
     if report.resegmented:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from spejdb.engine.rule import Rule
+from spejdb.engine.rule import CORRECTION, Rule
 from spejdb.engine.sentence import (
     Add,
     Delete,
@@ -15,6 +15,7 @@ from spejdb.engine.sentence import (
     MakeWord,
     Node,
     Sentence,
+    Span,
     Token,
 )
 
@@ -41,6 +42,8 @@ def describe_effect(sentence: Sentence, effect: Effect) -> str:
 
 
 def describe_rule(rule: Rule) -> str:
+    if rule is CORRECTION:
+        return "a correction"
     return f'"{rule.title}" ({rule.step}{f":{rule.line}" if rule.line else ""})'
 
 
@@ -85,6 +88,7 @@ def sentence_json(sentence: Sentence) -> dict[str, Any]:
         "tree": [_node_json(node) for node in sentence.top],
         "tokens": [_token_json(sentence, token) for token in sentence.tokens],
         "effects": [effect_json(sentence, effect) for effect in sentence.effects],
+        "spans": [_span_json(span) for span in sentence.origin.spans],
     }
 
 
@@ -109,6 +113,16 @@ def _node_json(node: Node) -> dict[str, Any]:
     )
 
 
+def _span_json(span: Span) -> dict[str, Any]:
+    return {
+        "layer": span.layer,
+        "type": span.type,
+        "first_position": span.start + 1,
+        "last_position": span.end,
+        "attributes": dict(span.attributes),
+    }
+
+
 def _token_json(sentence: Sentence, token: Token) -> dict[str, Any]:
     return {
         "token": token.number + 1,
@@ -127,5 +141,5 @@ def _fate_json(token: Token, fate: Fate) -> dict[str, Any]:
         "chosen": interpretation in token.chosen,
         "added_by": rule_json(added.rule) if added else None,
         "deleted_by": rule_json(deleted.rule) if deleted else None,
-        "confidence": deleted.confidence if deleted else None,
+        "confidence": last.confidence if (last := deleted or added) else None,
     }

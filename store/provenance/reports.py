@@ -7,9 +7,11 @@ from spejdb.engine.formats.display import bracketed, effect_json, rule_json, sen
 from spejdb.store.passes.changes import ChangedSentence, Diff
 from spejdb.store.provenance.rules import RuleAudit, RuleExample
 from spejdb.store.provenance.runs import Run
+from spejdb.store.tables.corrections import Correction
 
 if TYPE_CHECKING:
     from spejdb.store.passes.dry_runs import Preview
+    from spejdb.store.provenance.ablation import RuleAblation
     from spejdb.store.provenance.why import Explanation
 
 
@@ -36,6 +38,9 @@ def diff_json(diff: Diff) -> dict[str, Any]:
             "edit": asdict(group.edit) if group.edit else None,
             "sentences": group.sentences,
             "knock_on": [asdict(each) for each in group.knock_on],
+            "fixed": group.fixed,
+            "broken": group.broken,
+            "reason": group.reason,
             "examples": [_change_json(each) for each in group.examples],
         }
         for group in diff.groups
@@ -44,8 +49,24 @@ def diff_json(diff: Diff) -> dict[str, Any]:
 
 
 def preview_json(preview: "Preview") -> dict[str, Any]:
-    counts = {"run": None, "changed": preview.diff.changed}
-    return {**counts, **vars(preview), "diff": diff_json(preview.diff)}
+    diff = preview.diff
+    counts = {"run": None, "changed": diff.changed, "fixed": diff.fixed, "broken": diff.broken}
+    estimate = asdict(preview.estimate) if preview.estimate else None
+    return {**counts, **vars(preview), "estimate": estimate, "diff": diff_json(diff)}
+
+
+def correction_json(correction: Correction) -> dict[str, Any]:
+    return {
+        **asdict(correction),
+        "position": correction.position + 1,
+        "orth": correction.orth,
+        "placed": correction.placed,
+        "made": correction.made.isoformat(timespec="seconds"),
+    }
+
+
+def ablation_json(rule: "RuleAblation") -> dict[str, Any]:
+    return {**asdict(rule), "net_gold": rule.net_gold, "redundant": rule.redundant}
 
 
 def explanation_json(explanation: "Explanation") -> dict[str, Any]:
@@ -66,6 +87,7 @@ def explanation_json(explanation: "Explanation") -> dict[str, Any]:
         "last_position": explanation.end,
         **sentence_json(explanation.sentence),
         "verdicts": verdicts,
+        "corrections": [correction_json(each) for each in explanation.corrections],
     }
 
 
@@ -78,6 +100,8 @@ def _change_json(change: ChangedSentence) -> dict[str, Any]:
         "after": bracketed(change.after),
         "lost": [effect_json(change.before, effect) for effect in change.lost],
         "gained": [effect_json(change.after, effect) for effect in change.gained],
+        "fixed": [position + 1 for position in change.fixed],
+        "broken": [position + 1 for position in change.broken],
         "reanalysed": [
             {
                 "position": position,

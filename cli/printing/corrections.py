@@ -1,0 +1,53 @@
+"""Showing corrections."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import click
+
+from spejdb.cli.printing.terminal import counted, print_json, print_table, warn
+
+if TYPE_CHECKING:
+    from spejdb.store import Correction, CorrectionReport
+
+_CONTEXT = 3
+_LISTED = 10
+
+
+def print_corrections(corrections: "Sequence[Correction]") -> None:
+    print_table(
+        ["id", "document", "sentence", "position", "text", "interpretation", "made", "note"],
+        [
+            [
+                each.id,
+                each.document,
+                str(each.sentence_id) if each.placed else "unplaced",
+                each.position + 1,
+                _in_context(each),
+                f"{each.base}/{each.tag}",
+                f"{each.made.astimezone():%Y-%m-%d %H:%M}",
+                each.note,
+            ]
+            for each in corrections
+        ],
+    )
+
+
+def print_report(report: "CorrectionReport", verb: str, as_json: bool) -> None:
+    from spejdb.store.provenance.reports import correction_json
+
+    for warning in report.warnings:
+        warn(f"Warning: {warning}.")
+    if as_json:
+        print_json({**vars(report), "corrections": list(map(correction_json, report.corrections))})
+        return
+    if 0 < len(report.corrections) <= _LISTED:
+        print_corrections(report.corrections)
+    run = f", in run {report.run}" if report.run else ""
+    click.echo(f"{verb} {counted(len(report.corrections), 'correction')}{run}.")
+
+
+def _in_context(correction: "Correction") -> str:
+    forms, at = correction.forms, correction.position
+    left, right = forms[max(0, at - _CONTEXT) : at], forms[at + 1 : at + 1 + _CONTEXT]
+    return " ".join([*left, f"[{forms[at]}]", *right])
