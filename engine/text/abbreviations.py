@@ -1,10 +1,9 @@
 """The abbreviations that the tokeniser and the sentence splitter know."""
 
 from importlib.resources import files
-from pathlib import Path
 
-from spejdb.engine.formats.decoding import decode, read_bytes
 from spejdb.engine.text.normalisation import normalise
+from spejdb.engine.text.settings import AnalyserFile, StoredFile
 
 _FINAL_SECTION = "[may end a sentence]"
 
@@ -12,11 +11,11 @@ _FINAL_SECTION = "[may end a sentence]"
 class Abbreviations:
     """The built-in list, and a user's own on top of it. Case and the last dot are ignored."""
 
-    def __init__(self, extra: Path | None = None) -> None:
+    def __init__(self, extra: AnalyserFile | None = None) -> None:
         self._may_end: dict[str, bool] = {}
         self._read((files("spejdb.engine") / "data" / "abbreviations.txt").read_text("utf-8"))
         if extra is not None:
-            self._read(decode(read_bytes(Path(extra)), str(extra)))
+            self._read(StoredFile.of(extra).text())
 
     def __contains__(self, form: str) -> bool:
         return form.lower() in self._may_end

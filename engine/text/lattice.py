@@ -1,7 +1,8 @@
 """A sentence's chosen segments, with the edges of the graph that lie off that path."""
 
 from bisect import bisect_left
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 from spejdb.engine.sentence import Alternative, Segment
@@ -19,7 +20,11 @@ class Lattice(NamedTuple):
     @classmethod
     def of(cls, blocks: Sequence[Block], offsets: Sequence[int], offset: int) -> "Lattice":
         lattice = cls(offset, [], [], [], [])
-        _, segments, starts, ends, alternatives = lattice
+        lattice.extend(blocks, offsets)
+        return lattice
+
+    def extend(self, blocks: Sequence[Block], offsets: Sequence[int]) -> None:
+        offset, segments, starts, ends, alternatives = self
         for block, at in zip(blocks, offsets, strict=True):
             at -= offset
             segments += block.segments
@@ -29,18 +34,22 @@ class Lattice(NamedTuple):
                 ends.append(at + end)
             if block.alternatives:
                 alternatives += _shifted(block.alternatives, at)
-        return lattice
 
     def divided(self, limit: int) -> Iterator["Lattice"]:
         """Yield parts of at most `limit` segments, cut at white space where there is any."""
         if len(self.segments) <= limit:
             yield self
             return
-        first = shift = taken = 0
-        while first < len(self.segments):
-            last = min(first + limit, len(self.segments))
-            if last < len(self.segments):
-                last = next((n for n in range(last, first, -1) if self.segments[n].space), last)
+        starts = [0]
+        while (last := starts[-1] + limit) < len(self.segments):
+            spaced = (n for n in range(last, starts[-1], -1) if self.segments[n].space)
+            starts.append(next(spaced, last))
+        yield from self.parts(starts[1:])
+
+    def parts(self, cuts: Iterable[int]) -> Iterator["Lattice"]:
+        """Cut before the segments with those indexes."""
+        taken = 0
+        for first, last in pairwise([0, *cuts, len(self.segments)]):
             end = bisect_left(self.alternatives, (self.ends[last - 1],))
             shift = first and self.starts[first]
             yield Lattice(
@@ -50,7 +59,7 @@ class Lattice(NamedTuple):
                 [each - shift for each in self.ends[first:last]],
                 _shifted(self.alternatives[taken:end], -shift),
             )
-            first, taken = last, end
+            taken = end
 
 
 def _shifted(alternatives: Sequence[Alternative], by: int) -> list[Alternative]:

@@ -12,9 +12,9 @@ from typing import Any, NamedTuple
 import morfeusz2
 
 from spejdb.engine.errors import InputError, Place
-from spejdb.engine.formats.decoding import read_bytes
 from spejdb.engine.runtime.moved import former_names
 from spejdb.engine.sentence import UNKNOWN_TAG, Interpretation
+from spejdb.engine.text.settings import AnalyserFile, StoredFile
 
 LONGEST_WORD = 100
 """Characters. A longer string is unknown without asking Morfeusz."""
@@ -58,8 +58,8 @@ class Edge(NamedTuple):
 class Morphology:
     """A dictionary: Morfeusz's own, or a compiled `NAME-a.dict` or the folder that holds one."""
 
-    def __init__(self, dictionary: Path | None = None) -> None:
-        self._file = None if dictionary is None else _analyser_file(Path(dictionary))
+    def __init__(self, dictionary: AnalyserFile | None = None) -> None:
+        self._dictionary = dictionary
         self._analyser = self._open(analyse=True)
         self.version: str = self._analyser.getDictID()
         self._tags: dict[int, tuple[str, ...]] = {}
@@ -149,20 +149,28 @@ class Morphology:
 
     def _open(self, analyse: bool) -> Any:
         usage = {"analyse": analyse, "generate": not analyse}
-        if self._file is None:
+        if self._dictionary is None:
             return morfeusz2.Morfeusz(**usage)._morfeusz_obj
+        file = stored_dictionary(self._dictionary)
         suffix = _ANALYSER_SUFFIX if analyse else _GENERATOR_SUFFIX
-        file = self._file.with_name(self._file.name.removesuffix(_ANALYSER_SUFFIX) + suffix)
-        _check_whole(file)
+        if not analyse:
+            file = _whole(StoredFile.of(file.name.removesuffix(_ANALYSER_SUFFIX) + suffix))
         # Morfeusz remembers dictionaries by name, and takes `sgjp` to mean its own.
         with TemporaryDirectory() as folder:
             name = Path(folder).name
-            Path(folder, name + suffix).symlink_to(file)
+            Path(folder, name + suffix).write_bytes(file.content)
             try:
                 return morfeusz2.Morfeusz(name, folder, **usage)._morfeusz_obj
             except (RuntimeError, OSError, ValueError) as error:
                 cause = f"Morfeusz cannot load this dictionary: {error}"
-                raise InputError(cause, Place(str(file))) from None
+                raise InputError(cause, Place(file.name)) from None
+
+
+def stored_dictionary(dictionary: AnalyserFile) -> StoredFile:
+    """Read a compiled `NAME-a.dict`, given it or the folder that holds it."""
+    if not isinstance(dictionary, StoredFile):
+        dictionary = StoredFile.of(_analyser_file(Path(dictionary)))
+    return _whole(dictionary)
 
 
 def unknown_edge(word: str) -> Edge:
@@ -199,16 +207,17 @@ def _analyser_file(path: Path) -> Path:
     raise InputError(cause, Place(str(path)))
 
 
-def _check_whole(file: Path) -> None:
+def _whole(file: StoredFile) -> StoredFile:
     """Refuse a file that was cut short, on which Morfeusz would crash."""
-    data = read_bytes(file)
+    data = file.content
     if not data.startswith(_MAGIC):
-        raise InputError("not a compiled Morfeusz dictionary", Place(str(file)))
+        raise InputError("not a compiled Morfeusz dictionary", Place(file.name))
     # The automaton and then the tagset each follow their size.
     automaton_end = _HEADER_SIZE + int.from_bytes(data[_HEADER_SIZE - 4 : _HEADER_SIZE])
     tagset_end = automaton_end + 4 + int.from_bytes(data[automaton_end : automaton_end + 4])
     if len(data) <= tagset_end:
-        raise InputError("this dictionary is cut short", Place(str(file)))
+        raise InputError("this dictionary is cut short", Place(file.name))
+    return file
 
 
 globals()["__getattr__"] = former_names(__name__)

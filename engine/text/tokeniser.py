@@ -3,14 +3,13 @@
 from collections.abc import Iterator
 from importlib.resources import files
 from math import prod
-from pathlib import Path
 from typing import NamedTuple
 
 import regex
 
 from spejdb.engine.errors import InputError, LimitError, Place, suggestion
-from spejdb.engine.formats.decoding import decode, read_bytes
 from spejdb.engine.sentence import MAX_SEGMENT_LENGTH
+from spejdb.engine.text.settings import AnalyserFile, StoredFile
 
 PATTERN_SECONDS = 1.0
 """For one pattern on one core."""
@@ -53,13 +52,13 @@ class _Pattern(NamedTuple):
 
 
 class Tokeniser:
-    def __init__(self, patterns: Path | None) -> None:
+    def __init__(self, patterns: AnalyserFile | None) -> None:
         if patterns is None:
             name = "token-patterns.txt"
             text = (files("spejdb.engine") / "data" / name).read_text(encoding="utf-8")
         else:
-            name = str(patterns)
-            text = decode(read_bytes(Path(patterns)), name)
+            file = StoredFile.of(patterns)
+            name, text = file.name, file.text()
         self._patterns = list(_read_patterns(text, name))
 
     def cut(self, block: str, level: int = 0) -> list[Piece]:
@@ -116,10 +115,10 @@ def _read_patterns(text: str, name: str) -> Iterator[_Pattern]:
         if len(fields) == 1:
             raise InputError("expected a regular expression after the class", place)
         place = Place(name, number, len(line) - len(fields[1]) + 1, line)
-        yield _Pattern(fields[0], _compiled(fields[1].rstrip(), place), place)
+        yield _Pattern(fields[0], compiled_pattern(fields[1].rstrip(), place), place)
 
 
-def _compiled(expression: str, place: Place) -> "regex.Pattern[str]":
+def compiled_pattern(expression: str, place: Place) -> "regex.Pattern[str]":
     # The library writes out counted repeats, and nested ones multiply.
     counts = [max(1, int(count[:9])) for count in _LEAST_REPEATS.findall(expression)]
     if prod(counts) > MAX_PATTERN_REPEATS:

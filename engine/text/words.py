@@ -45,11 +45,14 @@ class Block(NamedTuple):
     alternatives: tuple[Alternative, ...]
     terminal: bool
     """Whether it ends with a mark that may end a sentence."""
+    lost: int
+    """Interpretations that the tagset has no place for."""
 
 
 class _Word(NamedTuple):
     segments: tuple[Segment, ...]
     alternatives: tuple[Alternative, ...] = ()
+    lost: int = 0
 
 
 class WordAnalyser:
@@ -59,11 +62,13 @@ class WordAnalyser:
         morphology: Morphology,
         mapping: TagMapping,
         abbreviations: Abbreviations,
+        marks_unknown: bool = True,
     ) -> None:
         self._abbreviations = abbreviations
         self._tokeniser = tokeniser
         self._morphology = morphology
         self._mapping = mapping
+        self._unknown_tags = [UNKNOWN_TAG] if marks_unknown else []
         self._cached_block = lru_cache(CACHED_BLOCKS)(self._analyse_block)
         self.form = lru_cache(CACHED_BLOCKS)(self._analyse_form)
         self._word = lru_cache(CACHED_WORDS)(self._analyse_word)
@@ -80,8 +85,9 @@ class WordAnalyser:
         text, source_starts, source_ends = normalise(source)
         segments: list[Segment] = []
         starts, ends, alternatives = [], [], []
-        done = 0
+        done = lost = 0
         for word in self._words(text):
+            lost += word.lost
             for start, end, orth, interpretations in word.alternatives:
                 span = source_starts[done + start], source_ends[done + end - 1]
                 alternatives.append(Alternative(*span, orth, interpretations))
@@ -92,7 +98,7 @@ class WordAnalyser:
                 ends.append(source_ends[done - 1])
         terminal = _TERMINAL.search(text[-20:]) is not None
         return Block(
-            text, tuple(segments), tuple(starts), tuple(ends), tuple(alternatives), terminal
+            text, tuple(segments), tuple(starts), tuple(ends), tuple(alternatives), terminal, lost
         )
 
     def _words(self, text: str) -> Iterator[_Word]:
@@ -144,17 +150,17 @@ class WordAnalyser:
         """Interpret a form as one segment, however the analyser would cut it."""
         form = normalise(source).text
         if not form:
-            return _unknown(source)
+            return self._unknown(source)
         if expansions := "." in form and self.abbreviation(form.removesuffix(".")):
             pairs = [(base, _ABBREVIATION) for base in expansions]
-            return self._mapping.interpretations(pairs) or _unknown(form)
+            return self._mapping.interpretations(pairs) or self._unknown(form)
         kind = self._tokeniser.classify(form)
         if not any(character.isalnum() for character in form):
             kind = PUNCTUATION
         return self._whole(form, kind or WORD)
 
     def _analyse_word(self, word: str) -> _Word:
-        _check_length(word)
+        check_length(word)
         edges = self._morphology.graph(word)
         if len(edges) > 2 and is_one_unknown_word(word, edges):
             edges = sorted([*edges, unknown_edge(word)])
@@ -162,7 +168,7 @@ class WordAnalyser:
 
     def _analyse_classed(self, piece: Piece) -> _Word:
         text, kind = piece
-        _check_length(text)
+        check_length(text)
         if kind == SYMBOL and _QUANTITY.fullmatch(text) and self._morphology.knows(text):
             return self._word(text)
         if kind.startswith(_NUMERIC) and not self._mapping.tags(kind) and not text.isalnum():
@@ -174,10 +180,11 @@ class WordAnalyser:
     def _whole(self, form: str, kind: str) -> Interpretations:
         pairs = [(entry.base, entry.tag) for entry in self._morphology.analyse(form)]
         if kind == PUNCTUATION:
-            return self._mapping.interpretations(pairs) or (Interpretation(form, PUNCTUATION),)
+            mapped = self._mapping.interpretations
+            return mapped(pairs) or mapped([(form, PUNCTUATION)]) or self._unknown(form)
         if kind != WORD and not (kind == SYMBOL and pairs):
             pairs.append((form, kind))
-        return self._mapping.interpretations(pairs) or _unknown(form)
+        return self._mapping.interpretations(pairs) or self._unknown(form)
 
     def _from_graph(self, word: str, edges: list[Edge]) -> _Word:
         path = default_path(edges, len(word))
@@ -190,25 +197,26 @@ class WordAnalyser:
             for edge in edges
             if edge not in path
         ]
-        return _Word(tuple(segments), tuple(alternatives))
+        is_lost = self._mapping.is_lost
+        lost = {each[1:3] for edge in path for each in edge.entries if is_lost(each.tag)}
+        return _Word(tuple(segments), tuple(alternatives), len(lost))
 
     def _interpret(self, edge: Edge) -> Interpretations:
         orth = edge.entries[0].orth
         pairs = [(entry.base, entry.tag) for entry in edge.entries]
         if orth.isascii() and orth.isdigit():
             pairs.append((orth, "tnum:integer"))
-        return self._mapping.interpretations(pairs) or _unknown(orth)
+        return self._mapping.interpretations(pairs) or self._unknown(orth)
+
+    def _unknown(self, form: str) -> Interpretations:
+        return tuple([Interpretation(form, tag) for tag in self._unknown_tags])
 
 
 def _glued(segment: Segment) -> Segment:
     return Segment(segment.orth, segment.interpretations, False)
 
 
-def _unknown(form: str) -> Interpretations:
-    return (Interpretation(form, UNKNOWN_TAG),)
-
-
-def _check_length(form: str) -> None:
+def check_length(form: str) -> None:
     if len(form) > MAX_SEGMENT_LENGTH:
         raise LimitError(
             f"the segment that begins {form[:30]!r} has {len(form):,} characters; "
