@@ -197,7 +197,7 @@ class WordAnalyser:
             for edge in edges
             if edge not in path
         ]
-        is_lost = self._mapping.is_lost
+        is_lost = getattr(self._mapping, "is_lost", lambda tag: False)
         lost = {each[1:3] for edge in path for each in edge.entries if is_lost(each.tag)}
         return _Word(tuple(segments), tuple(alternatives), len(lost))
 
