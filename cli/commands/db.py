@@ -53,7 +53,7 @@ def stop() -> None:
 @command.command()
 @database_option
 def upgrade() -> None:
-    """Migrate the store to this release's schema."""
+    """Bring the store to this release's schema and version of PostgreSQL."""
     from spejdb.store.server.versions import REVISION
     from spejdb.store.upkeep.administration import upgrade
 
@@ -103,11 +103,13 @@ def verify(names: tuple[str, ...], sample: int, as_json: bool) -> None:
         print_json(results)
     else:
         for result in results:
-            verdict = "DAMAGED" if result.problems else "sound"
+            verdict = "DAMAGED" if result.damaged else "out of date" if result.problems else "sound"
             recomputed = counted(result.recomputed, "sentence")
             click.echo(f"{result.corpus}, run {result.run}: {verdict}; {recomputed} recomputed")
             for problem in result.problems:
                 click.echo(f"  {problem}")
+            for remedy in result.remedies:
+                click.echo(f"  To mend it: {remedy}")
     if any(result.problems for result in results):
         raise click.exceptions.Exit(1)
 
@@ -119,7 +121,7 @@ def verify(names: tuple[str, ...], sample: int, as_json: bool) -> None:
 )
 @database_option
 def prune(names: tuple[str, ...], keep: int) -> None:
-    """Drop old runs, and give their space back. Queries on a corpus wait while it is compacted."""
+    """Drop old runs, and give their space back."""
     from spejdb.store.passes.removal import remove_abandoned
     from spejdb.store.upkeep.pruning import prune
 

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, Self, cast
+from typing import Self, cast
 
 import psycopg
 from platformdirs import user_data_path
@@ -13,12 +13,26 @@ from sqlalchemy import URL, Connection, Engine, create_engine, event, exc, make_
 
 from spejdb.store.errors import StoreError
 from spejdb.store.server.embedded import EmbeddedServer
+from spejdb.store.server.locks import confirm_locks
+from spejdb.store.server.sessions import PATIENCE_SECONDS, Session
 from spejdb.store.server.versions import require_current_schema
 
 Location = str | os.PathLike[str] | None
 
 _SCHEMES = ("postgres", "postgresql", "postgresql+psycopg")
-_SESSION = "SET jit = off; SET work_mem = '64MB'; SET standard_conforming_strings = on"
+_DEFAULTS = {
+    "application_name": "spejdb",
+    "connect_timeout": "10",
+    # A server whose machine has vanished is given up in a minute.
+    "keepalives_idle": "30",
+    "keepalives_interval": "10",
+    "keepalives_count": "3",
+}
+_NOT_OUR_FAULT = (
+    psycopg.OperationalError,
+    psycopg.InternalError,
+    psycopg.errors.InsufficientPrivilege,
+)
 
 
 class Database:
@@ -29,8 +43,8 @@ class Database:
         self._server = server
         self._engines: dict[int, Engine] = {}
 
-    def __reduce__(self) -> tuple[type["Database"], tuple[URL]]:
-        return Database, (self._url,)
+    def __reduce__(self) -> tuple[type["Database"], tuple[URL, EmbeddedServer | None]]:
+        return Database, (self._url, self._server)
 
     def __enter__(self) -> Self:
         return self
@@ -72,12 +86,22 @@ class Database:
         """Yield a connection whose work is committed whole or not at all."""
         with self.reporting_failures(), self.engine.begin() as connection:
             yield connection
+            confirm_locks(connection, self)
 
     @contextmanager
     def autocommitting(self) -> Iterator[Connection]:
         """Yield a connection outside any transaction."""
         with self.reporting_failures(), self.engine.connect() as connection:
             yield connection.execution_options(isolation_level="AUTOCOMMIT")
+
+    @contextmanager
+    def session(self) -> Iterator[Connection]:
+        """Yield a connection whose locks and settings end with it. It commits only when told."""
+        with self.reporting_failures(), self.engine.connect() as connection:
+            try:
+                yield connection
+            finally:
+                connection.invalidate()
 
     @contextmanager
     def reporting_failures(self) -> Iterator[None]:
@@ -89,14 +113,32 @@ class Database:
             if not isinstance(original, _NOT_OUR_FAULT):
                 raise
             cause = " ".join((original.diag.message_primary or str(original)).split())
-            raise StoreError(f"database {self._server_name()}: {cause}") from None
+            remedy = self._remedy(original)
+            raise StoreError(f"database {self._server_name()}: {cause}{remedy}") from None
+        except exc.TimeoutError:
+            raise StoreError(f"all connections to {self._server_name()} are in use") from None
+
+    def _remedy(self, error: psycopg.Error) -> str:
+        if isinstance(error, psycopg.errors.LockNotAvailable):
+            return f"; another session kept its lock for over {PATIENCE_SECONDS} s"
+        if "max_locks_per_transaction" in (error.diag.message_hint or ""):
+            if self._server:
+                return "; run `spejdb db stop`, and the server will start with room for more locks"
+            return (
+                "; raise the server's max_locks_per_transaction, to at least its number of corpora"
+            )
+        if re.search("too many (clients|connections)|connection slots", str(error)):
+            return "; try again later or with fewer --jobs, or raise the server's max_connections"
+        return ""
 
     def _server_name(self) -> str:
         return str(self._server.folder) if self._server else self.url
 
     def _create_engine(self) -> Engine:
-        defaults = {"connect_timeout": "10", "application_name": "spejdb"}
-        url = self._url.set(drivername="postgresql+psycopg", query=defaults | dict(self._url.query))
+        query = (
+            _DEFAULTS | dict(self._url.query) | (self._server.parameters if self._server else {})
+        )
+        url = self._url.set(drivername="postgresql+psycopg", query=query)
         engine = create_engine(
             url,
             # A prepared statement's generic plan cannot prune partitions or see rare values.
@@ -107,25 +149,13 @@ class Database:
             hide_parameters=True,
             use_native_hstore=False,
         )
-        event.listen(engine, "connect", _configure_session)
+        event.listen(engine, "do_connect", lambda _dialect, _record, _, given: Session.open(given))
         return engine
 
 
-_NOT_OUR_FAULT = (
-    psycopg.OperationalError,
-    psycopg.InternalError,
-    psycopg.errors.InsufficientPrivilege,
-)
-
-
-def _configure_session(connection: psycopg.Connection[Any], _: object) -> None:
-    connection.execute(_SESSION)
-    connection.commit()
-
-
-def driver(connection: Connection) -> psycopg.Connection[Any]:
+def driver(connection: Connection) -> Session:
     """Return psycopg's own connection, for COPY."""
-    return cast(psycopg.Connection[Any], connection.connection.driver_connection)
+    return cast(Session, connection.connection.driver_connection)
 
 
 def locate(location: Location = None) -> URL | EmbeddedServer:
@@ -150,17 +180,20 @@ def locate(location: Location = None) -> URL | EmbeddedServer:
     return url.set(drivername="postgresql")
 
 
-def reach(location: Location = None) -> Database:
+def reach(location: Location = None, *, older: bool = False) -> Database:
     """Return a database whatever its schema, starting the embedded server if need be."""
     found = locate(location)
     if isinstance(found, URL):
         return Database(found)
-    found.start()
+    found.start(older=older)
     return Database(found.url, found)
 
 
 def connect(location: Location = None) -> Database:
-    """Open the store at a PostgreSQL URL or in a folder. A new database gets its schema."""
+    """Open the store at a PostgreSQL URL or in a folder.
+
+    A new database gets its schema, and that of an earlier release is upgraded.
+    """
     database = reach(location)
     try:
         with database.writing() as connection:

@@ -18,9 +18,9 @@ REVISION = max(
 
 CORPUS_LOCKS = 0x53504542
 """The first half of the key of every writer's advisory lock, in every release."""
+MIGRATION_LOCK = 0x5350454A
 
 _OLDEST_SERVER = (15,)
-_MIGRATION_LOCK = 0x5350454A
 _RELATIONS = """
     SELECT format('%I.%I', nspname, relname), ARRAY(
         SELECT CASE grantee WHEN 0 THEN 'PUBLIC' ELSE CAST(CAST(grantee AS regrole) AS text) END
@@ -79,7 +79,7 @@ def migrate(connection: Connection, target: str = REVISION) -> None:
     from alembic.util import CommandError
 
     _check_server(connection)
-    connection.execute(text(f"SELECT pg_advisory_xact_lock({_MIGRATION_LOCK})"))
+    connection.execute(text(f"SELECT pg_advisory_xact_lock({MIGRATION_LOCK})"))
     refuse_newer(stored_revision(connection) or "")
     config = Config(attributes={"connection": connection})
     config.set_main_option("script_location", str(files("spejdb.migrations")).replace("%", "%%"))

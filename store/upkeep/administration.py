@@ -5,9 +5,11 @@ from dataclasses import dataclass
 from sqlalchemy import func, select, text
 
 from spejdb.store.errors import StoreError
+from spejdb.store.passes.publishing import vacuum_and_analyse
 from spejdb.store.server.database import Location, locate, reach
 from spejdb.store.server.embedded import EmbeddedServer
 from spejdb.store.server.versions import REVISION, require_current_schema, stored_revision
+from spejdb.store.tables.corpora import get_corpus, list_corpora
 
 
 @dataclass(frozen=True)
@@ -27,9 +29,9 @@ def status(location: Location = None) -> Status:
     found = locate(location)
     server = found if isinstance(found, EmbeddedServer) else None
     folder, pid = (str(server.folder), server.pid) if server else (None, None)
-    if server and pid is None:
+    if server and not server.running:
         return Status(folder, running=False)
-    with reach(location) as database, database.reading() as connection:
+    with reach(location, older=True) as database, database.reading() as connection:
         return Status(
             folder,
             True,
@@ -50,6 +52,15 @@ def stop(location: Location = None) -> bool:
 
 
 def upgrade(location: Location = None) -> str | None:
-    """Migrate the store, wholly or not at all, and return the revision that it had."""
-    with reach(location) as database, database.writing() as connection:
-        return require_current_schema(connection)
+    """Bring the store to this release's PostgreSQL and schema, each wholly or not at all.
+
+    Return the revision that it had.
+    """
+    found = locate(location)
+    copied = isinstance(found, EmbeddedServer) and found.upgrade()
+    with reach(location) as database:
+        with database.writing() as connection:
+            revision = require_current_schema(connection)
+        for summary in list_corpora(database) if copied else ():
+            vacuum_and_analyse(get_corpus(database, summary.name))
+    return revision

@@ -7,7 +7,6 @@ import signal
 import stat
 import subprocess
 import sys
-import time
 from contextlib import contextmanager
 
 import psutil
@@ -22,17 +21,10 @@ from spejdb.store.tables.corpora import get_corpus
 from spejdb.store.upkeep.verification import verify
 from tests.samples import GRAMMAR, NEVER, TEXT, write
 from tests.snapshots import rows
+from tests.waiting import wait_for
 
 COPIES = 600
 GROUPS = "SELECT count(*) FROM groups WHERE corpus = :corpus"
-
-
-def wait_for(condition):
-    deadline = time.monotonic() + 60
-    while not (result := condition()):
-        assert time.monotonic() < deadline, "waited in vain"
-        time.sleep(0.02)
-    return result
 
 
 def finish(process, status=0):
@@ -211,8 +203,9 @@ def test_two_first_starts_at_once_in_a_deep_folder(spawn, tmp_path):
         sockets = server.url.query["host"]
         assert stat.S_IMODE(os.lstat(sockets).st_mode) == 0o700
         assert psutil.Process(server.pid).net_connections("inet") == []
-        if os.lstat(sockets).st_uid == os.geteuid():
-            assert [path.stat().st_mode for path in tmp_path.parents] == modes
+        # Only a server that has an account of its own needs a way through.
+        passage = stat.S_IXOTH * ((folder / "postgres").stat().st_uid != os.geteuid())
+        assert [path.stat().st_mode for path in tmp_path.parents] == [m | passage for m in modes]
     finally:
         server.stop()
     assert "running:         no" in finish(spawn("db", "status", db=folder))

@@ -1,0 +1,167 @@
+"""One folder has one server, which is found, restarted or explained whatever befell it."""
+
+import shutil
+import subprocess
+import sys
+
+import psutil
+import pytest
+from sqlalchemy import text
+
+from spejdb.store import StoreError, connect, get_corpus, import_files, list_corpora, status, stop
+from spejdb.store.server import embedded
+from spejdb.store.server.data_folder import SOCKET, DataFolder
+from spejdb.store.server.embedded import EmbeddedServer
+from tests.samples import TEXT, write
+
+NAMESPACES = ["unshare", "--pid", "--fork", "--mount", "--mount-proc"]
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    """A store whose path has a space, so that its socket is reached through /tmp."""
+    parent = tmp_path_factory.mktemp("embedded")
+    with connect(parent / "my store") as database:
+        import_files(database, "texts", [write(parent, "a.txt", TEXT)], jobs=1)
+    yield parent / "my store"
+    stop(parent / "my store")
+
+
+@pytest.fixture
+def server(folder, monkeypatch):
+    server = EmbeddedServer(folder)
+    server.start()
+    monkeypatch.setattr(embedded, "_GRACE_SECONDS", 0.2)
+    return server
+
+
+def opens(folder):
+    with connect(folder) as database:
+        return [each.name for each in list_corpora(database)] == ["texts"]
+
+
+def test_a_cleaned_temporary_folder_costs_no_restart(server):
+    pid = server.pid
+    shutil.rmtree(server.url.query["host"])
+    assert opens(server.folder)
+    assert server.pid == pid
+
+
+def test_a_server_that_lost_its_socket_is_restarted(server, caplog):
+    pid = server.pid
+    (server.folder / "postgres" / SOCKET).unlink()
+    assert opens(server.folder)
+    assert server.pid != pid
+    assert "Restarting the embedded server, because nothing listens" in caplog.text
+
+
+def test_a_server_that_lost_its_shared_memory_is_restarted(server, caplog):
+    segments = list((server.folder / "postgres" / "pg_dynshmem").iterdir())
+    assert segments, "they would be in /dev/shm, which is emptied at logout"
+    server.stop()
+    # As the first release started it: no segment is set aside in advance.
+    settings = DataFolder._settings
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(
+            DataFolder, "_settings", lambda self: {**settings(self), "min_dynamic_shared_memory": 0}
+        )
+        server.start()
+    with connect(server.folder) as database, database.reading() as connection:
+        connection.execute(text("SELECT count(*) FROM pg_stat_get_numscans(1259)"))
+    for segment in (server.folder / "postgres" / "pg_dynshmem").iterdir():
+        segment.unlink()
+    assert opens(server.folder)
+    assert "shared memory segment" in caplog.text
+
+
+def test_variables_meant_for_other_servers_are_ignored(server, monkeypatch, tmp_path):
+    for name, value in {
+        "PGCHANNELBINDING": "require",
+        "PGREQUIREAUTH": "scram-sha-256",
+        "PGSSLMODE": "verify-full",
+        "PGGSSENCMODE": "require",
+        "PGREQUIREPEER": "nobody-at-all",
+        "PGTARGETSESSIONATTRS": "standby",
+        "PGHOST": str(tmp_path),
+        "PGDATABASE": "another",
+        "PGOPTIONS": "-c no_such_setting=1",
+    }.items():
+        monkeypatch.setenv(name, value)
+    assert opens(server.folder)
+
+
+def test_a_failure_that_a_restart_would_not_mend_is_explained(server, monkeypatch):
+    pid = server.pid
+    monkeypatch.setenv("PGDATESTYLE", "nonsense")
+    with pytest.raises(StoreError, match=r"is up, but .*DateStyle"):
+        connect(server.folder)
+    assert server.pid == pid
+
+
+def test_a_frozen_server_is_explained_and_can_be_stopped(server, monkeypatch):
+    psutil.Process(server.pid).suspend()
+    with monkeypatch.context() as patch:
+        patch.setattr(embedded, "_ANSWER_SECONDS", 2)
+        with pytest.raises(StoreError, match=r"has not answered .* `spejdb db stop`"):
+            connect(server.folder)
+    assert stop(server.folder)
+    assert opens(server.folder)
+
+
+def test_a_moved_folder_keeps_its_server(server):
+    pid, moved = server.pid, server.folder.with_name("moved")
+    server.folder.rename(moved)
+    try:
+        assert (status(moved).running, status(moved).pid) == (True, pid)
+        assert not status(server.folder).running
+        with connect(moved) as database:
+            assert get_corpus(database, "texts")
+        assert stop(moved)
+        assert not status(moved).running
+    finally:
+        moved.rename(server.folder)
+    assert opens(server.folder)
+
+
+def test_a_copy_of_a_running_store_gets_a_server_of_its_own(server):
+    pid, copy = server.pid, server.folder.with_name("copy")
+    subprocess.run(["cp", "-a", server.folder, copy], check=True)
+    try:
+        assert not status(copy).running
+        assert opens(copy)
+    finally:
+        stop(copy)
+    assert server.pid == pid
+
+
+def test_another_container_uses_the_same_server(server):
+    if not shutil.which("unshare") or subprocess.call([*NAMESPACES, "true"]):
+        pytest.skip("namespaces cannot be made here")
+    pid, hide = server.pid, 'mount -t tmpfs -o mode=700 none "$0" && "$@"'
+    command = [sys.executable, "-m", "spejdb.cli", "corpora", "--db", server.folder]
+    inside = [*NAMESPACES, "sh", "-c", hide, server.url.query["host"], *command]
+    assert "texts" in subprocess.run(inside, capture_output=True, text=True, check=True).stdout
+    assert server.pid == pid
+
+
+def test_a_server_that_is_out_of_sight_and_reach_gets_no_rival(server, monkeypatch):
+    pid = server.pid
+    (server.folder / "postgres" / SOCKET).unlink()
+    with monkeypatch.context() as patch:
+        patch.setattr(DataFolder, "processes", lambda self: [])
+        patch.setattr(embedded, "_SILENCE_SECONDS", 0.2)
+        for action in (connect, stop):
+            with pytest.raises(StoreError, match="another container"):
+                action(server.folder)
+    assert server.pid == pid
+
+
+def test_a_hidden_server_of_the_first_release_gets_no_rival(server):
+    lines = (pid_file := server.folder / "postgres" / "postmaster.pid").read_text().splitlines()
+    server.stop()
+    lines[4] = server.url.query["host"]
+    pid_file.write_text("\n".join(lines))
+    with pytest.raises(StoreError, match=r"another container.*delete .*postmaster.pid"):
+        connect(server.folder)
+    pid_file.unlink()
+    assert opens(server.folder)
