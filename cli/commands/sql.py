@@ -14,6 +14,8 @@ from spejdb.cli.printing.terminal import print_json_array, print_table
 
 # Columns are aligned a page at a time, so that a long result streams.
 _ROWS_PER_TABLE = 2_000
+# A number beyond a float's range is printed as text.
+_FLOAT_DIGITS = sys.float_info.max_10_exp
 
 
 @click.command("sql")
@@ -45,7 +47,9 @@ def command(statement: str, format: str, as_json: bool) -> None:
 
 
 def _plain(cell: object) -> object:
-    if isinstance(cell, Decimal) and cell.is_finite():
+    if isinstance(cell, list):
+        return [_plain(each) for each in cell]
+    if isinstance(cell, Decimal) and cell.is_finite() and abs(cell.adjusted()) < _FLOAT_DIGITS:
         return int(cell) if cell == int(cell) else float(cell)
     if isinstance(cell, float) and not math.isfinite(cell):
         return str(cell)

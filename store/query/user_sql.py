@@ -7,6 +7,9 @@ from itertools import chain, islice
 from typing import Any, NamedTuple, cast
 
 import psycopg
+from psycopg.abc import Buffer
+from psycopg.adapt import Loader
+from psycopg.generators import execute
 
 from spejdb.engine.errors import InputError, Place
 from spejdb.store.server.database import Database, driver
@@ -15,6 +18,17 @@ _READING = re.compile(
     r"(?:[\s(]|--[^\n\r]*+|/\*(?:(?!/\*|\*/).)*+\*/)*+(?:select|with|values|table|explain|show)\b",
     re.IGNORECASE | re.DOTALL,
 )
+# A read-only transaction does not stop these. The last three run SQL that is put together as text.
+_ACTING = re.compile(
+    r"""\b(pg_(terminate_backend|cancel_backend|reload_conf|rotate_logfile|promote|switch_wal
+    |stat_(statements_)?reset\w*|backup_st(art|op)|wal_replay_\w+|create_restore_point
+    |logical_(emit_message|slot_get_\w+)|replication_slot_advance|replication_origin_advance
+    |(create|copy|drop)_\w*replication_slot)|gin_clean_pending_list|lo_export|dblink\w*
+    |query_to_xml\w*|ts_stat|ts_rewrite)\b""",
+    re.IGNORECASE | re.VERBOSE,
+)
+_ESCAPED_NAME = re.compile(r'\bu&"', re.IGNORECASE)
+_TIMES = ("date", "time", "timetz", "timestamp", "timestamptz", "interval")
 
 
 class Rows(NamedTuple):
@@ -30,11 +44,18 @@ def read_sql(database: Database, statement: str) -> Iterator[Rows]:
             "the store is read-only here: give one statement that begins with "
             "SELECT, WITH, VALUES, TABLE, EXPLAIN or SHOW"
         )
+    if acting := _ACTING.search(statement) or _ESCAPED_NAME.search(statement):
+        raise InputError(
+            f"the store is read-only here, and {acting[0]} can act on the server; use psql for it",
+            Place.at("SQL", statement, acting.start()),
+        )
     encoded = statement.encode(errors="replace")
     with database.reading() as connection:
         # Once a transaction has read anything, it can no longer be made writable.
         connection.exec_driver_sql("SELECT 1")
         cursor = driver(connection).cursor()
+        for name in _TIMES:
+            cursor.adapters.register_loader(name, _TimeOrText)
         try:
             columns = _columns(driver(connection), encoded)
             # Streaming uses the extended protocol, in which the server refuses a second statement.
@@ -42,6 +63,8 @@ def read_sql(database: Database, statement: str) -> Iterator[Rows]:
                 first = list(islice(rows, 1))
                 yield Rows(columns, chain(first, rows))
         except psycopg.Error as error:
+            if isinstance(error, psycopg.DataError) and not error.diag.message_primary:
+                raise InputError(f"{error}; cast the value to text") from None
             if not error.diag.message_primary:
                 raise
             raise _mistake(error, statement) from None
@@ -50,12 +73,26 @@ def read_sql(database: Database, statement: str) -> Iterator[Rows]:
             connection.invalidate()
 
 
+class _TimeOrText(Loader):
+    """Gives as text what Python has no value for, such as infinity or a date before Christ."""
+
+    def load(self, data: Buffer) -> object:
+        usual = cast(type[Loader], psycopg.adapters.get_loader(self.oid, self.format))
+        try:
+            return usual(self.oid, self.connection).load(data)
+        except psycopg.DataError:
+            return bytes(data).decode()
+
+
 def _columns(connection: psycopg.Connection[Any], statement: bytes) -> list[str]:
     """Ask for the columns' names, which a stream of no rows would not give."""
-    prepared = connection.pgconn.prepare(b"", statement)
+    # Waiting through psycopg, unlike in libpq, lets Ctrl-C through.
+    connection.pgconn.send_prepare(b"", statement)
+    [prepared] = connection.wait(execute(connection.pgconn))
     if prepared.status != psycopg.pq.ExecStatus.COMMAND_OK:
         raise psycopg.errors.error_from_result(prepared)
-    described = connection.pgconn.describe_prepared(b"")
+    connection.pgconn.send_describe_prepared(b"")
+    [described] = connection.wait(execute(connection.pgconn))
     return [(described.fname(n) or b"").decode() for n in range(described.nfields)]
 
 
