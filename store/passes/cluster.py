@@ -1,0 +1,132 @@
+"""Running a job's tasks on a Dask cluster."""
+
+import hashlib
+import logging
+import pickle
+import re
+import threading
+import time
+from collections.abc import Iterable, Iterator
+from concurrent.futures import CancelledError
+from functools import cache
+from importlib.metadata import version
+from importlib.resources import files
+from itertools import islice
+from pathlib import Path
+from typing import Any
+from uuid import uuid4
+
+from spejdb.engine.errors import SpejdbError
+from spejdb.engine.runtime.processes import QUEUED_PER_WORKER, collecting_seldom
+from spejdb.store.errors import StoreError
+
+CARRY_ON = "the work done is kept: run the same command to carry on"
+PATIENCE_SECONDS = 30
+"""How long a cluster may be without workers."""
+
+_ADDRESS = re.compile(r"((tcp|tls|wss?)://)?([\w.-]+|\[[0-9a-fA-F:]+\]):[0-9]{1,5}")
+_SAME_RELEASE = "install the same release of spejdb on the scheduler and on every worker"
+_SOURCE = (".py", ".sql", ".lark")
+
+_logger = logging.getLogger(__name__)
+_worker = threading.local()
+
+
+class Cluster:
+    def __init__(self, address: str) -> None:
+        if not _ADDRESS.fullmatch(address):
+            raise StoreError(f"a Dask scheduler's address reads tcp://HOST:PORT, not {address!r}")
+        try:
+            from distributed import Client
+        except ImportError:
+            raise StoreError(
+                "--scheduler needs Dask: install spejdb with the extra `cluster`"
+            ) from None
+        self._address = address
+        try:
+            self._client = Client(address, timeout=10, set_as_default=False)
+        except (OSError, ValueError) as error:
+            raise StoreError(f"cannot reach the Dask scheduler at {address}: {error}") from None
+
+    def close(self) -> None:
+        self._client.close()
+
+    def run(self, job: object, tasks: Iterable[object], most: int) -> Iterator[Any]:
+        """Yield the tasks' results as they come, with at most so many being worked on."""
+        from distributed import KilledWorker
+
+        try:
+            for future in self._finished(job, iter(tasks), most):
+                if isinstance(result := _result(future), SpejdbError):
+                    raise result
+                yield result
+        except (KilledWorker, CancelledError, OSError) as error:
+            raise StoreError(f"the Dask cluster failed ({error}); {CARRY_ON}") from None
+
+    def _finished(self, job: object, tasks: Iterator[object], most: int) -> Iterator[Any]:
+        submit = self._client.submit
+        # A task, unlike scattered data, is computed again if the worker that holds it is lost.
+        shared = (release(), uuid4().hex, submit(bytes, pickle.dumps(job), pure=False))
+        running: list[Any] = []
+        while True:
+            threads = self._threads()
+            window = threads * QUEUED_PER_WORKER if threads <= most else most
+            for task in islice(tasks, max(0, window - len(running))):
+                running.append(submit(_do_remote, *shared, pickle.dumps(task), pure=False))
+            if not running:
+                return
+            look_again = time.monotonic() + 1
+            while not any(each.done() for each in running) and time.monotonic() < look_again:
+                time.sleep(0.01)
+            for future in [each for each in running if each.done()]:
+                running.remove(future)
+                yield future
+
+    def _threads(self) -> int:
+        """Count the workers' threads, waiting a while if there are none."""
+        started, said = time.monotonic(), False
+        while not (threads := sum(self._client.nthreads().values())):
+            lack = f"the Dask scheduler at {self._address} has no workers"
+            if time.monotonic() - started > PATIENCE_SECONDS:
+                raise StoreError(f"{lack}; start one with `dask worker {self._address}`")
+            if not said:
+                _logger.warning("Waiting for up to %d s: %s.", PATIENCE_SECONDS, lack)
+                said = True
+            time.sleep(0.2)
+        return int(threads)
+
+
+@cache
+def release() -> str:
+    """Name all that decides a worker's results. Two checkouts can share a version number."""
+    code = hashlib.sha256()
+    for package in ("spejdb.engine", "spejdb.store"):
+        for path in sorted(Path(str(files(package))).rglob("*")):
+            if path.suffix in _SOURCE:
+                code.update(path.read_bytes())
+    return f"spejdb {version('spejdb')} ({code.hexdigest()[:8]}), Morfeusz {version('morfeusz2')}"
+
+
+def _result(future: Any) -> Any:
+    # A release that lacks this module cannot even say which it is.
+    if isinstance(error := future.exception(), ImportError) or "deserializ" in str(error):
+        raise StoreError(f"the Dask cluster cannot load this release's code: {_SAME_RELEASE}")
+    return future.result()
+
+
+def _do_remote(wanted: str, token: str, job: bytes, task: bytes) -> Any:
+    """Each of a Dask worker's threads starts a job of its own, and keeps it until the next."""
+    try:
+        if release() != wanted:
+            raise StoreError(
+                f"a Dask worker has {release()}, and this command {wanted}: {_SAME_RELEASE}"
+            )
+        if getattr(_worker, "token", None) != token:
+            _worker.job = pickle.loads(job)
+            _worker.do, _worker.token = _worker.job.start(), token
+        # There may be more threads than the server has connections for, so an idle one keeps none.
+        with collecting_seldom(), _worker.job.corpus.database:
+            return _worker.do(pickle.loads(task))
+    except SpejdbError as error:
+        # Dask would send a raised error with all that led to it, which need not pickle.
+        return type(error)(error.cause, error.place)
