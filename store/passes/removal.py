@@ -21,6 +21,7 @@ from spejdb.store.tables.corpora import (
 )
 from spejdb.store.tables.rule_ids import load_rule_list
 from spejdb.store.tables.sentences import documents_at
+from spejdb.store.tables.space import free_removed
 
 
 def remove_corpus(corpus: Corpus) -> None:
@@ -33,6 +34,7 @@ def remove_abandoned(database: Database) -> list[str]:
     """Remove the corpora whose first import was interrupted, and return their names."""
     with database.reading() as connection:
         names = connection.scalars(select(schema.corpus.c.name).filter_by(run=0)).all()
+    free_removed(database)
     removed = []
     for name in names:
         with suppress(BusyError), exclusive(database, name):
@@ -68,5 +70,5 @@ def remove_document(corpus: Corpus, name: str) -> int:
                     table.c.corpus_id == corpus.id, table.c.document_id.in_(ids)
                 )
                 connection.execute(rows)
-        vacuum(corpus, "VACUUM")
+        vacuum(corpus)
     return run

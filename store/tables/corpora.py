@@ -1,5 +1,6 @@
 """Corpora: finding one, creating its partitions, and locking it for a change."""
 
+import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -10,15 +11,18 @@ from spejdb.engine.errors import InputError, suggestion
 from spejdb.engine.tagset import Tagset
 from spejdb.store.errors import BusyError, NotFoundError
 from spejdb.store.server.database import Database
-from spejdb.store.server.versions import SCHEMA
+from spejdb.store.server.locks import relying_on
+from spejdb.store.server.versions import CORPUS_LOCKS, SCHEMA
 from spejdb.store.tables import schema
+from spejdb.store.tables.space import free_removed, reader_lock
 from spejdb.store.tables.statements import AnyRow
 
 MAX_NAME_LENGTH = 200
 
-_CORPUS_LOCKS = 0x53504542
 # Long enough for the server to notice that a killed command is gone.
 _LOCK_PATIENCE = "3s"
+
+_logger = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -77,13 +81,17 @@ def create_corpus(database: Database, name: str, tagset: Tagset) -> Corpus:
     return corpus
 
 
-def create_partitions(connection: Connection, corpus_id: int) -> None:
+def partitioned_tables(connection: Connection) -> list[str]:
     """Ask the server which tables are partitioned, as a restored schema may be an older one."""
     parents = text(
         "SELECT relname FROM pg_class WHERE relkind = 'p' AND NOT relispartition "
         "AND relnamespace = CAST(:schema AS regnamespace) ORDER BY relname"
     )
-    for name in connection.scalars(parents, {"schema": SCHEMA}).all():
+    return list(connection.scalars(parents, {"schema": SCHEMA}))
+
+
+def create_partitions(connection: Connection, corpus_id: int) -> None:
+    for name in partitioned_tables(connection):
         parent = f"{SCHEMA}.{name}"
         child = f"{parent}_{corpus_id:d}"
         transient = " WITH (autovacuum_enabled = off)" * (name == schema.staged_sentence.name)
@@ -95,10 +103,14 @@ def create_partitions(connection: Connection, corpus_id: int) -> None:
 
 
 def drop_corpus(corpus: Corpus) -> None:
-    names = ", ".join(partition(table, corpus.id) for table in schema.PARTITIONED)
+    """The corpus is gone with its row. Its partitions follow when that holds nobody up."""
     with corpus.database.writing() as connection:
         connection.execute(delete(schema.corpus).filter_by(id=corpus.id))
-        connection.execute(text(f"DROP TABLE {names}"))
+    if not free_removed(corpus.database):
+        _logger.warning(
+            "A removed corpus is still being read, perhaps by a backup; "
+            "`spejdb db prune` will give its space back to the disk."
+        )
 
 
 def partition(table: Table, corpus_id: int) -> str:
@@ -107,10 +119,11 @@ def partition(table: Table, corpus_id: int) -> str:
 
 def resolve_run(connection: Connection, corpus: Corpus, run: int | None = None) -> int:
     """Return the number of the latest run, or check that an earlier one is still there."""
-    finished = select(func.min(schema.run.c.number), func.max(schema.run.c.number)).where(
+    number = schema.run.c.number
+    finished = select(func.min(number), func.max(number), reader_lock(corpus.id)).where(
         schema.run.c.corpus_id == corpus.id, schema.run.c.finished.is_not(None)
     )
-    first, last = connection.execute(finished).one()
+    first, last, _ = connection.execute(finished).one()
     if last is None:
         raise NotFoundError(f"there is no corpus {corpus.name!r} any more")
     if run is not None and not first <= run <= last:
@@ -123,21 +136,20 @@ def resolve_run(connection: Connection, corpus: Corpus, run: int | None = None) 
 def exclusive(database: Database, name: str) -> Iterator[None]:
     """Keep other writers off the corpus of this name. The lock dies with its holder."""
     _check_name(name)
-    lock = select(func.pg_advisory_lock(_CORPUS_LOCKS, func.hashtext(name)))
-    with database.autocommitting() as connection:
+    lock = select(func.pg_advisory_lock(CORPUS_LOCKS, func.hashtext(name)))
+    with database.session() as connection:
+        connection.execution_options(isolation_level="AUTOCOMMIT")
+        connection.execute(text(f"SET lock_timeout = '{_LOCK_PATIENCE}'"))
         try:
-            connection.execute(text(f"SET lock_timeout = '{_LOCK_PATIENCE}'"))
-            try:
-                connection.execute(lock)
-            except exc.OperationalError as error:
-                if error.connection_invalidated:
-                    raise
-                raise BusyError(
-                    f"another command is changing {name!r}; try again when it has finished"
-                ) from None
+            connection.execute(lock)
+        except exc.OperationalError as error:
+            if error.connection_invalidated:
+                raise
+            raise BusyError(
+                f"another command is changing {name!r}; try again when it has finished"
+            ) from None
+        with relying_on(connection, database, repr(name)):
             yield
-        finally:
-            connection.invalidate()
 
 
 def _check_name(name: str) -> None:
@@ -150,7 +162,11 @@ def run_row(connection: Connection, corpus: Corpus, number: int) -> AnyRow:
     return connection.execute(select(*columns).filter_by(corpus_id=corpus.id, number=number)).one()
 
 
-def vacuum(corpus: Corpus, command: str) -> None:
-    tables = ", ".join(partition(table, corpus.id) for table in schema.PARTITIONED)
+def partitions(corpus: Corpus) -> list[str]:
+    return [partition(table, corpus.id) for table in schema.PARTITIONED]
+
+
+def vacuum(corpus: Corpus, command: str = "VACUUM (TRUNCATE false)") -> None:
+    """Make the room of deleted rows reusable. Truncating would wait for readers of any corpus."""
     with corpus.database.autocommitting() as connection:
-        connection.execute(text(f"{command} {tables}"))
+        connection.execute(text(f"{command} {', '.join(partitions(corpus))}"))

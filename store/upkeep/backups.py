@@ -15,7 +15,7 @@ from typing import Any
 
 import psycopg
 from psycopg import sql
-from sqlalchemy import Connection, select, text
+from sqlalchemy import Connection, func, select, text
 
 from spejdb.engine.errors import InputError, Place
 from spejdb.engine.formats.atomic_files import whole_or_absent
@@ -24,9 +24,16 @@ from spejdb.store.errors import StoreError
 from spejdb.store.passes.publishing import vacuum_and_analyse
 from spejdb.store.passes.staging import discard_run
 from spejdb.store.server.database import Database, Location, driver, reach
-from spejdb.store.server.versions import SCHEMA, migrate, refuse_newer, stored_revision
+from spejdb.store.server.versions import (
+    MIGRATION_LOCK,
+    SCHEMA,
+    migrate,
+    refuse_newer,
+    stored_revision,
+)
 from spejdb.store.tables import schema
-from spejdb.store.tables.corpora import Corpus, create_partitions
+from spejdb.store.tables.corpora import Corpus, create_partitions, partitioned_tables
+from spejdb.store.tables.space import keep_partitions, leftovers
 from spejdb.store.tables.statements import statement
 
 _FORMAT = 1
@@ -35,6 +42,8 @@ _CORPUS = "corpus"
 # An unfinished run's work is left out: emptying the staging table is not hidden by a snapshot.
 _LEFT_OUT = ("alembic_version", "batch", "staged_sentence")
 _BLOCK = 1 << 20
+# Each takes some 50 locks to create, and a server has room for 6,400 by default.
+_CORPORA_IN_ONE_TRANSACTION = 20
 _DAMAGE = (
     zipfile.BadZipFile, zlib.error, EOFError, KeyError, ValueError, TypeError, NotImplementedError,
     psycopg.DataError, psycopg.IntegrityError, psycopg.ProgrammingError,
@@ -43,13 +52,19 @@ _DAMAGE = (
 
 def backup(location: Location, path: str | PathLike[str]) -> None:
     """Write one consistent state of the whole store, of whatever revision, while it is in use."""
-    with reach(location) as database, database.reading() as connection:
+    with (
+        reach(location, older=True) as database,
+        database.session() as guard,
+        database.reading() as connection,
+    ):
+        # Before the snapshot is taken, which hides neither a migration nor a table being emptied.
+        guard.execute(select(func.pg_advisory_lock_shared(MIGRATION_LOCK)))
+        keep_partitions(guard)
         revision = stored_revision(connection)
         if revision is None:
             raise StoreError("there is no store in this database to back up")
         refuse_newer(revision)
         tables = _tables(connection)
-        connection.execute(text("SET LOCAL DateStyle = ISO"))
         sequences = _sequences(connection)
         manifest = {
             "format": _FORMAT,
@@ -61,8 +76,11 @@ def backup(location: Location, path: str | PathLike[str]) -> None:
             whole_or_absent(Path(path)) as draft,
             zipfile.ZipFile(draft, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
         ):
+            ids = connection.scalars(select(schema.corpus.c.id)).all()
+            big = partitioned_tables(connection)
             for table, columns in tables.items():
-                _save(connection, archive, table, columns)
+                parts = [f"corpus_id = {id:d}" for id in ids] if table in big else ["true"]
+                _save(connection, archive, table, columns, parts)
             archive.writestr(_MANIFEST, json.dumps(manifest))
 
 
@@ -97,41 +115,73 @@ def _sequences(connection: Connection) -> dict[str, int]:
     }
 
 
-def _save(connection: Connection, archive: zipfile.ZipFile, table: str, columns: list[str]) -> None:
-    command = sql.SQL("COPY (SELECT {1} FROM {0}) TO STDOUT").format(*_identifiers(table, columns))
+def _save(
+    connection: Connection,
+    archive: zipfile.ZipFile,
+    table: str,
+    columns: list[str],
+    parts: list[str],
+) -> None:
+    command = sql.SQL("COPY (SELECT {1} FROM {0} WHERE {2}) TO STDOUT")
     with (
         archive.open(f"{table}.copy", "w", force_zip64=True) as member,
         io.BufferedWriter(member, _BLOCK) as buffered,
-        driver(connection).cursor().copy(command) as copy,
     ):
-        for block in copy:
-            buffered.write(block)
+        for condition in parts:
+            part = command.format(*_identifiers(table, columns), sql.SQL(condition))
+            # Rolling back lets go of the part's locks, and keeps the snapshot.
+            savepoint = connection.begin_nested()
+            with driver(connection).cursor().copy(part) as copy:
+                for block in copy:
+                    buffered.write(block)
+            savepoint.rollback()
 
 
 def _load(database: Database, archive: zipfile.ZipFile, manifest: Mapping[str, Any]) -> None:
-    with database.writing() as connection:
+    with database.session() as connection:
+        connection.execute(select(func.pg_advisory_lock(MIGRATION_LOCK)))
+        keep_partitions(connection)
         _make_room(connection, manifest["revision"])
-        migrate(connection, manifest["revision"])
-        if _tables(connection) != manifest["tables"]:
-            raise ValueError("its tables are not those of its revision")
-        connection.execute(text("SET LOCAL gin_pending_list_limit = '64MB'"))
-        for table in sorted(manifest["tables"], key=lambda name: name != _CORPUS):
-            _fill(connection, archive, table, manifest["tables"][table])
-            if table == _CORPUS:
-                for corpus_id in connection.scalars(select(schema.corpus.c.id)).all():
-                    create_partitions(connection, corpus_id)
-        for name, value in manifest["sequences"].items():
-            sequence = {"name": f"{SCHEMA}.{name}", "value": value}
-            connection.execute(text("SELECT setval(CAST(:name AS regclass), :value)"), sequence)
+        _fill_all(connection, archive, manifest)
         migrate(connection)
-        corpora = [
-            Corpus(database, row.id, row.name, Tagset(row.tagset_name, row.tagset))
+        corpora = {
+            row.id: Corpus(database, row.id, row.name, Tagset(row.tagset_name, row.tagset))
             for row in connection.execute(select(schema.corpus))
-        ]
-        for corpus in corpora:
-            discard_run(connection, corpus)
-    for corpus in corpora:
+        }
+        unfinished = select(schema.run.c.corpus_id).filter_by(finished=None)
+        for id in connection.scalars(unfinished).all():
+            discard_run(connection, corpora[id])
+        connection.commit()
+    for corpus in corpora.values():
         vacuum_and_analyse(corpus)
+
+
+def _fill_all(
+    connection: Connection, archive: zipfile.ZipFile, manifest: Mapping[str, Any]
+) -> None:
+    """Partitions may be committed early: they count for nothing until their corpus has a row."""
+    tables = manifest["tables"]
+    migrate(connection, manifest["revision"])
+    if _tables(connection) != tables:
+        raise ValueError("its tables are not those of its revision")
+    for name, value in manifest["sequences"].items():
+        sequence = {"name": f"{SCHEMA}.{name}", "value": value}
+        connection.execute(text("SELECT setval(CAST(:name AS regclass), :value)"), sequence)
+    connection.execute(text("SET gin_pending_list_limit = '64MB'"))
+    with archive.open(f"{_CORPUS}.copy") as rows:
+        ids = [int(row.split(b"\t")[tables[_CORPUS].index("id")]) for row in rows]
+    release_locks = connection.commit if len(ids) > _CORPORA_IN_ONE_TRANSACTION else lambda: None
+    for id in ids:
+        create_partitions(connection, id)
+        release_locks()
+    big = partitioned_tables(connection)
+    for table in filter(tables.__contains__, big):
+        _require_no_corpora(connection)
+        _fill(connection, archive, table, tables[table])
+        release_locks()
+    _require_no_corpora(connection)
+    for table in sorted(tables.keys() - big, key=lambda name: (name != _CORPUS, name)):
+        _fill(connection, archive, table, tables[table])
 
 
 def _make_room(connection: Connection, revision: str) -> None:
@@ -139,11 +189,23 @@ def _make_room(connection: Connection, revision: str) -> None:
     if found is None:
         return
     refuse_newer(found)
-    connection.execute(text(f"LOCK TABLE {schema.corpus.fullname} IN EXCLUSIVE MODE"))
-    if connection.scalar(select(schema.corpus.c.id).limit(1)) is not None:
-        raise StoreError("this store has corpora; restore into a new folder or an empty database")
+    for names, _ in leftovers(connection).values():
+        _require_no_corpora(connection)
+        connection.execute(text(f"DROP TABLE {names}"))
+        connection.commit()
+    _require_no_corpora(connection)
     if found > revision:
         connection.execute(text(f"DROP SCHEMA {SCHEMA} CASCADE"))
+
+
+def _require_no_corpora(connection: Connection) -> None:
+    """Look before locking too, so that a store in use is refused without being held up."""
+    for lock in ("ACCESS SHARE", "EXCLUSIVE"):
+        connection.execute(text(f"LOCK TABLE {schema.corpus.fullname} IN {lock} MODE"))
+        if connection.scalar(select(schema.corpus.c.id).limit(1)) is not None:
+            raise StoreError(
+                "this store has corpora; restore into a new folder or an empty database"
+            )
 
 
 def _fill(connection: Connection, archive: zipfile.ZipFile, table: str, columns: list[str]) -> None:

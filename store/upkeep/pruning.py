@@ -1,9 +1,14 @@
 """Dropping a corpus's old history."""
 
+import logging
+
 from spejdb.engine.errors import InputError
 from spejdb.store.passes.staging import discard_run
-from spejdb.store.tables.corpora import Corpus, exclusive, resolve_run, vacuum
+from spejdb.store.tables.corpora import Corpus, exclusive, partitions, resolve_run
+from spejdb.store.tables.space import compact, free_removed
 from spejdb.store.tables.statements import statement
+
+_logger = logging.getLogger(__name__)
 
 
 def prune(corpus: Corpus, keep: int = 10) -> int:
@@ -18,7 +23,11 @@ def prune(corpus: Corpus, keep: int = 10) -> int:
                 statement("upkeep/prune_runs"), parameters
             ).scalar_one()
             connection.execute(statement("upkeep/prune_unused"), parameters)
-        vacuum(corpus, "VACUUM FULL")
-        # Rewriting a table forgets which of its pages every reader can see.
-        vacuum(corpus, "VACUUM")
+        if not compact(corpus.database, partitions(corpus)):
+            _logger.warning(
+                "%r is being read, so some of its space was kept for reuse; "
+                "prune it again later to give that back to the disk.",
+                corpus.name,
+            )
+    free_removed(corpus.database)
     return dropped

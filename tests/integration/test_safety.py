@@ -127,8 +127,9 @@ def test_a_users_sql_cannot_write(store):
     _, corpus = store
     before = whole_store(corpus.database)
     for statement in WRITES:
-        with pytest.raises(InputError), read_sql(corpus.database, statement) as result:
+        with pytest.raises(InputError) as raised, read_sql(corpus.database, statement) as result:
             list(result.rows)
+        assert "does not exist" not in str(raised.value), statement
     assert whole_store(corpus.database) == before
 
 
