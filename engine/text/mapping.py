@@ -75,7 +75,7 @@ _STAND_INS = {"numcol": "num"}
 
 
 class TagMapping:
-    """The first of the mappings to sgjp, nkjp and ipi that fits a tagset."""
+    """The first of the mappings to sgjp, nkjp and ipi that fits a tagset, or the nearest."""
 
     def __init__(self, tagset: Tagset) -> None:
         self._tagset = tagset
@@ -86,20 +86,25 @@ class TagMapping:
             faults[self.name] = [fault for fault in map(tagset.fault, tags) if fault]
             if not faults[self.name]:
                 return
-        nearest = min(faults, key=lambda name: len(faults[name]))
-        raise InputError(
-            "Morfeusz's analyses can be mapped only to a tagset that extends sgjp, nkjp or ipi; "
-            f"this one is nearest to {nearest}, but {faults[nearest][0]}",
-            Place(tagset.name),
-        )
+        self.name = min(faults, key=lambda name: len(faults[name]))
+        # A tagset that refuses most of them is for another language, or another description of it.
+        if len(faults[self.name]) > len(_PROBES.split()) // 2:
+            raise InputError(
+                "Morfeusz's analyses can be mapped only to a tagset that resembles sgjp, nkjp or "
+                f"ipi; this one is nearest to {self.name}, but {faults[self.name][0]}",
+                Place(tagset.name),
+            )
 
     def tags(self, tag: str) -> tuple[str, ...]:
         """Return what an sgjp tag becomes: nothing if the tagset has no place for it."""
         if tag not in self._tags:
-            self._tags[tag] = tuple(
-                each for each in self._convert(tag) if not self._tagset.fault(each)
-            )
+            allowed = (each for each in self._convert(tag) if not self._tagset.fault(each))
+            self._tags[tag] = tuple(map(self._tagset.spelling, allowed))
         return self._tags[tag]
+
+    def is_lost(self, tag: str) -> bool:
+        """Say whether the tagset refuses what the mapping makes of one of Morfeusz's tags."""
+        return bool(self._convert(tag)) and not self.tags(tag)
 
     def interpretations(self, pairs: Iterable[tuple[str, str]]) -> Interpretations:
         """Map pairs of base and sgjp tag, dropping duplicates."""
