@@ -16,7 +16,7 @@ CACHED_FORMS = 100_000
 Resolution = tuple[str, Interpretations]
 """The title of the rule that resolves a word, and what it adds."""
 
-_OPENING_MARKS = frozenset('.!?…:„"«—–-')
+OPENING_MARKS = frozenset('.!?…:„"«—–-')
 
 
 class UnknownWordStep(Step):
@@ -85,7 +85,7 @@ class UnknownWordStep(Step):
         dotted = token.end < len(segments) and segments[token.end].orth == "."
         if self._is_abbreviation(token.orth, dotted):
             return None
-        initial = token.start == 0 or segments[token.start - 1].orth in _OPENING_MARKS
+        initial = token.start == 0 or segments[token.start - 1].orth in OPENING_MARKS
         return self._resolution(token.orth, initial and token.orth[:1].isupper())
 
     def _resolve(self, form: str, initial: bool) -> Resolution | None:
