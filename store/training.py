@@ -7,8 +7,8 @@ from spejdb.engine.tagger.examples import Example, examples
 from spejdb.engine.tagger.model import Model
 from spejdb.engine.tagger.training import train
 from spejdb.store.passes.staging import Progress
-from spejdb.store.provenance.evaluation import GOLD_SOURCES
 from spejdb.store.tables.corpora import Corpus
+from spejdb.store.tables.gold import no_gold
 from spejdb.store.tables.sentences import read_sentences
 
 
@@ -34,4 +34,4 @@ def _examples(corpus: Corpus) -> Iterator[Example]:
         for example in examples(sentences, corpus.tagset):
             yield example
     if example is None:
-        raise InputError(f"{corpus.name!r} has no gold marks to learn from; {GOLD_SOURCES}")
+        raise no_gold(corpus, "to learn from")

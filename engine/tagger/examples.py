@@ -24,7 +24,8 @@ def examples(sentences: Iterable[Sentence], tagset: Tagset) -> Iterator[Example]
         segments = sentence.segments
         if not any(segment.reference for segment in segments):
             continue
-        if analyser and not any(each.gold or _offers_rivals(each) for each in segments):
+        from_source = any(each.chosen for each in segments)
+        if analyser and from_source and not any(map(_offers_rivals, segments)):
             yield analyser.reanalyse(segments).segments
             continue
         example = []

@@ -1,21 +1,17 @@
 """A model file as a step."""
 
 import hashlib
-from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from pathlib import Path
 
 from spejdb.engine.errors import InputError, Place
 from spejdb.engine.rule import Rule, digest_of
-from spejdb.engine.sentence import Interpretation, Interpretations, Sentence, Token
+from spejdb.engine.sentence import Interpretations, Sentence, Token
 from spejdb.engine.step import Finding, Settings, Step, StepFiles
+from spejdb.engine.tagger.choice import Chances, likeliest, listed, unlikely
 from spejdb.engine.tagger.inference import Tagger
 from spejdb.engine.tagger.model import read_model
 from spejdb.engine.tagset import Tagset
-
-_EXPLAINED = 5
-
-_Chances = Mapping[Interpretation, float]
 
 
 class TaggerStep(Step):
@@ -51,37 +47,20 @@ class TaggerStep(Step):
         findings = []
         for token, chances in self._weigh(sentence):
             if start <= token.start < end:
-                likeliest = sorted(chances, key=chances.__getitem__, reverse=True)[:_EXPLAINED]
-                listed = ", ".join(f"{i.base} {i.tag} {chances[i]:.1%}" for i in likeliest)
                 deleted = len(self._unlikely(chances)[0])
-                findings.append(
-                    Finding(f"{token.orth}: {listed}; it deletes {deleted} of {len(chances)}")
-                )
+                verdict = f"it deletes {deleted} of {len(chances)}"
+                findings.append(Finding(f"{token.orth}: {listed(chances)}; {verdict}"))
         return findings or [Finding("no segment here has more than one live interpretation")]
 
-    def _weigh(self, sentence: Sentence) -> Iterator[tuple[Token, _Chances]]:
+    def _weigh(self, sentence: Sentence) -> Iterator[tuple[Token, Chances]]:
         tokens = sentence.tokens[: len(sentence.segments)]
         weighed = self._tagger.probabilities([(token.orth, token.live) for token in tokens])
         for position, chances in weighed.items():
             yield tokens[position], chances
 
-    def _unlikely(self, chances: _Chances) -> tuple[Interpretations, float]:
+    def _unlikely(self, chances: Chances) -> tuple[Interpretations, float]:
         """Return what to delete, and the chance that the right interpretation is among it."""
-        ranked = sorted(chances, key=chances.__getitem__)
-        best = ranked[-1]
-        if chances[best] <= 0.5:
-            # The likeliest tag may be shared by several lemmas, none of them likeliest alone.
-            by_tag: defaultdict[str, float] = defaultdict(float)
-            for (_, tag), chance in chances.items():
-                by_tag[tag] += chance
-            best = max(reversed(ranked), key=lambda each: by_tag[each.tag])
-        ranked.remove(best)
-        allowed, risk = 1 - self.settings.threshold, 0.0
-        for count, interpretation in enumerate(ranked):
-            if risk + chances[interpretation] > allowed:
-                return tuple(ranked[:count]), risk
-            risk += chances[interpretation]
-        return tuple(ranked), risk
+        return unlikely(chances, likeliest(chances), self.settings.threshold)
 
 
 def _extends(tagset: Tagset, other: Tagset) -> bool:
