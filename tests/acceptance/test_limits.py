@@ -1,5 +1,6 @@
 """Input far past a limit is refused, in little memory."""
 
+import re
 import resource
 
 import pytest
@@ -14,6 +15,7 @@ HEAD = TOKEN.replace("<tok>", '<tok id="a">')
 DOUBLING = "Define m0 = [] [];" + "".join(f"Define m{n + 1} = $m{n} $m{n};" for n in range(30))
 GROWING = RULE.format("[]", "word(xxx, 1.base 1.base 1.base 1.base)") * 40
 SEARCH = "rlook(0, end, $A, rlook(0, end, $B, rlook(0, end, $C, equal(flex[$C], {ign}))))"
+NEGATIONS = "not(" * 5_000 + "isbig(orth[0])" + ")" * 5_000
 LONG_SENTENCE = "kot " * 500
 CHANNELS = "".join(f'<ann chan="c{n}" head="1">1</ann>' for n in range(240))
 CCL = f"<chunkList><chunk><sentence>{TOKEN}</sentence></chunk></chunkList>"
@@ -33,6 +35,11 @@ def refusal(spawn, *arguments):
     return errors
 
 
+def states(message, limit):
+    """A number in a path, in a place or in the quoted line is not the limit."""
+    return re.search(rf" {limit}(?![0-9]|,[0-9])", message.splitlines()[0]) is not None
+
+
 def cases(**named):
     return pytest.mark.parametrize("case", named.values(), ids=named)
 
@@ -48,7 +55,7 @@ def cases(**named):
 def test_a_corpus_file(spawn, tmp_path, case):
     name, content, limit = case
     message = refusal(spawn, "parse", write(tmp_path, name, content()), "--tagset", "sgjp")
-    assert limit in message
+    assert states(message, limit)
     assert name in message
 
 
@@ -61,14 +68,14 @@ def test_a_corpus_file(spawn, tmp_path, case):
     wildcards=(".sr", RULE.format("[]", f"add(adj{':case*' * 20}, , 1)"), "2,000"),
     depth=(".sr", RULE.format("[]", "word(xxx, a)") * 1_500, "100 deep"),
     base=(".sr", GROWING, "100,000"),
-    operators=(".rul", f"delete({'not(' * 5_000}isbig(orth[0]){')' * 5_000}) # 1 :- x", "50"),
+    operators=(".rul", f"delete({NEGATIONS}) # 1 :- isbig(orth[0])", "50"),
     searches=(".rul", f"delete(equal(gnd[0], {{m1}})) # 1 :- not({SEARCH})", "2,000,000"),
     dotted_tags=(".lex", f"a\ta\tadj{':nom.gen.acc' * 30}", "1,000"),
 )
 def test_a_step(spawn, tmp_path, case):
     suffix, content, limit = case
     text, step = write(tmp_path, "a.txt", LONG_SENTENCE), write(tmp_path, f"s{suffix}", content)
-    assert limit in refusal(spawn, "parse", text, step)
+    assert states(refusal(spawn, "parse", text, step), limit)
 
 
 @pytest.fixture(scope="module")
@@ -86,4 +93,4 @@ def corpus(make_corpus):
 )
 def test_a_query(spawn, corpus, case):
     text, limit = case
-    assert limit in refusal(spawn, "query", corpus.name, text)
+    assert states(refusal(spawn, "query", corpus.name, text), limit)

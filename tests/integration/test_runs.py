@@ -213,17 +213,16 @@ def test_analysing_says_where_the_segmentation_would_differ(import_corpus, tmp_p
         analyse(import_corpus(path))
 
 
-def test_an_explosive_rule_is_named_and_nothing_is_stored(make_corpus, tmp_path):
-    corpus = make_corpus("kot " * 300)
-    rule = 'Rule "greedy" Match: (([]*)* []*)* [orth~kot] sb; Eval: group(X, 1, 1);'
-    try:
-        report = annotate(corpus, [write(tmp_path, "g.sr", rule)])
-    except LimitError as error:
-        assert "greedy" in str(error)
-        assert "sentence 100000001" in str(error)
-        assert len(list_runs(corpus)) == 1
-    else:
-        assert report.changed == 0
+def test_an_explosive_rule_is_named_and_nothing_is_stored(corpus, grammar):
+    # Each copy of the rule multiplies the length of the base, and only the second sentence has a dog.
+    growth = 'Rule "greedy" Match: [orth~"Pies"]; Eval: word(xxx, ' + "1.base " * 300 + ");\n"
+    grammar.write_text(GRAMMAR.replace(PREPOSITION, "") + growth * 2)
+    before = snapshot(corpus)
+    with pytest.raises(LimitError, match=r"the rule 'greedy' .*\(sentence 100000002\)"):
+        annotate(corpus, jobs=1)
+    assert (len(list_runs(corpus)), snapshot(corpus)) == (2, before)
+    grammar.write_text(GRAMMAR)
+    assert annotate(corpus).run == 3
 
 
 def test_a_second_writer_is_refused(corpus):

@@ -69,12 +69,16 @@ PIECES = st.sampled_from(
 )
 
 
-@given(st.lists(PIECES | st.text(max_size=3)).map("".join), st.text(alphabet="ab:", max_size=6))
-def test_any_text_gives_a_tagset_or_an_input_error(text, tag):
+@given(st.lists(PIECES | st.text(max_size=3)).map("".join), st.sampled_from(["", TWO_LISTS]))
+def test_any_text_gives_a_tagset_or_an_input_error(text, start):
     try:
-        tagset = Tagset("fuzz", text)
+        assert Tagset("fuzz", start + text).classes
     except InputError as error:
         assert error.place.file == "fuzz"
-    else:
-        assert tagset.values(tag)["pos"] == tag.split(":")[0]
-        assert tagset.fault(tag) or tag.split(":")[0] in tagset.classes
+
+
+@given(st.lists(st.sampled_from(["adv", "conj", "comp", "pos", "nom", "x", ""]), min_size=1))
+def test_any_tag_is_read_and_is_allowed_only_with_a_known_class(parts):
+    tagset, tag = Tagset("test", TWO_LISTS), ":".join(parts)
+    assert tagset.values(tag)["pos"] == parts[0]
+    assert tagset.fault(tag) or parts[0] in tagset.classes

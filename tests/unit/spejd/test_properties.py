@@ -2,10 +2,9 @@
 
 import re
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
 
 import regex
-from hypothesis import given, settings, strategies as st
+from hypothesis import example, given, settings, strategies as st
 
 from spejdb.engine.errors import SpejdbError
 from spejdb.engine.sentence import Sentence
@@ -85,6 +84,11 @@ def is_met(need, parsed):
 
 @settings(max_examples=60)
 @given(grammars, texts)
+# Generated rules seldom build a group that a later one needs.
+@example(
+    "Match: [pos~subst]; Eval: group(A,1,1); Match: [] [type=A]; Eval: group(B,1,2);",
+    [list(map(segment, SEGMENTS))],
+)
 def test_the_cascade_equals_each_rule_tested_plainly_on_a_replayed_sentence(grammar, text):
     built = step(grammar)
     for segments in text:
@@ -165,7 +169,9 @@ PIECES = [
 def test_any_text_gives_a_step_or_a_stated_error(text, edits):
     for position, cut, piece in edits:
         text = text[:position] + piece + text[position + cut :]
-    with suppress(SpejdbError):
+    try:
         built = step(text)
         assert all(notice.place.line for notice in built.notices)
         built.apply(sentence(*SEGMENTS))
+    except SpejdbError as error:
+        assert error.place.line

@@ -117,6 +117,6 @@ def test_agrees_with_pythons_own(pattern, ignore_case, partial, samples):
 @given(st.text(r"ab1,()[]{}|?*+^$\-:.pux", max_size=12))
 def test_any_pattern_is_accepted_or_refused(pattern):
     try:
-        assert Value(pattern).matches("ab") in (True, False)
+        assert Value(pattern).matches("ab") <= Value(pattern, partial=True).matches("ab")
     except InputError as error:
         assert str(error).startswith("bad regular expression")
