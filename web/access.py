@@ -13,7 +13,7 @@ from starlette.requests import Request
 from starlette.responses import RedirectResponse, Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from spejdb.engine.errors import InputError, SpejdbError
+from spejdb.engine import InputError, SpejdbError
 from spejdb.web.arguments import read_body
 from spejdb.web.errors import RefusalError
 from spejdb.web.rendering import error_response, render, wants_json

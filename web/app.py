@@ -11,11 +11,20 @@ from starlette.requests import Request
 from starlette.responses import JSONResponse, Response
 from starlette.routing import Route
 
-from spejdb.engine.errors import SpejdbError
+from spejdb.engine import SpejdbError
+from spejdb.store import Database, list_corpora
 from spejdb.store.query import TIME_LIMIT
-from spejdb.store.server.database import Database
-from spejdb.store.tables.corpora import list_corpora
-from spejdb.web import lexicon, rules, runs, search, sentences, trials
+from spejdb.web import (
+    corrections,
+    documents,
+    keeping,
+    lexicon,
+    rules,
+    runs,
+    search,
+    sentences,
+    trials,
+)
 from spejdb.web.access import Access, Guard
 from spejdb.web.arguments import Arguments
 from spejdb.web.errors import RefusalError
@@ -26,12 +35,14 @@ _VIEWS: dict[str, Callable[[Visit], object]] = {
     "/search": search.search_page,
     "/search.csv": search.download,
     "/sentence": sentences.sentence_page,
+    "/document": documents.document_page,
     "/rules": rules.rules_page,
     "/rule": rules.rule_page,
     "/runs": runs.runs_page,
     "/diff": runs.diff_page,
     "/try": trials.editor_page,
     "/lexicon": lexicon.lexicon_page,
+    "/corrections": corrections.corrections_page,
     "/api/hits": search.hits_json,
     "/api/count": search.count_json,
     "/api/frequencies": search.frequencies_json,
@@ -43,28 +54,42 @@ _VIEWS: dict[str, Callable[[Visit], object]] = {
     "/api/diff": runs.diff_json,
     "/api/steps": trials.steps_json,
     "/api/lexicon": lexicon.proposals_json,
+    "/api/corrections": corrections.corrections_json,
+}
+_POSTS = {
+    "/try": trials.trial_fragment,
+    "/api/try": trials.trial_json,
+    "/api/keep": keeping.keep_json,
+    "/api/lexicon": lexicon.decision_json,
+    "/api/corrections": corrections.correct_json,
+    "/api/corrections/undo": corrections.undo_json,
 }
 
 
 def create_app(
-    database: Database, access: Access | None = None, timeout: float = TIME_LIMIT
+    database: Database,
+    access: Access | None = None,
+    timeout: float = TIME_LIMIT,
+    *,
+    write: bool = False,
 ) -> Starlette:
-    """`timeout` is the seconds that a query or a tried grammar may take."""
+    """`timeout` is the seconds that a query or a tried grammar may take.
+
+    `write` lets visitors keep edits and record corrections.
+    """
     app = Starlette(
         routes=[
             Route("/", _corpora_page),
             Route("/api/corpora", _corpora_json),
             *(Route(path, _endpoint(view)) for path, view in _VIEWS.items()),
-            Route("/try", trials.trial_fragment, methods=["POST"]),
-            Route("/api/try", trials.trial_json, methods=["POST"]),
-            Route("/api/lexicon", lexicon.decision_json, methods=["POST"]),
+            *(Route(path, view, methods=["POST"]) for path, view in _POSTS.items()),
             Route("/static/{name}", static_file),
         ],
         middleware=[Middleware(Guard, access or Access())],
         exception_handlers={SpejdbError: error_response, HTTPException: _no_route},
     )
     app.router.redirect_slashes = False
-    app.state.workbench = Workbench(database, timeout)
+    app.state.workbench = Workbench(database, timeout, write)
     return app
 
 

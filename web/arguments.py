@@ -8,11 +8,12 @@ from typing import TypeVar
 
 from starlette.requests import ClientDisconnect, Request
 
-from spejdb.engine.errors import InputError
+from spejdb.engine import InputError
 from spejdb.web.errors import RefusalError
 
 MAX_NUMBER = 10**9
 """The largest page, offset, run or line that a request may name."""
+MAX_ID = 2**63 - 1
 
 _Choice = TypeVar("_Choice", bound=str)
 _Default = TypeVar("_Default", bound=int | None)
@@ -45,6 +46,12 @@ class Arguments:
         if not (_DIGITS.fullmatch(str(value)) and least <= int(str(value)) <= most):
             raise InputError(f"`{name}` must be a whole number from {least:,} to {most:,}")
         return int(str(value))
+
+    def required_number(self, name: str, least: int = 0, most: int = MAX_NUMBER) -> int:
+        value = self.number(name, None, least, most)
+        if value is None:
+            raise InputError(f"`{name}` is missing")
+        return value
 
     def choice(self, name: str, choices: Collection[_Choice]) -> _Choice | None:
         value = self.text(name)

@@ -3,8 +3,9 @@
 from http import HTTPStatus
 from typing import Any
 
-from spejdb.engine.errors import LimitError, SpejdbError
-from spejdb.store.errors import BusyError, NotFoundError, StoreError
+from spejdb.engine import LimitError, SpejdbError
+from spejdb.store import BusyError, NotFoundError, StoreError
+from spejdb.store.passes.keeping import ConflictError
 
 _STATUSES = {
     NotFoundError: HTTPStatus.NOT_FOUND,
@@ -31,4 +32,6 @@ def status_of(error: SpejdbError) -> HTTPStatus:
 
 def error_json(error: SpejdbError) -> dict[str, Any]:
     place = {key: getattr(error.place, key, None) for key in ("file", "line", "column")}
+    if isinstance(error, ConflictError):
+        return {"error": error.cause, **place, "conflict": error.subject, "changes": error.changes}
     return {"error": error.cause, **place}

@@ -8,8 +8,8 @@ from starlette.concurrency import run_in_threadpool
 from starlette.requests import Request
 from starlette.responses import JSONResponse, Response
 
-from spejdb.engine.errors import InputError
-from spejdb.store.errors import StoreError
+from spejdb.engine import InputError
+from spejdb.store import StoreError
 from spejdb.store.lexicon import MAX_PROPOSALS, Proposal, decide, proposals
 from spejdb.web.arguments import read_json
 from spejdb.web.errors import RefusalError

@@ -1,18 +1,21 @@
 """Templates and static files, and an error as a page or as JSON."""
 
 import hashlib
+import re
 from collections.abc import Mapping
 from http import HTTPStatus
 from importlib.resources import files
 from pathlib import PurePath
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup, escape
 from starlette.requests import Request
 from starlette.responses import HTMLResponse, JSONResponse, Response
 
-from spejdb.engine.errors import SpejdbError
+from spejdb.engine import SpejdbError
 from spejdb.engine.formats.display import effect_span
-from spejdb.store.errors import NotFoundError
+from spejdb.engine.rule import CORRECTION
+from spejdb.store import NotFoundError
 from spejdb.web import trees
 from spejdb.web.errors import error_json, status_of
 
@@ -34,6 +37,11 @@ def _file_and_line(file: str, line: int | None = None) -> str:
     return PurePath(file).name + (f":{line}" if line else "")
 
 
+def _with_code(message: str) -> Markup:
+    """Set what a message has between backticks as code."""
+    return Markup(re.sub("`([^`]+)`", r"<code>\1</code>", escape(message)))
+
+
 _templates = Environment(
     loader=PackageLoader("spejdb.web"),
     autoescape=True,
@@ -46,6 +54,7 @@ _templates.filters |= {
     "number": "{:,}".format,
     "counted": _counted,
     "file_and_line": _file_and_line,
+    "with_code": _with_code,
     "by_base": trees.tags_by_base,
 }
 _templates.globals |= {
@@ -53,6 +62,9 @@ _templates.globals |= {
     "effect_span": effect_span,
     "trees": trees,
     "visit": None,
+    "backlog": None,
+    # By its digest, since a trial's rules are copies from another process.
+    "is_correction": lambda rule: rule.digest == CORRECTION.digest,
 }
 
 
@@ -63,7 +75,11 @@ def render(
     /,
     **context: object,
 ) -> HTMLResponse:
-    return HTMLResponse(_templates.get_template(template).render(context), status, headers)
+    return HTMLResponse(fragment(template, **context), status, headers)
+
+
+def fragment(template: str, /, **context: object) -> str:
+    return _templates.get_template(template).render(context)
 
 
 def wants_json(request: Request) -> bool:
@@ -84,5 +100,10 @@ async def static_file(request: Request) -> Response:
     name = request.path_params["name"]
     if name not in _STATIC:
         raise NotFoundError("there is no such file")
-    lasting = {"Cache-Control": "max-age=31536000, immutable"}
-    return Response(_STATIC[name], headers=lasting, media_type=_MEDIA_TYPES[PurePath(name).suffix])
+    # A module that another imports is asked for without the version.
+    lasting = "max-age=31536000, immutable" if "v" in request.query_params else "no-cache"
+    return Response(
+        _STATIC[name],
+        headers={"Cache-Control": lasting},
+        media_type=_MEDIA_TYPES[PurePath(name).suffix],
+    )

@@ -5,10 +5,9 @@ from typing import Any, NamedTuple
 
 from starlette.responses import Response
 
-from spejdb.store.errors import NotFoundError
+from spejdb.store import NotFoundError, RuleAudit, RuleExample, list_rules, list_runs, rule_examples
 from spejdb.store.provenance.reports import example_json, rule_audit_json
-from spejdb.store.provenance.rules import RuleAudit, RuleExample, list_rules, rule_examples, titled
-from spejdb.store.provenance.runs import list_runs
+from spejdb.store.provenance.rules import titled
 from spejdb.web.visit import Visit
 
 MAX_RULE_EXAMPLES = 200

@@ -6,11 +6,10 @@ from typing import Any, NamedTuple
 
 from starlette.responses import Response
 
-from spejdb.engine.errors import LimitError
-from spejdb.store.passes.changes import NO_EDIT, Diff
+from spejdb.engine import LimitError
+from spejdb.store import Diff, Run, diff, list_runs
+from spejdb.store.passes.changes import NO_EDIT
 from spejdb.store.provenance import reports
-from spejdb.store.provenance.diffs import diff
-from spejdb.store.provenance.runs import Run, list_runs
 from spejdb.web.visit import Visit
 
 MAX_EDIT_EXAMPLES = 100

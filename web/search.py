@@ -8,7 +8,7 @@ from typing import Any, get_args
 from starlette.responses import Response, StreamingResponse
 from starlette.types import Receive, Scope, Send
 
-from spejdb.engine.errors import SpejdbError
+from spejdb.engine import SpejdbError
 from spejdb.store.query import Frequency, Hit, Query, query
 from spejdb.store.query.emit.listings import Sort
 from spejdb.store.query.reports import HIT_HEADERS, hit_json, hit_row

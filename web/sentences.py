@@ -1,60 +1,57 @@
 """Sentence: the tree, the interpretations, and the cascade that made them."""
 
-from typing import Any, NamedTuple
+from typing import Any
 
 from starlette.responses import Response
 
-from spejdb.engine.errors import InputError
+from spejdb.engine import Sentence
 from spejdb.engine.formats.display import sentence_json as describe
-from spejdb.engine.sentence import Sentence
-from spejdb.store.exporting import get_sentence
-from spejdb.store.tables import schema
-from spejdb.store.tables.sentences import documents_at
+from spejdb.engine.incremental.corrections import corrections_in, uncorrected
+from spejdb.store import Correction, get_sentence, list_corrections
+from spejdb.store.provenance.reports import correction_json
+from spejdb.web.documents import hit_of, paragraph_of, place_of
 from spejdb.web.visit import Visit
-
-_LARGEST_ID = 2**63 - 1
-
-
-class _Place(NamedTuple):
-    document: str
-    metadata: dict[str, str]
-    number: int
-    sentences: int
 
 
 def sentence_page(visit: Visit) -> Response:
-    id, final, state = _read(visit)
-    first = visit.arguments.number("first", 0)
+    """What the rules made is shown as it is, with the corrections that overrule it beside it."""
+    place = place_of(visit)
+    stored = get_sentence(visit.corpus, place.id, visit.run)
+    final = uncorrected(stored)
+    state = _after_effect(visit, final)
     return visit.page(
         "sentence.html",
-        id=id,
-        place=_place(visit, id),
+        place=place,
+        paragraph=paragraph_of(visit, place),
         final=final,
         sentence=state,
         current=state.effects[-1:] if visit.arguments.text("effect") else [],
-        hit=range(first - 1, visit.arguments.number("last", first)) if first else (),
+        hit=hit_of(visit),
+        corrected=corrections_in(stored),
+        records={each.position: each for each in _records(visit, place.id, stored)},
+        correcting=visit.workbench.writable and visit.run == visit.summary.run,
     )
 
 
 def sentence_json(visit: Visit) -> dict[str, Any]:
-    id, _, state = _read(visit)
-    return {"sentence_id": id, "document": _place(visit, id).document, **describe(state)}
+    place = place_of(visit)
+    stored = get_sentence(visit.corpus, place.id, visit.run)
+    return {
+        "sentence_id": place.id,
+        "document": place.document,
+        "metadata": place.metadata,
+        **describe(_after_effect(visit, stored)),
+        "corrections": list(map(correction_json, _records(visit, place.id, stored))),
+    }
 
 
-def _read(visit: Visit) -> tuple[int, Sentence, Sentence]:
-    """Return the id, the sentence, and its state after the effect that was asked for."""
-    id = visit.arguments.number("id", None, most=_LARGEST_ID)
-    if id is None:
-        raise InputError("`id` is missing")
-    final = get_sentence(visit.corpus, id, visit.run)
+def _after_effect(visit: Visit, final: Sentence) -> Sentence:
     count = visit.arguments.number("effect", None, most=len(final.effects))
-    return id, final, final if count is None else final.replayed(final.effects[:count])
+    return final if count is None else final.replayed(final.effects[:count])
 
 
-def _place(visit: Visit, id: int) -> _Place:
-    document, number = divmod(id, schema.SENTENCES_PER_DOCUMENT)
-    with visit.corpus.database.reading() as connection:
-        row = connection.execute(
-            documents_at(visit.corpus, visit.run).filter_by(number=document)
-        ).one()
-    return _Place(row.name, row.metadata, number, row.sentences)
+def _records(visit: Visit, id: int, sentence: Sentence) -> list[Correction]:
+    """An earlier run lacks the corrections made since, and may have some that were undone."""
+    corrected = corrections_in(sentence)
+    recorded = list_corrections(visit.corpus, id) if corrected else []
+    return [each for each in recorded if corrected.get(each.position) == (each.base, each.tag)]

@@ -10,7 +10,7 @@ import uvicorn
 from sqlalchemy import event
 from starlette.applications import Starlette
 
-from spejdb.engine.errors import InputError
+from spejdb.engine import InputError
 from spejdb.web.visit import Workbench
 
 # Room for the longest query, percent-encoded, in the URL and again in the Referer header.
@@ -36,7 +36,7 @@ def url_of(listener: socket.socket) -> str:
 
 
 class Server(uvicorn.Server):
-    """Stops at once when it is told to: no request does anything that must be finished."""
+    """Stops at once when it is told to: an edit being kept goes on in its own process."""
 
     def __init__(self, app: Starlette) -> None:
         config = uvicorn.Config(
@@ -67,6 +67,7 @@ class Server(uvicorn.Server):
                 self._interrupt_requests()
             await asyncio.wait([closed], timeout=0.1)
         await closed
+        self._workbench.trials.forker.stop()
 
     def _interrupt_requests(self) -> None:
         for caller in list(self.server_state.connections):

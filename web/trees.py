@@ -4,20 +4,19 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Literal, NamedTuple
 
-from spejdb.engine.formats.display import effect_span
-from spejdb.engine.rule import Rule
-from spejdb.engine.sentence import (
+from spejdb.engine import (
     Add,
     Delete,
-    Effect,
     Group,
     Interpretation,
     MakeGroup,
     MakeWord,
-    Node,
+    Rule,
     Sentence,
     Token,
 )
+from spejdb.engine.formats.display import effect_span
+from spejdb.engine.sentence import Effect, Node
 
 Head = Literal["synh", "semh"]
 
@@ -70,7 +69,7 @@ def shares(sentence: Sentence, token: Token) -> list[Share]:
         fate = (
             added.rule if added else None,
             deleted.rule if deleted else None,
-            deleted.confidence if deleted else None,
+            last.confidence if (last := deleted or added) else None,
             interpretation in token.chosen,
         )
         found.setdefault(fate, Share(*fate, [])).interpretations.append(interpretation)

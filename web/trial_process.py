@@ -2,25 +2,34 @@
 
 import asyncio
 import math
-import pickle
 import signal
-import sys
-from collections.abc import Sequence
-from contextlib import suppress
-from dataclasses import dataclass
+from collections.abc import Awaitable, Callable, Sequence
+from dataclasses import dataclass, replace
 from http import HTTPStatus
 
-from spejdb.engine.errors import LimitError, Notice, SpejdbError
-from spejdb.engine.pipeline import Pipeline
-from spejdb.engine.step import Settings, StepFiles
-from spejdb.store.passes.dry_runs import Preview, preview
-from spejdb.store.tables.corpora import Corpus
+from spejdb.engine import LimitError, Notice, Pipeline, Settings, StepFiles, load_tagset
+from spejdb.store import Corpus, Preview, preview
 from spejdb.web.errors import RefusalError
+from spejdb.web.forking import Forker, fork_on_demand
 
 MAX_TRIALS_AT_ONCE = 2
 
 # A trial ends itself this long after its limit, in case the server is no longer there to do it.
 _GRACE_SECONDS = 5
+
+
+@dataclass(frozen=True)
+class Outcome:
+    preview: Preview
+    warnings: Sequence[Notice]
+    """About the edited step."""
+    cut_short: bool = False
+    """Whether the time limit came before a better answer than this one."""
+
+    @property
+    def exact(self) -> bool:
+        estimate = self.preview.estimate
+        return estimate is None or estimate.low == estimate.high
 
 
 @dataclass(frozen=True)
@@ -32,77 +41,70 @@ class Trial:
     settings: Settings
     examples: int
     seconds: float
+    samples: Sequence[int | None] = (None,)
+    """The sizes to try in turn, until an answer is exact. None is the whole corpus."""
+    seed: int = 0
 
-
-@dataclass(frozen=True)
-class Outcome:
-    preview: Preview
-    warnings: Sequence[Notice]
-    """About the edited step."""
+    def __call__(self, report: Callable[[Outcome], None]) -> Outcome:
+        signal.alarm(math.ceil(self.seconds) + _GRACE_SECONDS)
+        corpus = self.corpus
+        with corpus.database:
+            pipeline = Pipeline(self.sources, corpus.tagset, self.settings)
+            for size in self.samples:
+                found = preview(
+                    corpus, pipeline, examples=self.examples, sample=size, seed=self.seed
+                )
+                outcome = Outcome(found, pipeline.steps[self.edited].notices)
+                if outcome.exact or size == self.samples[-1]:
+                    break
+                report(outcome)
+        return outcome
 
 
 class TrialProcesses:
-    """Used only from the event loop, so it needs no lock."""
+    """`run` is used only from the event loop, so it needs no lock."""
 
     def __init__(self) -> None:
         self.running = 0
+        self.forker = Forker(__name__)
 
-    async def run(self, trial: Trial) -> Outcome:
+    async def run(self, trial: Trial, hear: Callable[[Outcome], Awaitable[None]]) -> Outcome:
         """Cancelling this kills the process."""
         if self.running >= MAX_TRIALS_AT_ONCE:
             cause = f"{MAX_TRIALS_AT_ONCE} grammars are being tried already; try again shortly"
             raise RefusalError(HTTPStatus.TOO_MANY_REQUESTS, cause)
+        best: Outcome | None = None
+
+        async def remember(outcome: Outcome) -> None:
+            nonlocal best
+            await hear(best := outcome)
+
         self.running += 1
         try:
-            return await _in_new_process(trial)
+            async with asyncio.timeout(trial.seconds):
+                return await self.forker.run(trial, remember)
+        except TimeoutError:
+            if best:
+                return replace(best, cut_short=True)
+            raise LimitError(
+                f"the trial was stopped at its time limit of {trial.seconds:g} s; run `spejdb "
+                "annotate --dry-run` instead, or start the workbench with a longer --timeout"
+            ) from None
         finally:
             self.running -= 1
 
 
-async def _in_new_process(trial: Trial) -> Outcome:
-    # A fresh interpreter, since forking a server that has threads can leave a lock held for ever.
-    command, pipe = (sys.executable, "-P", "-m", __name__), asyncio.subprocess.PIPE
-    process = await asyncio.create_subprocess_exec(*command, stdin=pipe, stdout=pipe)
-    try:
-        async with asyncio.timeout(trial.seconds):
-            answer, _ = await process.communicate(pickle.dumps(trial))
-    except TimeoutError:
-        raise LimitError(
-            f"the trial was stopped at its time limit of {trial.seconds:g} s; run "
-            "`spejdb annotate --dry-run` instead, or start the workbench with a longer --timeout"
-        ) from None
-    finally:
-        with suppress(ProcessLookupError):
-            process.kill()
-        await process.wait()
-    if process.returncode:
-        raise LimitError("the trial ended without a result; it may have run out of memory")
-    outcome: Outcome | SpejdbError = await asyncio.to_thread(pickle.loads, answer)
-    if isinstance(outcome, SpejdbError):
-        raise outcome
-    return outcome
+def _load_ahead() -> None:
+    """Load what a trial would otherwise load only when it first needed it."""
+    import concurrent.futures.process  # noqa: F401
 
+    import sqlalchemy.dialects.postgresql.psycopg  # noqa: F401
 
-def _carry_out(trial: Trial) -> Outcome | SpejdbError:
-    try:
-        pipeline = Pipeline(trial.sources, trial.corpus.tagset, trial.settings)
-        result = preview(trial.corpus, pipeline, examples=trial.examples)
-        return Outcome(result, pipeline.steps[trial.edited].notices)
-    except SpejdbError as error:
-        return error
+    import spejdb.web.trial_process  # noqa: F401
 
-
-def answer_one() -> None:
-    """Read a trial from standard input, and write what came of it to standard output."""
-    signal.signal(signal.SIGINT, signal.SIG_DFL)
-    trial: Trial = pickle.load(sys.stdin.buffer)
-    signal.alarm(math.ceil(trial.seconds) + _GRACE_SECONDS)
-    with trial.corpus.database:
-        pickle.dump(_carry_out(trial), sys.stdout.buffer)
+    Pipeline([StepFiles("empty.sr", {"": b""})], load_tagset("sgjp"), Settings())
 
 
 if __name__ == "__main__":
-    # Under its own name, or the outcome would be pickled as a class of `__main__`.
-    from spejdb.web import trial_process
-
-    trial_process.answer_one()
+    _load_ahead()
+    fork_on_demand()

@@ -2,19 +2,18 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from http import HTTPStatus
 from urllib.parse import urlencode
 
 from starlette.requests import Request
 from starlette.responses import HTMLResponse
 
-from spejdb.engine.errors import InputError
-from spejdb.engine.rule import Rule
-from spejdb.store.errors import NotFoundError
-from spejdb.store.passes.changes import Diff
-from spejdb.store.server.database import Database
-from spejdb.store.tables.corpora import get_corpus, list_corpora
+from spejdb.engine import InputError, Rule
+from spejdb.store import Database, Diff, NotFoundError, get_corpus, list_corpora
+from spejdb.store.tables.backlog import backlog_warning
 from spejdb.web.arguments import Arguments
+from spejdb.web.errors import RefusalError
 from spejdb.web.rendering import render
 from spejdb.web.results import SharedResults
 from spejdb.web.trial_process import TrialProcesses
@@ -29,6 +28,8 @@ class Workbench:
 
     database: Database
     timeout: float
+    writable: bool = False
+    """Whether edits may be kept and corrections recorded."""
     trials: TrialProcesses = field(default_factory=TrialProcesses)
     counts: SharedResults[int] = field(
         default_factory=lambda: SharedResults("counts", MAX_COUNTS_AT_ONCE, kept=500)
@@ -36,6 +37,11 @@ class Workbench:
     diffs: SharedResults[Diff] = field(
         default_factory=lambda: SharedResults("comparisons", MAX_DIFFS_AT_ONCE, kept=12)
     )
+
+    def require_writable(self, deed: str) -> None:
+        if not self.writable:
+            cause = f"{deed} needs a workbench that was started with `spejdb serve --write`"
+            raise RefusalError(HTTPStatus.FORBIDDEN, cause)
 
 
 class Visit:
@@ -58,6 +64,12 @@ class Visit:
         self.run = self.asked_run or self.summary.run
         request.state.visit = self
 
+    @cached_property
+    def backlog(self) -> str | None:
+        """The warning that some documents are not yet annotated, if that is so."""
+        with self.corpus.database.reading() as connection:
+            return backlog_warning(connection, self.corpus, self.run)
+
     def link(self, path: str, /, **arguments: object) -> str:
         """Return the URL of another page about the same corpus and run."""
         given = {"corpus": self.corpus.name, "run": self.asked_run, **arguments}
@@ -78,4 +90,5 @@ class Visit:
         /,
         **context: object,
     ) -> HTMLResponse:
-        return render(template, status, headers, visit=self, **context)
+        backlog = self.backlog if status < HTTPStatus.BAD_REQUEST else None
+        return render(template, status, headers, visit=self, backlog=backlog, **context)

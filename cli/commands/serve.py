@@ -41,10 +41,21 @@ _DAY = 86_400
     show_default=True,
     help="Stop a query or a tried grammar that takes longer.",
 )
+@click.option(
+    "--write",
+    is_flag=True,
+    help="Let visitors keep edits, which saves the pipeline's files, and record corrections.",
+)
 @click.option("--open", "browse", is_flag=True, help="Open the workbench in a browser.")
 @database_option
 def command(
-    host: str, port: int, token: str | None, names: tuple[str, ...], timeout: int, browse: bool
+    host: str,
+    port: int,
+    token: str | None,
+    names: tuple[str, ...],
+    timeout: int,
+    write: bool,
+    browse: bool,
 ) -> None:
     """Search, look at trees and try rules in a browser."""
     from contextlib import suppress
@@ -55,7 +66,9 @@ def command(
 
     access = Access(host, token, names)
     with listen(host, port) as listener, suppress(KeyboardInterrupt):
-        server = Server(create_app(open_database(), access, timeout))
+        app = create_app(open_database(), access, timeout, write=write)
+        app.state.workbench.trials.forker.start()
+        server = Server(app)
         click.echo(f"The workbench is at {url_of(listener)} (Ctrl-C stops it).")
         if browse:
             click.launch(url_of(listener))

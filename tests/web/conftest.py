@@ -12,6 +12,7 @@ import pytest
 from spejdb.store.passes.annotation import annotate
 from spejdb.web.app import create_app
 from spejdb.web.server import Server, listen, url_of
+from spejdb.web.streaming import JSON_LINES
 
 TEXT = """Stary kot śpi w dużym domu. Nie widzę starego kota. Mała mysz mieszka pod podłogą.
 
@@ -70,6 +71,10 @@ class Client:
     def get(self, path, headers=None, **arguments):
         return self.send("GET", f"{path}?{urlencode(arguments)}", None, headers)
 
+    def news(self, path, **values):
+        lines = self.post(path, {"Accept": JSON_LINES}, **values).text.splitlines()
+        return list(map(json.loads, lines))
+
     def post(self, path, headers=None, **values):
         headers = {"Content-Type": "application/json", **(headers or {})}
         return self.send("POST", path, json.dumps(values), headers)
@@ -95,6 +100,11 @@ def serve(database):
 @pytest.fixture(scope="session")
 def web(serve):
     return serve()
+
+
+@pytest.fixture(scope="session")
+def writable(serve):
+    return serve(write=True)
 
 
 @pytest.fixture(scope="session")
@@ -127,6 +137,7 @@ def pages(corpus, first_sentence):
         ("/search", {"q": "[] [] group by 1.pos; 2.pos sort by dice"}),
         ("/search", {"q": "[pos=adj]", "view": "sql"}),
         ("/sentence", {"id": first_sentence, "effect": 2}),
+        ("/document", {"id": first_sentence, "first": 2, "last": 9}),
         ("/rules", {}),
         ("/rule", {"title": "careless"}),
         ("/runs", {}),
@@ -134,5 +145,6 @@ def pages(corpus, first_sentence):
         ("/diff", {"before": 3, "after": 1}),
         ("/try", {}),
         ("/lexicon", {}),
+        ("/corrections", {}),
     ]
     return [(path, {"corpus": corpus.name, **arguments}) for path, arguments in listed]

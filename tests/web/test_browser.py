@@ -7,12 +7,17 @@ import shutil
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
+from spejdb.store import (
+    annotate,
+    get_corpus,
+    import_files,
+    list_corrections,
+    list_rules,
+    list_runs,
+)
 from spejdb.store.lexicon import acquire, decide, proposals
-from spejdb.store.passes.annotation import annotate
-from spejdb.store.passes.importing import import_files
-from spejdb.store.provenance.runs import list_runs
-from spejdb.store.tables.corpora import get_corpus
 from spejdb.web.access import Access
+from tests.samples import write
 
 PHONE = {"width": 375, "height": 700}
 MARKUP = "<script>alert('x')</script><u id=injected>"
@@ -133,11 +138,16 @@ def test_the_audit_marks_and_sorts_rules(page, web, corpus):
 def test_trying_a_rule(page, web, corpus):
     page.goto(web.url("/rule", corpus=corpus.name, title="never"))
     press_to_leave(page, "e")
-    editor = page.get_by_label("The grammar's text")
-    expect(editor).to_be_focused()
+    expect(page.get_by_label("The grammar's text")).to_be_focused()
+    page.get_by_label("as I type").evaluate("box => box.click()")
     page.keyboard.type('Rule "verb" Match: [orth~śpi] Eval: group(VG, 1, 1);\n')
     page.keyboard.press("Control+Enter")
     expect(page.get_by_role("alert")).to_contain_text("Line 10, column 31")
+    wrong = page.locator(".painted .error")
+    expect(wrong.locator(".place")).to_have_text("Eval:")
+    expect(wrong.locator(".keyword")).to_have_text(["Rule", "Match:", "Eval:"])
+    expect(page.locator(".gutter .error")).to_have_text("10")
+    expect(page.get_by_role("button", name="Keep")).to_have_count(0)
 
     page.keyboard.type("; ")
     page.reload()
@@ -145,6 +155,59 @@ def test_trying_a_rule(page, web, corpus):
     expect(page.locator(".summary")).to_contain_text("1 sentence would change")
     expect(page.locator(".after .touched")).to_have_text("VGśpi")
     assert len(list_runs(corpus)) == 3
+
+
+def test_from_a_correction_to_a_kept_rule(page, writable, make_corpus, tmp_path):
+    corpus = make_corpus("Siedzę przy szkole. Przyglądam się szkole. Ten blorpek śpi.")
+    rule = 'Rule "no locative"\nMatch: [orth~szkole];\nEval: delete(case~loc, 1);\n'
+    grammar = write(tmp_path, "cases.sr", rule)
+    annotate(corpus, [grammar], jobs=1)
+
+    def click_to_reload(target):
+        with page.expect_navigation():
+            target.click()
+
+    def open_hit(query, n=0):
+        page.goto(writable.url("/search", corpus=corpus.name, q=query))
+        click_to_reload(page.locator(".concordance a").nth(n))
+        return page.locator(".token", has=page.locator("mark"))
+
+    token = open_hit("blorpek")
+    token.get_by_role("button", name="Correct blorpek").click()
+    page.get_by_label("Tag", exact=True).fill("subst:sg:nom")
+    page.get_by_label("Note").fill(MARKUP)
+    page.keyboard.press("Enter")
+    expect(page.get_by_role("alert")).to_contain_text("needs a value of gender")
+    page.get_by_label("Tag", exact=True).fill("subst:sg:nom:m2")
+    press_to_leave(page, "Enter")
+    expect(token.locator(".correction q")).to_have_text(MARKUP)
+    click_to_reload(token.get_by_role("button", name="Undo"))
+    assert list_corrections(corpus) == []
+
+    click_to_reload(open_hit("szkole", 1).get_by_role("button", name="subst:sg:dat:f"))
+    token = open_hit("szkole")
+    click_to_reload(token.get_by_role("button", name="subst:sg:loc:f"))
+    expect(page.locator(".leaf.corrected small")).to_have_text("subst:sg:loc:f")
+
+    click_to_reload(token.get_by_role("link", name="no locative"))
+    press_to_leave(page, "e")
+    editor, keep = page.get_by_label("The grammar's text"), page.get_by_role("button", name="Keep")
+    expect(keep).to_be_disabled()
+    editor.fill(rule.replace("loc, 1", "dat, 1"))
+    expect(page.locator(".gold")).to_contain_text("1 segment fixed, 1 broken")
+    expect(page.locator(".verdicts .kind")).to_have_text(["broken", "fixed"])
+    mended = rule.replace("Match:", "Left: [orth~się];\nMatch:").replace("loc, 1", "loc, 2")
+    editor.fill(mended)
+    expect(page.locator(".gold")).to_contain_text("1 segment fixed, 0 broken")
+
+    grammar.write_text(rule + "# meanwhile\n")
+    keep.click()
+    expect(page.get_by_role("alert").locator(".added")).to_have_text("+# meanwhile")
+    grammar.write_text(rule)
+    click_to_reload(keep)
+    expect(page.locator("#kept")).to_contain_text("Saved cases.sr and stored run 7")
+    assert grammar.read_text(encoding="utf-8") == mended
+    assert list_rules(corpus)[0].deleted_gold == 0
 
 
 def test_deciding_on_lemmas_by_keyboard(page, web, corpus):

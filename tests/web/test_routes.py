@@ -145,11 +145,13 @@ def test_a_rule_has_examples_of_its_harm(web, corpus):
 
 def test_a_diff_shows_both_analyses_of_a_segment(serve, corpus, monkeypatch):
     before, after = sentence("frop frop/ign"), sentence("frop frop/subst:sg:nom:m3")
-    group = ChangeGroup(None, 1, [], [ChangedSentence(1, "text", before, after, [], [])])
+    group = ChangeGroup(
+        None, 1, [], [ChangedSentence(1, "text", before, after, [], [])], reason="analysed again"
+    )
     monkeypatch.setattr(runs, "diff", lambda *_, **__: Diff(2, 3, 1, [], [group]))
     monkeypatch.setattr(runs, "_PATIENCE_SECONDS", None)
     text = serve().get("/diff", corpus=corpus.name).text
-    assert "analysed again" in text
+    assert "Analysed again" in text
     assert re.findall("<code>(.*?)</code>", text) == ["ign", "subst:sg:nom:m3"]
 
 
@@ -209,7 +211,7 @@ def test_a_wrong_method_is_named(web):
 
 
 _NAMES = """run q view by page sort sample seed context tags limit offset id effect first last only
-    find reverse title line examples before after rule step new self path"""
+    find reverse title line examples before after rule step new kept start self path"""
 _VALUES = st.sampled_from(["", "0", "1", "2", "-1", "9" * 9, "9" * 19, "[]", "sql", "\0", "dead"])
 
 

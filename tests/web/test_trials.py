@@ -2,22 +2,28 @@
 
 import json
 import time
+from contextlib import contextmanager
 from http.client import HTTPConnection
+from itertools import cycle
 
 import psutil
 import pytest
+from sqlalchemy import text
 
 from spejdb.store.passes.annotation import annotate
 from spejdb.store.provenance.runs import list_runs
 from spejdb.web import trials
+from spejdb.web.streaming import JSON_LINES
 from spejdb.web.trial_process import MAX_TRIALS_AT_ONCE
 
 VERB = 'Rule "verb" Match: [orth~śpi]; Eval: group(VG, 1, 1);'
 
 
 def trial_processes():
+    """Return the children of the idle processes."""
     children = psutil.Process().children()
-    return [each for each in children if "spejdb.web.trial_process" in _command_line(each)]
+    idle = [each for each in children if "spejdb.web.trial_process" in _command_line(each)]
+    return [trial for each in idle for trial in each.children()]
 
 
 def _command_line(process):
@@ -25,6 +31,14 @@ def _command_line(process):
         return process.cmdline()
     except psutil.Error:
         return []
+
+
+@contextmanager
+def held_up(database):
+    """Keep every trial waiting for the sentences, so that it can end only by being killed."""
+    with database.writing() as connection:
+        connection.execute(text("LOCK spejdb_core.past_sentence"))
+        yield
 
 
 def wait_until(condition):
@@ -48,6 +62,20 @@ def test_a_trial_is_the_dry_run_and_changes_nothing(web, cli, corpus, grammar_fi
     assert (tried["changed"], group["edit"]["kind"]) == (dry["changed"], "edited")
     assert group["examples"][0]["after"] == expected["examples"][0]["after"]
     assert "[PP w" in group["examples"][0]["after"]
+
+
+def test_a_trial_gives_a_sample_first_and_then_the_exact_answer(web, corpus, monkeypatch):
+    monkeypatch.setattr(trials, "_GROWING_SAMPLES", (3, 2_000, 20_000, None))
+    asked = {"corpus": corpus.name, "text": "Match: [pos~subst]; Eval: group(N, 1, 1);"}
+    exact = web.post("/api/try", **asked).json
+    first, last = web.news("/api/try", **asked)
+    assert (first["final"], first["estimate"]["sampled"], last["final"]) == (False, 3, True)
+    assert first["estimate"]["low"] < first["estimate"]["high"]
+    assert first["estimate"] == web.post("/api/try", sample=3, **asked).json["estimate"]
+    assert (last["diff"], exact["estimate"]) == (exact["diff"], None)
+    assert ["About" in each["html"] for each in web.news("/try", **asked)] == [True, False]
+    (wrong,) = web.news("/try", corpus=corpus.name, text="Rule oops")
+    assert (wrong["line"], wrong["column"], wrong["final"]) == (1, 6, True)
 
 
 def test_a_gazetteer_can_name_only_a_file_that_the_run_has(web, make_corpus, tmp_path):
@@ -76,27 +104,34 @@ def test_a_step_is_one_of_the_runs_and_never_a_path(web, corpus, tmp_path):
     assert web.get("/try", corpus=corpus.name, step=step).status == 404
 
 
-def test_a_trial_is_killed_at_the_time_limit(serve, corpus):
-    stopped = serve(timeout=0.02).post("/api/try", corpus=corpus.name, text=VERB)
-    assert stopped.status == 422
-    assert "time limit of 0.02 s" in stopped.json["error"]
-    assert trial_processes() == []
+def test_a_trial_is_killed_at_the_time_limit(web, corpus, database, monkeypatch):
+    assert web.post("/api/try", corpus=corpus.name, text=VERB).json["changed"] == 1
+    monkeypatch.setitem(vars(web.workbench), "timeout", 0.3)
+    with held_up(database):
+        stopped = web.post("/api/try", corpus=corpus.name, text=VERB)
+        assert stopped.status == 422
+        assert "time limit of 0.3 s" in stopped.json["error"]
+        wait_until(lambda: not trial_processes())
 
 
-def test_few_trials_run_at_once_and_one_that_is_abandoned_ends(serve, corpus):
-    web, body = serve(timeout=3600), json.dumps({"corpus": corpus.name, "text": VERB})
+def test_few_trials_run_at_once_and_one_that_is_abandoned_ends(web, corpus, database):
+    body = json.dumps({"corpus": corpus.name, "text": VERB})
     callers = [HTTPConnection(*web.address) for _ in range(MAX_TRIALS_AT_ONCE)]
-    for count, caller in enumerate(callers, 1):
-        caller.request("POST", "/api/try", body, {"Content-Type": "application/json"})
-        wait_until(lambda count=count: len(trial_processes()) == count)
-        # A suspended trial can end only by being killed.
-        for process in trial_processes():
-            process.suspend()
-    assert web.post("/api/try", corpus=corpus.name, text=VERB).status == 429
-    for caller in callers:
-        caller.close()
-    wait_until(lambda: not web.workbench.trials.running)
-    assert trial_processes() == []
+    wait_until(lambda: not trial_processes())
+    with held_up(database):
+        for caller, accept in zip(callers, cycle([JSON_LINES, "*/*"])):
+            headers = {"Content-Type": "application/json", "Accept": accept}
+            caller.request("POST", "/api/try", body, headers)
+        wait_until(lambda: len(trial_processes()) == MAX_TRIALS_AT_ONCE)
+        assert web.post("/api/try", corpus=corpus.name, text=VERB).status == 429
+        for caller in callers:
+            caller.close()
+        wait_until(lambda: not web.workbench.trials.running and not trial_processes())
+
+
+def test_trials_go_on_after_the_idle_process_has_ended(web, corpus):
+    web.workbench.trials.forker.stop()
+    assert web.post("/api/try", corpus=corpus.name, text=VERB).json["changed"] == 1
 
 
 def test_a_long_text_is_refused(web, corpus, monkeypatch):

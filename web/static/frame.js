@@ -12,7 +12,7 @@ function moveFocus(by) {
 }
 
 document.addEventListener("keydown", (event) => {
-  if (event.ctrlKey || event.metaKey || event.altKey) return;
+  if (event.ctrlKey || event.metaKey || event.altKey || event.target.closest("dialog")) return;
   if (event.target.matches(TYPING)) {
     if (event.key === "Escape") event.target.blur();
     return;

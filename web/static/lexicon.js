@@ -1,5 +1,7 @@
 // Decisions on proposed lemmas, from the keyboard or the buttons.
 
+import { post } from "./requests.js";
+
 const KEYS = { a: "accepted", r: "rejected", u: "undecided" };
 const ACCEPTED = { accepted: true, rejected: false, undecided: null };
 const list = document.getElementById("proposals");
@@ -12,18 +14,12 @@ function decide(row, state) {
 }
 
 async function send(row, state) {
-  const answer = await fetch("/api/lexicon", {
-    method: "POST",
-    headers: { "Content-Type": "application/json" },
-    body: JSON.stringify({
-      corpus: list.dataset.corpus,
-      lemma: row.dataset.lemma,
-      inflection_class: row.dataset.class,
-      accepted: ACCEPTED[state],
-    }),
-  })
-    .then((response) => response.json())
-    .catch(() => ({ error: "the decision was not stored: the workbench does not answer" }));
+  const answer = await post("/api/lexicon", {
+    corpus: list.dataset.corpus,
+    lemma: row.dataset.lemma,
+    inflection_class: row.dataset.class,
+    accepted: ACCEPTED[state],
+  });
   problem.hidden = !answer.error;
   if (answer.error) problem.textContent = `${row.dataset.lemma}: ${answer.error}`;
   else show(row, state);

@@ -1,5 +1,7 @@
 // Steps through the cascade in place. The server draws every state, so each has a URL.
 
+import "./corrections.js";
+
 const REDRAWN = ["now", "tree", "tokens", "cascade"];
 const slider = document.getElementById("effect");
 const tree = document.getElementById("tree");
@@ -48,7 +50,15 @@ function show(effects) {
   redraw();
 }
 
+// Pointing at a span picks out its segments in the tree.
+function pickOut({ target }) {
+  const { start, end } = target.closest?.(".spans li")?.dataset ?? {};
+  tree.querySelectorAll(".leaf").forEach((leaf, n) => leaf.classList.toggle("spanned", start <= n && n < end));
+}
+
 fit();
+document.addEventListener("mouseover", pickOut);
+document.addEventListener("focusin", pickOut);
 window.addEventListener("resize", fit);
 slider?.addEventListener("input", redraw);
 document.addEventListener("click", (event) => {

@@ -1,102 +1,159 @@
-// The grammar's editor, and the dry run of its text.
+// The editor's page: trying its text, and keeping it.
 
-const [form, text, gutter, outcome, status, stop, discard, edited] = [
-  "trial", "text", "gutter", "outcome", "status", "stop", "discard", "edited",
+import { Drafts } from "./drafts.js";
+import { Editor, element } from "./editor.js";
+import { postForNews } from "./requests.js";
+
+const PAUSE_MS = 600;
+const [form, outcome, problem, status, stop, discard, edited, live, keep, aside, kept] = [
+  "trial", "outcome", "problem", "status", "stop", "discard", "edited", "live", "keep", "aside", "kept",
 ].map((id) => document.getElementById(id));
 const { corpus, step } = form.elements;
-// A draft outlives a look at another page, but not a change in the text that it was made from.
-const draftKey = JSON.stringify([corpus.value, step.value, checksum(text.defaultValue)]);
+const editor = new Editor(form.querySelector(".editor"));
+const original = editor.box.defaultValue;
+const drafts = new Drafts(corpus.value, step.value, original);
 let running = null;
-let numbered = 0;
-
-function checksum(source) {
-  let sum = 0;
-  for (let n = 0; n < source.length; n++) sum = (sum * 31 + source.charCodeAt(n)) | 0;
-  return sum;
-}
+let pause = null;
 
 function textChanged() {
-  const lines = text.value.split("\n").length;
-  if (lines !== numbered) {
-    gutter.textContent = Array.from({ length: lines }, (_, n) => n + 1).join("\n") + "\n\n\n";
-    numbered = lines;
+  cancel();
+  edited.hidden = discard.disabled = editor.text === original;
+  if (keep) keep.disabled = true;
+  outcome.ariaBusy = String(!edited.hidden);
+  if (edited.hidden) {
+    outcome.replaceChildren();
+    problem.replaceChildren();
+  } else if (live.checked) {
+    pause = setTimeout(tryIt, PAUSE_MS, false);
   }
-  gutter.scrollTop = text.scrollTop;
-  edited.hidden = discard.disabled = text.value === text.defaultValue;
-  try {
-    if (edited.hidden) sessionStorage.removeItem(draftKey);
-    else sessionStorage.setItem(draftKey, text.value);
-  } catch {
+  if (!drafts.save(editor.text)) {
     status.textContent = "The browser cannot keep these edits: copy them before leaving the page.";
   }
 }
 
-function goTo(line, column) {
-  const lines = text.value.split("\n");
-  const start = lines.slice(0, line - 1).reduce((sum, each) => sum + each.length + 1, 0);
-  const caret = start + [...(lines[line - 1] ?? "")].slice(0, (column ?? 1) - 1).join("").length;
-  text.focus();
-  // Selecting nothing means that the next key adds to the text and replaces none of it.
-  text.setSelectionRange(caret, caret);
-  text.scrollTop = (line - 3) * parseFloat(getComputedStyle(text).lineHeight);
-}
-
-function showProblem({ error, file, line, column }) {
-  const problem = document.createElement("p");
-  problem.className = "problem";
-  problem.role = "alert";
-  const here = line && (!step.value || file === step.value);
-  const place = here ? `Line ${line}${column ? `, column ${column}` : ""}` : file;
-  problem.textContent = place ? `${place}: ${error}` : error;
-  outcome.replaceChildren(problem);
-  if (here) goTo(line, column);
-}
-
-async function tryIt() {
+function cancel() {
+  clearTimeout(pause);
   running?.abort();
-  const trial = (running = new AbortController());
-  status.textContent = "Trying…";
-  stop.hidden = false;
+  showWork("");
+}
+
+function showWork(doing) {
+  status.textContent = doing;
+  stop.hidden = !doing;
+}
+
+// A trial that was not asked for leaves the caret where the user is typing.
+async function tryIt(asked) {
+  if (editor.box.readOnly) return;
+  cancel();
+  running = new AbortController();
+  showWork("Trying…");
   outcome.ariaBusy = "true";
-  try {
-    const response = await fetch("/try", {
-      method: "POST",
-      headers: { "Content-Type": "application/json" },
-      body: JSON.stringify(Object.fromEntries(new FormData(form))),
-      signal: trial.signal,
-    });
-    if (response.ok) outcome.innerHTML = await response.text();
-    else showProblem(await response.json());
-  } catch {
-    if (!trial.signal.aborted) showProblem({ error: "The workbench does not answer." });
+  const body = Object.fromEntries(new FormData(form));
+  for await (const news of postForNews("/try", body, running.signal)) {
+    showWork(news.final ? "" : "Refining…");
+    if (news.error) showProblem(news, asked);
+    else showOutcome(news);
   }
-  if (running !== trial) return;
-  status.textContent = trial.signal.aborted ? "Stopped." : "";
-  stop.hidden = true;
+}
+
+function showOutcome({ html, warnings }) {
+  problem.replaceChildren();
+  outcome.innerHTML = html;
   outcome.ariaBusy = "false";
+  editor.mark(warnings.filter(isHere).map((each) => markOf(each, "warning")));
+  if (keep) keep.disabled = edited.hidden;
+}
+
+function showProblem(found, moveCaret) {
+  const { error, file, line, column } = found;
+  const here = isHere(found);
+  const place = here ? element("button", "small", `Line ${line}${column ? `, column ${column}` : ""}`) : file;
+  const alert = element("div", "problem", ...(place ? [place, here ? " " : ": "] : []), error);
+  alert.role = "alert";
+  problem.replaceChildren(alert);
+  if (!here) return alert;
+  Object.assign(place.dataset, { line, column: column ?? 1 });
+  editor.mark([markOf(found, "error")]);
+  if (moveCaret) editor.goTo(line, column);
+  return alert;
+}
+
+function isHere({ file, line }) {
+  return line && file === form.dataset.file;
+}
+
+function markOf({ error, line, column }, kind) {
+  return { line, column, kind, message: error };
+}
+
+async function keepIt() {
+  cancel();
+  keep.disabled = discard.disabled = editor.box.readOnly = true;
+  status.textContent = "Keeping…";
+  const body = { corpus: corpus.value, run: form.dataset.run, step: step.value, text: editor.text };
+  for await (const news of postForNews("/api/keep", body)) {
+    if (!news.final) status.textContent = `Keeping… ${Math.floor(100 * news.progress)}%`;
+    else if (!news.error) return reopen(news.run);
+    else showProblem(news, true).append(...explain(news));
+  }
+  keep.disabled = discard.disabled = editor.box.readOnly = false;
+  status.textContent = "Not kept.";
+}
+
+function explain({ conflict, changes }) {
+  if (!conflict) return [];
+  const advice = document.getElementById(`conflict-${conflict}`).content.cloneNode(true);
+  if (!changes.length) return [advice];
+  const kinds = { "+": "added", "-": "removed", "@": "quiet" };
+  const lines = changes.map((line) => element("div", kinds[line[0]], line));
+  return [element("pre", "source changes", ...lines), advice];
+}
+
+// The page is loaded again, since its text and its run have changed.
+function reopen(run) {
+  drafts.save(original);
+  const url = new URL(location);
+  url.searchParams.delete("run");
+  url.searchParams.set("line", editor.caretLine);
+  url.searchParams.set("kept", run);
+  location.replace(url);
 }
 
 form.addEventListener("submit", (event) => {
   event.preventDefault();
-  tryIt();
+  tryIt(true);
 });
 document.addEventListener("keydown", (event) => {
-  if (event.key === "Enter" && (event.ctrlKey || event.metaKey)) form.requestSubmit();
+  if (!event.ctrlKey && !event.metaKey) return;
+  if (event.key === "Enter") form.requestSubmit();
+  else if (event.key === "s" && keep) keep.click();
+  else return;
+  event.preventDefault();
 });
-stop.addEventListener("click", () => running.abort());
+document.addEventListener("click", ({ target: { dataset } }) => {
+  if (dataset.line) editor.goTo(Number(dataset.line), Number(dataset.column ?? 1));
+});
+stop.addEventListener("click", () => {
+  cancel();
+  status.textContent = "Stopped.";
+});
 discard.addEventListener("click", () => {
-  if (!confirm("Discard your edits?")) return;
-  text.value = text.defaultValue;
-  outcome.replaceChildren();
-  textChanged();
+  if (confirm("Discard your edits?")) editor.text = original;
 });
-outcome.addEventListener("click", ({ target }) => {
-  if (target.dataset.line) goTo(Number(target.dataset.line));
+aside.addEventListener("click", ({ target }) => {
+  if (!target.matches("button")) return;
+  if (target.value === "restore") editor.text = drafts.setAside;
+  drafts.forgetSetAside();
+  aside.hidden = true;
 });
-text.addEventListener("input", textChanged);
-text.addEventListener("scroll", () => (gutter.scrollTop = text.scrollTop));
+live.addEventListener("change", () => localStorage.setItem("live", live.checked));
+keep?.addEventListener("click", keepIt);
+editor.box.addEventListener("input", textChanged);
+editor.box.addEventListener("input", () => kept?.remove());
 
-text.value = sessionStorage.getItem(draftKey) ?? text.defaultValue;
-textChanged();
-goTo(Number(form.dataset.line) || 1);
-if (!form.dataset.line) text.blur();
+live.checked = localStorage.getItem("live") !== "false";
+aside.hidden = drafts.setAside === null;
+if (drafts.text !== original) editor.text = drafts.text;
+editor.goTo(Number(form.dataset.startLine) || 1);
+if (!form.dataset.startLine) editor.box.blur();

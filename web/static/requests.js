@@ -1,0 +1,36 @@
+// Posting JSON to the workbench. A failure of any kind arrives as an answer with `error`.
+
+const SILENCE = { error: "The workbench does not answer.", final: true };
+
+function send(path, body, accept, signal) {
+  const headers = { "Content-Type": "application/json", Accept: accept };
+  return fetch(path, { method: "POST", headers, body: JSON.stringify(body), signal });
+}
+
+export function post(path, body) {
+  return send(path, body, "application/json")
+    .then((response) => response.json())
+    .catch(() => SILENCE);
+}
+
+// Yields each piece of news as it comes. The last one is `final`, unless the signal ends them.
+export async function* postForNews(path, body, signal) {
+  try {
+    const response = await send(path, body, "application/x-ndjson", signal);
+    if (!response.ok) return yield { ...(await response.json()), final: true };
+    const reader = response.body.pipeThrough(new TextDecoderStream()).getReader();
+    let rest = "";
+    for (let read; !(read = await reader.read()).done; ) {
+      const lines = (rest + read.value).split("\n");
+      rest = lines.pop();
+      for (const news of lines.map((line) => JSON.parse(line))) {
+        if (signal?.aborted) return;
+        yield news;
+        if (news.final) return;
+      }
+    }
+  } catch {
+    // Reported below, as is an answer that stops short.
+  }
+  if (!signal?.aborted) yield SILENCE;
+}
