@@ -214,7 +214,7 @@ def test_analysing_says_where_the_segmentation_would_differ(import_corpus, tmp_p
 
 
 def test_an_explosive_rule_is_named_and_nothing_is_stored(corpus, grammar):
-    # Each copy of the rule multiplies the length of the base, and only the second sentence has a dog.
+    # Each copy multiplies the length of the base. Only the second sentence has a dog.
     growth = 'Rule "greedy" Match: [orth~"Pies"]; Eval: word(xxx, ' + "1.base " * 300 + ");\n"
     grammar.write_text(GRAMMAR.replace(PREPOSITION, "") + growth * 2)
     before = snapshot(corpus)
