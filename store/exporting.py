@@ -2,6 +2,7 @@
 
 import gzip
 import os
+from collections import Counter
 from collections.abc import Generator
 from contextlib import closing
 from pathlib import Path
@@ -39,19 +40,19 @@ def export(
     *,
     format: str = "xces",
     run: int | None = None,
-) -> None:
+) -> Counter[str]:
     """Write the corpus to a stream or a file, or a file per document to a folder.
 
-    A path is a folder if it is one already or ends in a slash.
+    A path is a folder if it is one already or ends in a slash. The result counts what the format
+    could not hold, by kind.
     """
     with corpus.database.reading() as connection:
         run = resolve_run(connection, corpus, run)
     with corpus.database.reporting_failures(), closing(read_corpus(corpus, run)) as documents:
         if not isinstance(target, str | os.PathLike):
-            write_documents(documents, format, corpus.tagset, target)
-        elif Path(target).is_dir() or os.fspath(target).endswith("/"):
-            write_folder(documents, format, corpus.tagset, target)
-        else:
-            opener = gzip.open if Path(target).suffix == ".gz" else open
-            with whole_or_absent(Path(target)) as draft, opener(draft, "wb") as file:
-                write_documents(documents, format, corpus.tagset, cast(BinaryIO, file))
+            return write_documents(documents, format, corpus.tagset, target)
+        if Path(target).is_dir() or os.fspath(target).endswith("/"):
+            return write_folder(documents, format, corpus.tagset, target)
+        opener = gzip.open if Path(target).suffix == ".gz" else open
+        with whole_or_absent(Path(target)) as draft, opener(draft, "wb") as file:
+            return write_documents(documents, format, corpus.tagset, cast(BinaryIO, file))

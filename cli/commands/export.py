@@ -5,13 +5,14 @@ import sys
 import click
 
 from spejdb.cli.options import database_option, open_corpus, run_option
+from spejdb.cli.printing.terminal import warn
 
 
 @click.command("export")
 @click.argument("name", metavar="CORPUS")
 @click.option(
     "--format",
-    type=click.Choice(["xces", "tei", "ccl", "conllu"]),
+    type=click.Choice(["xces", "tei", "ccl", "conllu", "vertical"]),
     default="xces",
     show_default=True,
 )
@@ -28,4 +29,5 @@ def command(name: str, format: str, output: str | None, run: int | None) -> None
     from spejdb.store.exporting import export
 
     target = sys.stdout.buffer if output in (None, "-") else str(output)
-    export(open_corpus(name), target, format=format, run=run)
+    for kind, count in export(open_corpus(name), target, format=format, run=run).most_common():
+        warn(f"Left out of {format}: {kind}: {count:,}")

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from functools import cache
 
 from spejdb.engine.formats.annotated.universal import UPOS, feature_of
+from spejdb.engine.formats.source import spellings
 from spejdb.engine.sentence import UNKNOWN_TAG
 from spejdb.engine.tagset import BUILT_IN_TAGSETS, Tagset, load_tagset
 
@@ -22,7 +23,7 @@ def is_inferred(tagset: Tagset) -> bool:
 def infer_tagset(tags: Iterable[str], start: Tagset | None = None) -> Tagset:
     """Return a tagset that allows the tags, and reads those that `start` allows as it does."""
     draft = _Draft(start)
-    new = {tag for tag in tags if start is None or start.fault(tag)}
+    new = {tag for tag in tags if start is None or not spellings(tag, start)}
     # The longest tags of a class show best which attribute stands where.
     for tag in sorted(new, key=lambda each: (-each.count(":"), each)):
         draft.allow(tag)

@@ -1,45 +1,37 @@
 """Which files make up a corpus, and what each document is called."""
 
-import gzip
 import hashlib
 import os
-import zlib
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
-from contextlib import ExitStack
-from dataclasses import dataclass, replace
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import suppress
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
-from spejdb.engine.errors import InputError, Place
+from spejdb.engine.errors import InputError, Place, SpejdbError
 from spejdb.engine.formats.decoding import storable
+from spejdb.engine.formats.detection import SUFFIXES
+from spejdb.engine.formats.files import (
+    HEADER,
+    MAIN_FILES,
+    SEGMENTATION,
+    TEXTS,
+    Input,
+    plain_name,
+    read_blocks,
+    suffix_of,
+)
 from spejdb.engine.formats.options import ReadOptions
 from spejdb.engine.formats.report import ReadReport
+from spejdb.engine.formats.side_files import copies, reason_by_content, reason_by_name
+from spejdb.engine.formats.source import Source
+from spejdb.engine.formats.tei.inclusion import included_files
 
-MORPHOSYNTAX = "ann_morphosyntax.xml"
-HEADER = "header.xml"
+__all__ = ["Input", "find_inputs", "fingerprint"]
 
-_SUFFIXES = (
-    ".xml", ".xces", ".ccl", ".tei", ".conllu", ".conll", ".txt", ".text", ".html", ".htm",
-    ".xhtml",
-)  # fmt: skip
-# Files that are called the same in every document's folder, the most annotated first.
-_MAIN_FILES = (MORPHOSYNTAX, "morph.xml", "text.xml", "text_structure.xml")
-_NAMELESS = (*_MAIN_FILES, "index.html")
-_BLOCK = 1 << 16
-_GZIP_MARK = b"\x1f\x8b"
-
-
-@dataclass(frozen=True, slots=True)
-class Input:
-    """A file to read, with the files beside it that belong to the same document."""
-
-    path: Path
-    name: str
-    companions: tuple[Path, ...] = ()
-
-    def companion(self, name: str) -> Path | None:
-        return next((path for path in self.companions if plain_name(path) == name), None)
+_NAMELESS = (*MAIN_FILES, "index.html")
+_XML = (".xml", ".tei", ".ccl")
 
 
 def find_inputs(
@@ -47,20 +39,20 @@ def find_inputs(
     options: ReadOptions | None = None,
     report: ReadReport | None = None,
 ) -> list[Input]:
-    """Return the inputs among files and folders, each once and under a name of its own."""
-    found: dict[Path, Input] = {}
+    """Return the inputs among files and folders, each once and under a name of its own.
+
+    A file that is named is always taken. Those of a folder that are not go into the report.
+    """
+    search = _Search(options or ReadOptions())
     for path in map(Path, paths):
-        if not path.exists():
-            raise InputError("no such file or folder", Place(str(path)))
-        inputs = list(_in_folder(path)) if path.is_dir() else [_named_directly(path)]
-        if not inputs:
-            cause = f"holds no file ending in {', '.join(_SUFFIXES)}, with or without .gz"
-            raise InputError(cause, Place(str(path)))
-        for each in inputs:
-            found.setdefault(each.path.resolve(), each)
+        search.add(path)
     # A shell's `folder/*` names a document's other files too.
-    taken = {path.resolve() for each in found.values() for path in each.companions}
-    return _told_apart([each for path, each in found.items() if path not in taken])
+    taken = {path.resolve() for each in search.found.values() for path in each.companions}
+    for path, reason in search.passed.items():
+        if report and (real := path.resolve()) not in taken and real not in search.found:
+            report.pass_over(path, reason)
+    inputs = [each for path, each in search.found.items() if path not in taken]
+    return _told_apart(inputs or list(search.found.values())[:1])
 
 
 def fingerprint(input: Input) -> str:
@@ -73,70 +65,116 @@ def fingerprint(input: Input) -> str:
     return digest.hexdigest()
 
 
-def read_blocks(path: Path) -> Iterator[bytes]:
-    """Yield a file's content, unpacked if it is gzip."""
-    try:
-        with ExitStack() as stack:
-            file = stack.enter_context(path.open("rb"))
-            packed = file.peek(2).startswith(_GZIP_MARK)
-            stream = stack.enter_context(gzip.GzipFile(fileobj=file)) if packed else file
-            while block := stream.read(_BLOCK):
-                yield block
-    except (EOFError, zlib.error, gzip.BadGzipFile) as error:
-        raise InputError(f"a damaged gzip file: {error}", Place(str(path))) from None
-    except OSError as error:
-        raise InputError(f"cannot be read: {error.strerror}", Place(str(path))) from None
+class _Search:
+    def __init__(self, options: ReadOptions) -> None:
+        self.found: dict[Path, Input] = {}
+        self.passed: dict[Path, str] = {}
+        self._options = options
+        self._roots: set[Path] = set()
 
+    def add(self, path: Path) -> None:
+        if not path.exists():
+            raise InputError("no such file or folder", Place(str(path)))
+        if not (path.is_dir() or path.is_file()):
+            raise InputError("is not a regular file; save its content to one", Place(str(path)))
+        before = len(self.passed)
+        inputs = list(self._in_folder(path) if path.is_dir() else self._in_file(path))
+        if not inputs and path.resolve() not in self._roots:
+            report = ReadReport()
+            for file, reason in list(self.passed.items())[before:]:
+                report.pass_over(file, reason)
+            cause = "\n".join(["holds no file that spejdb reads", *report.lines()])
+            raise InputError(cause, Place(str(path)))
+        for each in inputs:
+            self.found.setdefault(each.path.resolve(), each)
 
-def plain_name(path: Path) -> str:
-    return path.name.lower().removesuffix(".gz")
+    def _in_file(self, path: Path) -> Iterator[Input]:
+        """Yield the file itself, or the documents that it lists if it is a corpus's root."""
+        beside = sorted(path.parent.iterdir()) if plain_name(path) in MAIN_FILES else []
+        input, members = self._input(path, beside)
+        if not members:
+            yield input
+        elif path.resolve() not in self._roots:
+            self._roots.add(path.resolve())
+            self.passed |= dict.fromkeys(input.companions, "part of a corpus's header")
+            for member in members:
+                if reason := self._reason(member, ()):
+                    self.passed[member] = reason
+                else:
+                    yield from self._in_file(member)
 
+    def _in_folder(self, folder: Path) -> Iterator[Input]:
+        def refuse(error: OSError) -> None:
+            raise InputError(f"cannot be read: {error.strerror}", Place(str(error.filename)))
 
-def _in_folder(folder: Path) -> Iterator[Input]:
-    def refuse(error: OSError) -> None:
-        raise InputError(f"cannot be read: {error.strerror}", Place(str(error.filename)))
+        seen = set()
+        for parent, folders, names in os.walk(folder, onerror=refuse, followlinks=True):
+            if (real := Path(parent).resolve()) in seen:
+                folders.clear()
+                continue
+            seen.add(real)
+            hidden = [name for name in folders if name.startswith(".") or name == "__MACOSX"]
+            self.passed |= {Path(parent, name): "hidden or temporary" for name in hidden}
+            folders[:] = sorted(set(folders).difference(hidden))
+            yield from self._among([Path(parent, name) for name in sorted(names)])
 
-    seen = set()
-    for parent, folders, names in os.walk(folder, onerror=refuse, followlinks=True):
-        if (real := Path(parent).resolve()) in seen:
-            folders.clear()
-            continue
-        seen.add(real)
-        folders[:] = sorted(name for name in folders if not name.startswith("."))
-        files = [Path(parent, name) for name in sorted(names) if not name.startswith(".")]
-        files = [path for path in files if plain_name(path).endswith(_SUFFIXES)]
-        main = next((p for name in _MAIN_FILES for p in files if plain_name(p) == name), None)
-        if main:
-            yield _input(main, files)
+    def _among(self, files: list[Path]) -> Iterator[Input]:
+        """Yield the inputs of one folder."""
+        named = {plain_name(path): path for path in reversed(files)}
+        if not any(name in named for name in TEXTS):
+            named.pop(SEGMENTATION, None)
+        if main := next((named[name] for name in MAIN_FILES if name in named), None):
+            input, _ = self._input(main, files)
+            yield input
+            layers = [path for path in files if path != main and _is_layer(path)]
+            self.passed |= dict.fromkeys(layers, "a second copy of a layer")
+            files = [path for path in files if not _is_layer(path)]
+        inputs = {}
         for path in files:
-            is_header = plain_name(path) == HEADER or plain_name(path).endswith("_header.xml")
-            if not is_header and not (main and _is_layer(path)):
-                yield _input(path, [])
+            if reason := self._reason(path, files):
+                self.passed[path] = reason
+                continue
+            input, members = self._input(path, [])
+            if members:
+                self.passed[path] = "a corpus's root, whose documents are read by themselves"
+            else:
+                inputs[path] = input
+        for path in copies([Source(path, self._options) for path in inputs]):
+            self.passed[path] = "the same text as a better annotated file of its name"
+            del inputs[path]
+        yield from inputs.values()
 
+    def _reason(self, path: Path, beside: Collection[Path]) -> str | None:
+        reason = reason_by_name(path, self._options.format)
+        return reason or reason_by_content(Source(path, self._options), beside)
 
-def _named_directly(path: Path) -> Input:
-    if not path.is_file():
-        raise InputError("is not a regular file; save its content to one", Place(str(path)))
-    return _input(path, sorted(path.parent.iterdir()) if plain_name(path) in _MAIN_FILES else [])
+    def _input(self, path: Path, beside: list[Path]) -> tuple[Input, list[Path]]:
+        """Return a file with its companions, and the documents that it lists."""
+        name = plain_name(path)
+        richer = MAIN_FILES[: MAIN_FILES.index(name) + 1] if name in MAIN_FILES else ()
+        layers = {plain_name(each): each for each in reversed(beside) if _is_layer(each)}
+        companions = [each for key, each in sorted(layers.items()) if key not in richer]
+        members: list[Path] = []
+        if suffix_of(path) in _XML and name not in MAIN_FILES:
+            if (ini := path.with_name(f"{path.name[: name.rindex('.')]}.ini")).is_file():
+                companions.append(ini)
+            # A bad file is reported when it is read.
+            with suppress(SpejdbError):
+                parts, members = included_files(Source(path, self._options))
+                companions += [each for each in parts if each.resolve() != path.resolve()]
+        return Input(path, _names(path)[0], tuple(dict.fromkeys(companions))), members
 
 
 def _is_layer(path: Path) -> bool:
     name = plain_name(path)
-    return name in (*_MAIN_FILES, HEADER) or (name.startswith("ann_") and name.endswith(".xml"))
-
-
-def _input(path: Path, beside: list[Path]) -> Input:
-    name = plain_name(path)
-    richer = _MAIN_FILES[: _MAIN_FILES.index(name) + 1] if name in _MAIN_FILES else ()
-    companions = [each for each in beside if _is_layer(each) and plain_name(each) not in richer]
-    return Input(path, _names(path)[0], tuple(companions))
+    return name in (*MAIN_FILES, HEADER) or (name.startswith("ann_") and name.endswith(".xml"))
 
 
 def _names(path: Path) -> list[str]:
     """Return what a file's document could be called, shortest first."""
     *folders, file = Path(os.path.normpath(path.absolute())).parts[1:]
     stem = file[: len(plain_name(path))]
-    if stem.lower().endswith(_SUFFIXES):
+    if suffix_of(path) in SUFFIXES:
         stem = stem.rpartition(".")[0] or stem
     short = folders if folders and plain_name(path) in _NAMELESS else [*folders, stem]
     names = ["/".join(short[-n:]) for n in range(1, len(short) + 1)]

@@ -1,7 +1,8 @@
 """What a user can say about how files are read."""
 
-from dataclasses import dataclass
-from pathlib import Path
+from dataclasses import dataclass, field
+
+from spejdb.engine.text.settings import AnalyserFile, Tokenising
 
 READABLE_FORMATS = (
     "xces", "tei", "ccl", "conllu", "vertical", "concraft", "text", "html", "markdown", "docx",
@@ -17,9 +18,10 @@ class ReadOptions:
     encoding: str | None = None
     analyse: bool = False
     """Give an annotated file the analyser's interpretations, and keep its own as gold."""
-    dictionary: str | Path | None = None
-    patterns: str | Path | None = None
-    abbreviations: str | Path | None = None
+    dictionary: AnalyserFile | None = None
+    patterns: AnalyserFile | None = None
+    abbreviations: AnalyserFile | None = None
+    tokenising: Tokenising = field(default_factory=Tokenising)
     text_column: str | None = None
     """The column of a table, or the key of JSON Lines, that holds the text."""
     columns: str | None = None

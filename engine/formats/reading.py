@@ -1,206 +1,108 @@
 """Turns an input into documents, whatever its format."""
 
-import threading
 from collections import deque
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import suppress
-from functools import lru_cache
-from itertools import chain, islice
-from pathlib import Path
-from typing import TYPE_CHECKING, Generic, TypeVar
+from collections.abc import Iterable, Iterator
+from functools import partial
+from itertools import chain
+from typing import Any
 
-from spejdb.engine.errors import InputError, SpejdbError, suggestion
-from spejdb.engine.formats.annotated.conllu import read_conllu
-from spejdb.engine.formats.annotated.nkjp_reader import read_nkjp
-from spejdb.engine.formats.annotated.xces_reader import read_xces
-from spejdb.engine.formats.detection import (
-    READABLE_FORMATS,
-    declared_tagset,
-    detect_format,
-    is_annotated_tei,
-)
-from spejdb.engine.formats.header import header_beside
-from spejdb.engine.formats.inference import infer_tagset, is_inferred
-from spejdb.engine.formats.inputs import Input
+from spejdb.engine.formats.analysing import analysed, analyser_for, reanalysed
+from spejdb.engine.formats.annotated.words import is_tagged
+from spejdb.engine.formats.catalogue import READERS, TEXT, WORDS, reader_of
+from spejdb.engine.formats.decoding import printable_name
+from spejdb.engine.formats.files import Input
 from spejdb.engine.formats.options import ReadOptions
-from spejdb.engine.formats.raw.marked_up_text import read_html, read_tei_text
-from spejdb.engine.formats.raw.plain_text import read_plain_text
 from spejdb.engine.formats.report import ReadReport
-from spejdb.engine.formats.source import Items, Source
-from spejdb.engine.sentence import UNKNOWN_TAG, Document, Sentence
-from spejdb.engine.tagset import BUILT_IN_TAGSETS, Tagset, load_tagset
-
-if TYPE_CHECKING:
-    from spejdb.engine.text.analyser import Analyser
+from spejdb.engine.formats.source import Source
+from spejdb.engine.formats.tagsets import detect_tagset, judge_tagset, widen_tagset
+from spejdb.engine.formats.tei.header import metadata_beside
+from spejdb.engine.sentence import Document, Sentence
+from spejdb.engine.tagset import Tagset
 
 __all__ = ["ReadOptions", "detect_tagset", "read_documents", "widen_tagset"]
 
-_Part = TypeVar("_Part")
-
-_RAW_READERS = {"text": read_plain_text, "html": read_html, "tei": read_tei_text}
-_SAMPLED_INPUTS = 20
-_SAMPLED_SENTENCES = range(100, 3_000, 100)
+# A document that has no tag in so many sentences is taken to have none.
+_SENTENCES_WITHOUT_TAGS = 50
 
 
 def read_documents(
     input: Input, tagset: Tagset, options: ReadOptions, report: ReadReport | None = None
 ) -> Iterator[Document]:
-    """Yield the input's documents, reading each one's sentences only as they are asked for."""
-    source = Source(input.path, options.encoding, tagset)
-    format = _format(source, options)
-    items = _annotated(format, source, input)
-    if items is None:
-        documents = _raw_documents(format, source, input, _analyser(tagset, options))
-    else:
-        documents = _annotated_documents(format, items, tagset, options)
-    header = header_beside(input, source)
+    """Yield the input's documents, reading each one's sentences only as they are asked for.
+
+    The report is complete once the last document has been read and the next asked for.
+    """
+    source = Source(input.path, options, tagset, input.companions)
+    source.judge_tagset = partial(judge_tagset, source)
+    reader = reader_of(source)
+    header = metadata_beside(source)
     names: set[str] = set()
-    for number, document in enumerate(documents, 1):
+    has_sentences = False
+    for number, (document, parts) in enumerate(
+        _grouped(reader.read(source, input.name), source), 1
+    ):
+        if reader.holds == TEXT:
+            analyser = analyser_for(tagset, options)
+            document.analyser = analyser.version
+            has_lines = reader is READERS["text"]
+            document.sentences = analysed(parts, analyser, document, source, has_lines)
+        else:
+            _interpret(document, parts, reader.holds == WORDS, source, tagset)
         document.metadata = document.metadata or dict(header)
         while document.name in names:
             document.name += f"#{number}"
         names.add(document.name)
         yield document
+        parts.finish()
+        has_sentences |= parts.any
         if report:
             report.omitted.update(document.omitted)
+    if report:
+        report.omitted.update(source.omitted)
+        report.guesses.update(source.guesses)
+        if not has_sentences and source.head().strip():
+            report.empty.append(printable_name(input.path))
 
 
-def widen_tagset(
-    tagset: Tagset, inputs: Sequence[Input], options: ReadOptions, report: ReadReport | None = None
-) -> Tagset:
-    """Return an inferred tagset widened to the inputs' tags, and any other tagset as it is."""
-    tags: set[str] = set()
-    for input in inputs if is_inferred(tagset) else ():
-        with suppress(SpejdbError):
-            source = Source(input.path, options.encoding)
-            for item in _annotated(_format(source, options), source, input) or ():
-                for segment in item.segments if isinstance(item, Sentence) else ():
-                    tags.update([tag for _, tag in segment.interpretations])
-    return infer_tagset(tags, tagset) if any(map(tagset.fault, tags)) else tagset
-
-
-def detect_tagset(
-    inputs: Sequence[Input], options: ReadOptions, report: ReadReport | None = None
-) -> Tagset:
-    """Return the built-in tagset that allows the most tags of a sample; sgjp if there are none."""
-    tagsets = [load_tagset(name) for name in BUILT_IN_TAGSETS]
-    tags: set[str] = set()
-
-    def faults(tagset: Tagset) -> int:
-        return sum(tagset.fault(tag) is not None for tag in tags - {UNKNOWN_TAG})
-
-    for input in inputs[:: len(inputs) // _SAMPLED_INPUTS + 1]:
-        # A bad file is reported when it is read, where the others may go on without it.
-        with suppress(SpejdbError):
-            source = Source(input.path, options.encoding)
-            items = _annotated(_format(source, options), source, input)
-            declared = items and declared_tagset(source)
-            tagsets.sort(key=lambda tagset: tagset.name != declared)
-            for number, item in enumerate(islice(items or (), _SAMPLED_SENTENCES.stop)):
-                for segment in item.segments if isinstance(item, Sentence) else ():
-                    tags.update([tag for _, tag in segment.interpretations + segment.gold])
-                if number in _SAMPLED_SENTENCES:
-                    best, second, *_ = sorted(map(faults, tagsets))
-                    if best < second:
-                        break
-    return min(tagsets, key=faults)
-
-
-def _format(source: Source, options: ReadOptions) -> str:
-    if options.format and options.format not in READABLE_FORMATS:
-        hint = suggestion(options.format, READABLE_FORMATS)
-        raise InputError(f"{options.format!r} is not one of {', '.join(READABLE_FORMATS)}{hint}")
-    return options.format or detect_format(source)
-
-
-def _annotated(format: str, source: Source, input: Input) -> Items | None:
-    if format in ("xces", "ccl"):
-        return read_xces(source, input.name)
-    if format == "conllu":
-        return read_conllu(source, input.name)
-    return read_nkjp(source, input) if format == "tei" and is_annotated_tei(source) else None
-
-
-def _annotated_documents(
-    format: str, items: Items, tagset: Tagset, options: ReadOptions
-) -> Iterator[Document]:
-    sentences: Iterable[Sentence]
-    for document, sentences in _grouped(items):
-        analyse = options.analyse
-        if format == "conllu" and not analyse:
-            first = list(islice(sentences, 1))
-            analyse = any(not any(each.chosen for each in one.segments) for one in first)
-            sentences = chain(first, sentences)
+def _interpret(
+    document: Document,
+    parts: Iterable[Sentence],
+    may_lack_tags: bool,
+    source: Source,
+    tagset: Tagset,
+) -> None:
+    """Give a document its sentences, analysed if that was asked for or they have no tags."""
+    sentences, analyse = iter(parts), source.options.analyse
+    if may_lack_tags and not analyse:
+        first = []
+        for sentence in sentences:
+            first.append(sentence)
+            if is_tagged(sentence) or len(first) == _SENTENCES_WITHOUT_TAGS:
+                break
+        untagged = bool(first) and not is_tagged(first[-1])
+        analyse = untagged and analyser_for(tagset, source.options).version is not None
         if analyse:
-            analyser = _analyser(tagset, options)
-            document.analyser = analyser.version
-            sentences = _reanalysed(sentences, analyser, document)
-        document.sentences = sentences
-        yield document
-
-
-def _reanalysed(
-    sentences: Iterable[Sentence], analyser: "Analyser", document: Document
-) -> Iterator[Sentence]:
-    for sentence in sentences:
-        # Words and groups would show the gold interpretations to the steps.
-        if sentence.effects:
-            document.omitted["effects of rules on reanalysed sentences"] += len(sentence.effects)
-        yield Sentence(analyser.reanalyse(sentence.segments).segments, sentence.origin)
-
-
-def _raw_documents(
-    format: str, source: Source, input: Input, analyser: "Analyser"
-) -> Iterator[Document]:
-    paragraphs: Iterable[str]
-    for document, paragraphs in _grouped(_RAW_READERS[format](source, input.name)):
+            source.guesses["a document has no tags of the tagset, so it is analysed"] += 1
+        sentences = chain(first, sentences)
+    if analyse:
+        analyser = analyser_for(tagset, source.options)
         document.analyser = analyser.version
-        document.sentences = _analysed(paragraphs, analyser, source, format == "text")
-        yield document
+        sentences = reanalysed(sentences, analyser, document, source)
+    document.sentences = sentences
 
 
-def _analysed(
-    paragraphs: Iterable[str], analyser: "Analyser", source: Source, has_lines: bool
-) -> Iterator[Sentence]:
-    """Analyse text, giving the analyser's errors the place that it does not know."""
-    line = 1
-
-    def counted() -> Iterator[str]:
-        nonlocal line
-        for paragraph in paragraphs:
-            yield paragraph
-            line += paragraph.count("\n")
-
-    try:
-        yield from analyser.sentences(counted())
-    except SpejdbError as error:
-        if error.place:
-            raise
-        raise type(error)(error.cause, source.place(line if has_lines else None)) from None
-
-
-def _analyser(tagset: Tagset, options: ReadOptions) -> "Analyser":
-    files = (options.dictionary, options.patterns, options.abbreviations)
-    return _shared_analyser(threading.get_ident(), tagset, *(Path(f) if f else None for f in files))
-
-
-@lru_cache(maxsize=4)
-def _shared_analyser(thread: int, tagset: Tagset, *files: Path | None) -> "Analyser":
-    """Keep an analyser, which remembers words, for each thread that reads."""
-    from spejdb.engine.text.analyser import Analyser
-
-    return Analyser(tagset, *files)
-
-
-class _Parts(Generic[_Part]):
+class _Parts:
     """The sentences or paragraphs that a reader yields before its next document."""
 
-    def __init__(self, items: Iterator[Document | _Part]) -> None:
-        self._items: Iterator[Document | _Part] | None = items
-        self._kept: deque[_Part] = deque()
+    def __init__(self, items: Iterator[Any], source: Source, document: Document | None) -> None:
+        self.any = False
+        self._items: Iterator[Any] | None = items
+        self._source = source
+        self._document = document
+        self._kept: deque[Any] = deque()
         self._following: Document | None = None
 
-    def __iter__(self) -> Iterator[_Part]:
+    def __iter__(self) -> Iterator[Any]:
         while self._kept or self._pull():
             yield self._kept.popleft()
 
@@ -216,14 +118,18 @@ class _Parts(Generic[_Part]):
         item = next(self._items, None)
         if item is None or isinstance(item, Document):
             self._items, self._following = None, item
+            if self._document and self._source.omitted:
+                self._document.omitted.update(self._source.omitted)
+                self._source.omitted.clear()
             return False
+        self.any = self.any or not isinstance(item, str) or bool(item.strip())
         self._kept.append(item)
         return True
 
 
-def _grouped(items: Iterator[Document | _Part]) -> Iterator[tuple[Document, _Parts[_Part]]]:
-    document = _Parts[_Part](items).finish()
+def _grouped(items: Iterator[Any], source: Source) -> Iterator[tuple[Document, _Parts]]:
+    document = _Parts(items, source, None).finish()
     while document:
-        parts = _Parts[_Part](items)
+        parts = _Parts(items, source, document)
         yield document, parts
         document = parts.finish()

@@ -1,14 +1,16 @@
 """A file being read: its text, and the checks that every format makes."""
 
 import re
-from collections.abc import Iterator, Sized
+from collections import Counter
+from collections.abc import Callable, Iterator, Sized
 from dataclasses import dataclass, field
-from itertools import chain
+from itertools import chain, islice, product
 from pathlib import Path
 
 from spejdb.engine.errors import InputError, LimitError, Place
 from spejdb.engine.formats.decoding import decode_blocks, preview, without_controls
-from spejdb.engine.formats.inputs import read_blocks
+from spejdb.engine.formats.files import plain_name, read_blocks
+from spejdb.engine.formats.options import ReadOptions
 from spejdb.engine.sentence import (
     MAX_SEGMENT_LENGTH,
     MAX_SEGMENTS,
@@ -32,17 +34,33 @@ _DECLARED = re.compile(
     re.IGNORECASE,
 )
 
+_MOST_DOTTED = 1_000
+
 
 @dataclass(slots=True)
 class Source:
     path: Path
-    encoding: str | None = None
+    options: ReadOptions = field(default_factory=ReadOptions)
     tagset: Tagset | None = None
     """Without one, any tag is accepted."""
-    _valid_tags: set[str] = field(default_factory=lambda: {UNKNOWN_TAG})
+    companions: tuple[Path, ...] = ()
+    omitted: Counter[str] = field(default_factory=Counter)
+    """What has been dropped from the document that is being read, by kind."""
+    guesses: Counter[str] = field(default_factory=Counter)
+    read: Callable[[Path], Iterator[bytes]] = read_blocks
+    judge_tagset: Callable[[str, int | None], None] | None = None
+    """Given the first stray tag and its line, raises an error if the tagset is the wrong one."""
+    strays: int = 0
+    _first_block: bytes | None = None
+    _spellings: dict[str, tuple[str, ...]] = field(default_factory=dict)
 
     def beside(self, path: Path) -> "Source":
-        return Source(path, self.encoding, self.tagset)
+        """Return another file of the same document, which is accounted for with this one."""
+        return Source(path, self.options, self.tagset, (), self.omitted, self.guesses)
+
+    def companion(self, *names: str) -> "Source | None":
+        paths = (path for name in names for path in self.companions if plain_name(path) == name)
+        return next(map(self.beside, paths), None)
 
     def place(self, line: int | None) -> Place:
         return Place(str(self.path), line)
@@ -53,21 +71,28 @@ class Source:
     def over_limit(self, what: str, limit: int, unit: str, line: int | None) -> LimitError:
         return LimitError(f"{what} has more than {limit:,} {unit}", self.place(line))
 
+    def first_block(self) -> bytes:
+        if self._first_block is None:
+            self._first_block = next(self.read(self.path), b"")
+        return self._first_block
+
     def head(self) -> str:
-        return preview(next(read_blocks(self.path), b""))
+        return preview(self.first_block())
 
     def markup_text(self) -> Iterator[str]:
         """Yield the text of XML or HTML, which may declare its encoding."""
-        blocks = read_blocks(self.path)
+        blocks = self.read(self.path)
         head = next(blocks, b"")
         found = _DECLARED.search(preview(head[:4096]))
         declared = (found[1] or found[2]) if found else None
-        return decode_blocks(chain([head], blocks), str(self.path), self.encoding, declared)
+        return decode_blocks(chain([head], blocks), str(self.path), self.options.encoding, declared)
 
     def lines(self) -> Iterator[str]:
         """Yield the lines of a text file, each with its line end."""
         file = str(self.path)
-        pieces = without_controls(decode_blocks(read_blocks(self.path), file, self.encoding), file)
+        pieces = without_controls(
+            decode_blocks(self.read(self.path), file, self.options.encoding), file
+        )
         rest, number = "", 1
         for piece in pieces:
             *whole, tail = piece.split("\n")
@@ -81,17 +106,23 @@ class Source:
         if rest:
             yield rest
 
-    def tag_fault(self, tag: str) -> str | None:
-        if self.tagset is None or tag in self._valid_tags:
-            return None
-        if fault := self.tagset.fault(tag):
-            return f"the tag {tag!r} is not in the tagset {self.tagset.name}: {fault}"
-        self._valid_tags.add(tag)
-        return None
+    def spellings(self, tag: str) -> tuple[str, ...]:
+        """Return the tags of the tagset that a file's tag stands for: one, as a rule, or none."""
+        known = self._spellings.get(tag)
+        if known is None:
+            known = self._spellings[tag] = spellings(tag, self.tagset)
+        return known
 
-    def check_tag(self, tag: str, line: int | None) -> None:
-        if fault := self.tag_fault(tag):
-            raise self.error(f"{fault} (--tagset names another)", line)
+    def stray(self, tag: str, line: int | None) -> tuple[str, ...]:
+        """Count a tag that the tagset lacks, and return it if it is to be kept as gold."""
+        self.strays += 1
+        if self.options.analyse:
+            self.guesses["gold tags outside the tagset are kept as they are"] += 1
+            return (tag,)
+        if self.strays == 1 and self.judge_tagset:
+            self.judge_tagset(tag, line)
+        self.omitted[f"the tag {tag!r}, which is not in the tagset"] += 1
+        return ()
 
     def check_segment(self, segment: Segment, line: int | None) -> None:
         if not segment.orth:
@@ -102,3 +133,22 @@ class Source:
     def check_length(self, segments: Sized, line: int | None) -> None:
         if len(segments) > MAX_SEGMENTS:
             raise self.over_limit("a sentence", MAX_SEGMENTS, "segments", line)
+
+
+def spellings(tag: str, tagset: Tagset | None) -> tuple[str, ...]:
+    """Spell a tag in the tagset's order. Morfeusz's `subst:sg:nom.acc:m3` is two tags."""
+    if tagset is None or tag == UNKNOWN_TAG:
+        return (tag,)
+    if allows(tagset, tag):
+        return (tagset.spelling(tag),)
+    choices = product(*(value.split(".") for value in tag.split(":")))
+    tags = [":".join(each) for each in islice(choices, _MOST_DOTTED)]
+    if len(tags) in range(2, _MOST_DOTTED) and all(allows(tagset, each) for each in tags):
+        return tuple(dict.fromkeys(map(tagset.spelling, tags)))
+    return ()
+
+
+def allows(tagset: Tagset, tag: str) -> bool:
+    # `fault` takes long to suggest a class, where a tagset has thousands.
+    known = tag in tagset.classes or tag.partition(":")[0] in tagset.classes
+    return known and not tagset.fault(tag)

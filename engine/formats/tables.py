@@ -4,13 +4,15 @@ import csv
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from itertools import islice
 from os import PathLike
 from pathlib import Path
 from typing import NamedTuple
 
 from spejdb.engine.errors import InputError, Place
+from spejdb.engine.formats.files import suffix_of
+from spejdb.engine.formats.options import ReadOptions
 from spejdb.engine.formats.source import MAX_UNIT_LENGTH, Source
 
 _DELIMITERS = "\t;,|"
@@ -34,21 +36,28 @@ class Table(NamedTuple):
 
 def read_table(path: str | PathLike[str], encoding: str | None = None) -> Table:
     """Open a table, whatever its encoding and delimiter, and find its header."""
-    source = Source(Path(path), encoding)
+    return open_table(Source(Path(path), ReadOptions(encoding=encoding)), lambda cells: True)
+
+
+def open_table(source: Source, is_header: Callable[[list[str]], bool]) -> Table:
     rows = read_rows(source)
     sample = list(islice(rows, _SAMPLED_ROWS))
     if not sample:
         raise source.error("the table is empty")
     filled = [sum(map(bool, row.cells)) for row in sample]
     # A title fills one cell, and a header more, unless the table has a single column.
-    wide = sum(each > 1 for each in filled) >= min(2, len(filled) - 1) and max(filled) > 1
+    wide = sum(each > 1 for each in filled) >= 2
     first = next(n for n, each in enumerate(filled) if each > 1) if wide else 0
-    if _stray_delimiters(sample, first):
+    # The column of row numbers that pandas and R write has no name.
+    if _stray_delimiters(sample, first) or (first and not sample[0].cells[0]):
         first = 0
-    header = _names(sample[first].cells)
+    has_header = is_header(sample[first].cells)
+    header = _names(sample[first].cells if has_header else [""] * len(sample[first].cells))
+    if not has_header:
+        first = 0
 
     def padded() -> Iterator[Row]:
-        for part in (sample[first + 1 :], rows):
+        for part in (sample[first + has_header :], rows):
             for line, cells in part:
                 if any(cells[len(header) :]):
                     cause = f"this row has {len(cells)} cells, but the header has {len(header)}"
@@ -62,7 +71,7 @@ def read_rows(source: Source) -> Iterator[Row]:
     """Yield all the rows of a file that are not empty, the header among them."""
     sample = list(islice(source.lines(), 10 * _SAMPLED_ROWS))
     stated = _STATED_DELIMITER.fullmatch(sample[0]) if sample else None
-    delimiter = stated[1] if stated else max(_DELIMITERS, key=lambda each: _fit(sample, each))
+    delimiter = stated[1] if stated else _delimiter(sample, suffix_of(source.path))
     # Scripts write TSV without quoting, and a text may begin with a quotation mark.
     quoted = delimiter != "\t" or _is_well_quoted(source.lines())
     rows = split_rows(source.lines(), str(source.path), delimiter, quoted)
@@ -90,16 +99,26 @@ def split_rows(
         raise InputError(cause, Place(file, line)) from None
 
 
-def _fit(lines: list[str], delimiter: str) -> tuple[bool, float, int]:
-    """Rate a delimiter by how many rows it cuts to one width, which an early row has too."""
+def _delimiter(lines: list[str], suffix: str) -> str:
+    """Choose by how many rows are cut to one width. A table of one column gets the tab."""
+    (share, splits_first, _), best = max((_fit(lines, each), each) for each in _DELIMITERS)
+    if _fit(lines, "\t")[0] >= share or (suffix == ".tsv" and share < 1):
+        return "\t"
+    return best if splits_first or share >= 0.5 else "\t"
+
+
+def _fit(lines: list[str], delimiter: str) -> tuple[float, bool, int]:
     csv.field_size_limit(MAX_UNIT_LENGTH)
-    rows = (row for row in csv.reader(lines, delimiter=delimiter) if any(row))
+    quoting = (
+        csv.QUOTE_NONE if delimiter == "\t" and not _is_well_quoted(lines) else csv.QUOTE_MINIMAL
+    )
+    reader = csv.reader(lines, delimiter=delimiter, quoting=quoting, skipinitialspace=True)
     try:
-        widths = [len(row) for row in islice(rows, _SAMPLED_ROWS)]
+        widths = [len(row) for row in islice(filter(any, reader), _SAMPLED_ROWS)]
     except csv.Error:
-        return False, 0, 0
+        widths = []
     width = next((each for each in widths[:5] if each > 1), 0)
-    return bool(width) and widths[0] > 1, widths.count(width) / max(len(widths), 1), width
+    return widths.count(width) / max(len(widths), 1), widths[:1] == [width], width
 
 
 def _stray_delimiters(sample: list[Row], first: int) -> bool:

@@ -2,6 +2,7 @@
 
 import shutil
 import tempfile
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from os import PathLike
 from pathlib import Path
@@ -9,18 +10,22 @@ from typing import BinaryIO
 
 from spejdb.engine.errors import InputError, Place, suggestion
 from spejdb.engine.formats.annotated.ccl import write_ccl
-from spejdb.engine.formats.annotated.conllu import write_conllu
+from spejdb.engine.formats.annotated.conllu_writer import write_conllu
 from spejdb.engine.formats.annotated.nkjp_writer import write_layers, write_tei
+from spejdb.engine.formats.annotated.vertical_writer import write_vertical
 from spejdb.engine.formats.annotated.xces_writer import write_xces
+from spejdb.engine.formats.files import MAIN_FILES
+from spejdb.engine.formats.side_files import is_about_corpus
 from spejdb.engine.sentence import Document
 from spejdb.engine.tagset import Tagset
 
-_Writer = Callable[[Iterable[Document], Tagset], Iterator[str]]
+_Writer = Callable[[Iterable[Document], Tagset, Counter[str]], Iterator[str]]
 _WRITERS: dict[str, tuple[_Writer, str]] = {
-    "xces": (write_xces, ".xml"),
-    "tei": (write_tei, ""),
+    "xces": (lambda documents, tagset, lost: write_xces(documents, tagset), ".xml"),
+    "tei": (lambda documents, tagset, lost: write_tei(documents, tagset), ""),
     "ccl": (write_ccl, ".xml"),
     "conllu": (write_conllu, ".conllu"),
+    "vertical": (write_vertical, ".vrt"),
 }
 WRITABLE_FORMATS = tuple(_WRITERS)
 
@@ -30,15 +35,17 @@ _UNSAFE = str.maketrans(dict.fromkeys('\\:*?"<>|\t\n\r', "_"))
 
 def write_documents(
     documents: Iterable[Document], format: str, tagset: Tagset, stream: BinaryIO
-) -> None:
-    """Write all the documents as one file, a sentence at a time."""
-    for piece in _writer(format)[0](documents, tagset):
+) -> Counter[str]:
+    """Write all the documents as one file, and count what the format could not hold."""
+    lost: Counter[str] = Counter()
+    for piece in _writer(format)[0](documents, tagset, lost):
         stream.write(piece.encode())
+    return lost
 
 
 def write_folder(
     documents: Iterable[Document], format: str, tagset: Tagset, folder: str | PathLike[str]
-) -> None:
+) -> Counter[str]:
     """Write a file for each document, or for TEI a folder of layers, into a new or empty folder.
 
     Nothing appears in it until all has been written.
@@ -50,6 +57,7 @@ def write_folder(
     folder.mkdir(parents=True, exist_ok=True)
     draft = Path(tempfile.mkdtemp(prefix=".spejdb-", dir=folder))
     taken: set[str] = set()
+    lost: Counter[str] = Counter()
     try:
         for document in documents:
             path = draft / (_file_name(document.name, taken) + suffix)
@@ -57,13 +65,14 @@ def write_folder(
                 write_layers(document, tagset, path)
                 continue
             with path.open("wb") as stream:
-                write_documents([document], format, tagset, stream)
+                lost += write_documents([document], format, tagset, stream)
         for path in list(draft.iterdir()):
             path.rename(folder / path.name)
     except BaseException:
         shutil.rmtree(draft if existed else folder)
         raise
     draft.rmdir()
+    return lost
 
 
 def _writer(format: str) -> tuple[_Writer, str]:
@@ -77,8 +86,10 @@ def _file_name(name: str, taken: set[str]) -> str:
     safe = name.translate(_UNSAFE).replace("/", "_").strip(". ") or "document"
     safe = safe.encode()[:_LONGEST_FILE_NAME].decode(errors="ignore")
     # These would be taken for a part of another document when the folder is read.
-    if safe.lower().endswith("header") or safe.lower() in ("morph", "text", "text_structure"):
+    if safe.lower().endswith(("header", ".rel")) or f"{safe.lower()}.xml" in MAIN_FILES:
         safe += "_"
+    if safe.lower().startswith(("ann_", "~$")) or is_about_corpus(safe):
+        safe = f"_{safe}"
     unique, number = safe, 1
     while unique.casefold() in taken:
         number += 1

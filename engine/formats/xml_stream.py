@@ -2,12 +2,12 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from lxml import etree
 
-from spejdb.engine.errors import InputError, Place
+from spejdb.engine.errors import InputError, LimitError, Place
 from spejdb.engine.formats.decoding import is_storable
 from spejdb.engine.formats.source import MAX_UNIT_LENGTH, Source
 
@@ -26,7 +26,12 @@ _ESCAPES = str.maketrans(
     {"&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;"}
     | {each: f"&#{ord(each)};" for each in "\t\n\r"}
 )
+_NAMESPACE = re.compile(r"\{(?!http://www.w3.org/2000/xmlns/)[\w:/.#-]+\}", re.ASCII)
 _POSITION = re.compile(r",? line \d+, column \d+.*", re.DOTALL)
+_PARSER_LIMIT = re.compile(r"Excessive depth|Resource limit|huge text|too (big|long)", re.I)
+_ADVICE = re.compile(r",? (try|use) XML_PARSE_HUGE.*")
+# Lifting the limit of 10 MB on a text would let entities explode in an older libxml2.
+_LIMITS_ENTITIES = etree.LIBXML_VERSION >= (2, 11)
 
 
 class _EmptyFiles(etree.Resolver):
@@ -53,6 +58,7 @@ def xml_events(
         remove_comments=not comments,
         remove_pis=True,
         collect_ids=False,
+        huge_tree=_LIMITS_ENTITIES,
     )
     parser.resolvers.add(_EmptyFiles())
     held, begun = 0, False
@@ -72,7 +78,58 @@ def xml_events(
         if "Entity" in cause:
             cause += " (DTDs and external entities are never loaded)"
         place = Place(str(source.path), error.lineno, error.offset and error.offset + 1)
+        if _PARSER_LIMIT.search(cause):
+            cause = f"past a limit of the XML parser: {_ADVICE.sub('', cause)}"
+            raise LimitError(cause, place) from None
         raise InputError(f"broken XML: {cause}", place) from None
+
+
+def whole_tree(source: Source) -> Element:
+    """Return the root of a small file, such as a header."""
+    *_, (_, root) = xml_events(source)
+    return root
+
+
+def text_before(element: Element, starts: bool) -> str | None:
+    """Return the text between an element's start or end tag and the tag before that."""
+    previous = element.getprevious() if starts else next(element.iterchildren(reversed=True), None)
+    if previous is not None:
+        return previous.tail
+    container = element.getparent() if starts else element
+    return None if container is None else container.text
+
+
+def tags_and_text(
+    events: Iterable[tuple[str, Element]], is_whole: Callable[[str, Element], object]
+) -> Iterator[tuple[str, str, Element, str | None]]:
+    """Yield each tag's event, name, element and the text before it, freeing what has been read.
+
+    An element that is wanted whole gives the one event `whole`, once all of it has been read.
+    """
+    held, text = None, None
+    for event, element in events:
+        if held is not None:
+            if element is held:
+                held = None
+                yield "whole", local_name(element), element, text
+                discard(element)
+            continue
+        tag, starts = local_name(element), event == "start"
+        text = text_before(element, starts)
+        if starts and is_whole(tag, element):
+            held = element
+            continue
+        yield event, tag, element, text
+        if not starts:
+            discard(element)
+
+
+def is_attribute_name(name: str) -> bool:
+    try:
+        etree.QName(name)
+    except ValueError:
+        return False
+    return name != "xmlns" and (name[0] != "{" or bool(_NAMESPACE.match(name)))
 
 
 def local_name(element: Element) -> str:

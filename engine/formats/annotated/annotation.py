@@ -2,14 +2,16 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import NamedTuple
 
 from spejdb.engine.errors import InputError, LimitError, Place
+from spejdb.engine.formats.annotated.spans import Label, add_spans
 from spejdb.engine.formats.source import Source
 from spejdb.engine.rule import IMPORT_STEP, Rule, imported_rule
 from spejdb.engine.sentence import (
+    GROUP_LAYER,
     MAX_DEPTH,
     UNKNOWN_TAG,
     Add,
@@ -63,6 +65,16 @@ class Draft:
     synh: str | None = None
     semh: str | None = None
     single_head: bool = True
+    attributes: dict[str, str] = field(default_factory=dict)
+    """Whatever else the source says of a group, such as its base."""
+
+    def label(self, layer: str = GROUP_LAYER) -> Label:
+        """Describe the draft as a span, for when it has no place in the tree."""
+        values = {"id": self.source_id, "rule": self.title, **self.attributes}
+        kind = self.type
+        if kind is None and self.listed:
+            values["base"], kind = self.listed[0].interpretation
+        return Label(layer, kind or "", {k: v for k, v in values.items() if v is not None})
 
 
 def check_depth(draft: Draft, depth: int) -> None:
@@ -122,6 +134,13 @@ def source_ids(sentence: Sentence) -> dict[Node, str]:
     return {node: identifier for node, identifier in named if identifier}
 
 
+def group_attributes(sentence: Sentence) -> dict[Group, dict[str, str]]:
+    """Return what the source said of its groups beside their type and heads."""
+    given = (sentence.origin.markup or {}).get("group_attributes", ())
+    imported = (group for group in sentence.groups if group.rule.step == IMPORT_STEP)
+    return {group: values for values, group in zip(given, imported, strict=False) if values}
+
+
 def identifiers(sentence: Sentence, number: int) -> dict[Node, str]:
     """Make up identifiers that depend on the tree alone, not on the order it was built in."""
     prefix = f"{GENERATED}{number}."
@@ -141,6 +160,29 @@ def _numerals(length: int) -> list[str]:
     return [str(n) for n in range(1, length + 1)]
 
 
+def in_tagset(listed: Sequence[Listed], source: Source) -> list[Listed]:
+    """Spell a segment's tags as the tagset does, and drop those that it lacks."""
+    kept = []
+    for each in listed:
+        base, tag = each.interpretation
+        tags = source.spellings(tag) or (
+            (tag,) if "added_by" in each.marks else source.stray(tag, each.line)
+        )
+        if tags == (tag,):
+            kept.append(each)
+        else:
+            kept += [each._replace(interpretation=Interpretation(base, one)) for one in tags]
+    if listed and not kept:
+        return [Listed(each) for each in unknown(listed[0].interpretation.base, source)]
+    return kept
+
+
+def unknown(base: str, source: Source) -> Interpretations:
+    """Return the interpretations of a segment that has no tag: `ign`, if the tagset has it."""
+    lacking = source.tagset is not None and UNKNOWN_TAG not in source.tagset.classes
+    return () if lacking else (Interpretation(base, UNKNOWN_TAG),)
+
+
 def make_segment(
     source: Source,
     line: int | None,
@@ -150,12 +192,7 @@ def make_segment(
     gold: Interpretations = (),
 ) -> Segment:
     """Check and return a segment with the interpretations that it had before any rule ran."""
-    original, chosen = _originals(listed)
-    for each in listed:
-        if "added_by" not in each.marks:
-            source.check_tag(each.interpretation.tag, each.line)
-    if not listed:
-        original = (Interpretation(orth, UNKNOWN_TAG),)
+    original, chosen = _originals(listed) if listed else (unknown(orth, source), ())
     segment = Segment(orth, original, space, chosen, gold)
     source.check_segment(segment, line)
     return segment
@@ -205,26 +242,38 @@ def _originals(listed: Sequence[Listed]) -> tuple[Interpretations, Interpretatio
 
 
 class TreeBuilder:
-    """Builds drafts on a sentence, each after its parts and its heads."""
+    """Builds drafts on a sentence, each after its parts and its heads.
+
+    A group that has no head, or whose head has none, becomes a span.
+    """
 
     def __init__(self, sentence: Sentence, ids: Sequence[str | None], source: Source) -> None:
         self._sentence = sentence
         self._source = source
         self._segments = dict(zip(ids, sentence.tokens, strict=False))
         self._drafts: dict[str | None, Draft] = {}
-        self._built: dict[Draft, Node] = {}
+        self._built: dict[Draft, Node | None] = {}
 
     def build(self, drafts: Sequence[Draft]) -> None:
         """Build all the drafts of the sentence, and note their identifiers in its origin."""
+        origin = self._sentence.origin
         self._drafts = {draft.id: draft for draft in drafts}
         for draft in drafts:
             self._build(draft, 0)
-        for key, kind in (("word_ids", Token), ("group_ids", Group)):
-            ids = [each.source_id for each, node in self._built.items() if isinstance(node, kind)]
-            if any(ids):
-                leave_markup(self._sentence.origin, key, ids)
+        words = [each for each, node in self._built.items() if isinstance(node, Token)]
+        groups = [each for each, node in self._built.items() if isinstance(node, Group)]
+        kept: dict[str, Sequence[object]] = {
+            "word_ids": [each.source_id for each in words],
+            "group_ids": [each.source_id for each in groups],
+            "group_attributes": [each.attributes for each in groups],
+        }
+        for key, values in kept.items():
+            if any(values):
+                leave_markup(origin, key, values)
+        if headless := [each for each, node in self._built.items() if node is None]:
+            add_spans(origin, [each.label().over(each.start, each.end) for each in headless])
 
-    def _build(self, draft: Draft, depth: int) -> Node:
+    def _build(self, draft: Draft, depth: int) -> Node | None:
         if draft in self._built:
             return self._built[draft]
         check_depth(draft, depth)
@@ -236,26 +285,35 @@ class TreeBuilder:
             raise LimitError(error.cause, draft.place) from None
         return node
 
-    def _make(self, draft: Draft, depth: int) -> Node:
+    def _make(self, draft: Draft, depth: int) -> Node | None:
         sentence = self._sentence
         rule = imported_rule(UNTITLED if draft.title is None else draft.title)
-        node: Node
         if draft.type is None:
-            node = sentence.make_word(rule, draft.start, draft.end, *_originals(draft.listed))
-            if has_history(draft.listed):
-                replay(sentence, node, draft.listed, self._source)
-        else:
-            syntactic, semantic = (self._head(draft, id, depth) for id in (draft.synh, draft.semh))
-            synh = syntactic.synh if isinstance(syntactic, Group) else syntactic
-            semh = semantic.semh if isinstance(semantic, Group) else semantic
-            node = sentence.make_group(
-                rule, draft.start, draft.end, draft.type, synh, semh, draft.single_head
-            )
-        return node
+            listed = [self._respelt(each) for each in draft.listed]
+            word = sentence.make_word(rule, draft.start, draft.end, *_originals(listed))
+            if has_history(listed):
+                replay(sentence, word, listed, self._source)
+            return word
+        syntactic, semantic = (self._head(draft, id, depth) for id in (draft.synh, draft.semh))
+        if syntactic is None or semantic is None:
+            return None
+        synh = syntactic.synh if isinstance(syntactic, Group) else syntactic
+        semh = semantic.semh if isinstance(semantic, Group) else semantic
+        return sentence.make_group(
+            rule, draft.start, draft.end, draft.type, synh, semh, draft.single_head
+        )
 
-    def _head(self, draft: Draft, identifier: str | None, depth: int) -> Node:
+    def _respelt(self, listed: Listed) -> Listed:
+        """A grammar gives its words tags of its own, so those outside the tagset stay."""
+        base, tag = listed.interpretation
+        tags = self._source.spellings(tag)
+        if len(tags) != 1 or tags[0] == tag:
+            return listed
+        return listed._replace(interpretation=Interpretation(base, tags[0]))
+
+    def _head(self, draft: Draft, identifier: str | None, depth: int) -> Node | None:
         if identifier is None:
-            raise InputError("a group needs a head", draft.place)
+            return None
         if identifier in self._segments:
             return self._segments[identifier]
         if identifier in self._drafts:

@@ -7,6 +7,8 @@ from itertools import count, groupby
 from spejdb.engine.errors import LimitError
 from spejdb.engine.formats.annotated.annotation import GENERATED, UNTITLED, leave_markup
 from spejdb.engine.formats.annotated.extras import pack_document
+from spejdb.engine.formats.annotated.losses import count_losses
+from spejdb.engine.formats.annotated.spans import Label, add_spans, layer_of_channel
 from spejdb.engine.formats.annotated.xces_writer import base_and_tag
 from spejdb.engine.formats.source import Source
 from spejdb.engine.formats.xml_stream import (
@@ -17,18 +19,18 @@ from spejdb.engine.formats.xml_stream import (
     text_of,
 )
 from spejdb.engine.rule import imported_rule
-from spejdb.engine.sentence import Document, Group, Sentence
+from spejdb.engine.sentence import Document, Group, Sentence, Span
 from spejdb.engine.tagset import Tagset
 
 Channels = dict[str, list[int]]
 
 _LONGEST_NUMBER = 9
+_HELD = ("groups", "spans", "properties", "ambiguity")
+_NESTED = "groups and spans that overlap another of their type"
 
 
-def read_channels(
-    sentence: Sentence, toks: Sequence[tuple[int, Element]], source: Source, omitted: Counter[str]
-) -> None:
-    """Make groups of the channels that fit in a tree, and keep the others for the writer."""
+def read_channels(sentence: Sentence, toks: Sequence[tuple[int, Element]], source: Source) -> None:
+    """Make groups of the channels that fit in a tree, and spans of the others."""
     channels: Channels = defaultdict(lambda: [0] * len(sentence.segments))
     heads: Channels = defaultdict(list)
     properties = []
@@ -56,12 +58,23 @@ def read_channels(
             sentence.make_group(imported_rule(UNTITLED), start, end, name, token, token)
         except LimitError as error:
             raise LimitError(error.cause, source.place(toks[0][1].sourceline)) from None
-    if unheaded := sum(len(set(numbers) - {0}) for numbers in channels.values()):
-        omitted["annotations in channels without heads (kept for export only)"] += unheaded
+    for name, numbers in channels.items():
+        add_spans(sentence.origin, _annotations(name, numbers))
+    if properties:
+        source.omitted["<prop> elements (kept for export only)"] += len(properties)
     kept = {"channels": dict(channels), "channel_heads": dict(heads), "properties": properties}
     for key, value in kept.items():
         if value:
             leave_markup(sentence.origin, key, value)
+
+
+def _annotations(name: str, numbers: Sequence[int]) -> Iterator[Span]:
+    positions = defaultdict(list)
+    for position, number in enumerate(numbers):
+        if number:
+            positions[number].append(position)
+    for each in positions.values():
+        yield from Label(layer_of_channel(name), name).over_all(each)
 
 
 def _headed_spans(
@@ -84,7 +97,7 @@ def _cross(one: tuple[int, int, str, int], other: tuple[int, int, str, int]) -> 
     return one[0] < other[0] < one[1] < other[1] or other[0] < one[0] < other[1] < one[1]
 
 
-def write_ccl(documents: Iterable[Document], tagset: Tagset) -> Iterator[str]:
+def write_ccl(documents: Iterable[Document], tagset: Tagset, lost: Counter[str]) -> Iterator[str]:
     yield f'{DECLARATION}<!DOCTYPE chunkList SYSTEM "ccl.dtd">\n<chunkList>\n'
     numbers = count(1)
     for document in documents:
@@ -96,14 +109,17 @@ def write_ccl(documents: Iterable[Document], tagset: Tagset) -> Iterator[str]:
                     plain = {key: value for key, value in values.items() if key[0] != "{"}
                     yield f" <chunk{attributes({**plain, 'document': packed})}>\n"
                     packed = None
-                yield _sentence_xml(sentence, next(numbers))
+                count_losses(sentence, lost, _HELD)
+                yield _sentence_xml(sentence, next(numbers), lost)
             yield " </chunk>\n"
+        if packed:
+            lost["documents with no sentences"] += 1
     yield "</chunkList>\n"
 
 
-def _sentence_xml(sentence: Sentence, number: int) -> str:
+def _sentence_xml(sentence: Sentence, number: int, lost: Counter[str]) -> str:
     markup = sentence.origin.markup or {}
-    channels, heads = _channels(sentence)
+    channels, heads = _channels(sentence, lost)
     properties = defaultdict(list)
     for position, key, value in markup.get("properties", ()):
         properties[position].append(f'    <prop key="{escape(key)}">{escape(value)}</prop>\n')
@@ -125,8 +141,8 @@ def _sentence_xml(sentence: Sentence, number: int) -> str:
     return "".join([*out, "  </sentence>\n"])
 
 
-def _channels(sentence: Sentence) -> tuple[Channels, Channels]:
-    """Give each type of group a channel, which holds only the outermost groups of that type."""
+def _channels(sentence: Sentence, lost: Counter[str]) -> tuple[Channels, Channels]:
+    """Give each type of group or span a channel, which holds only the outermost of that type."""
     markup, length = sentence.origin.markup or {}, len(sentence.segments)
     channels: Channels = {}
     heads: Channels = defaultdict(list)
@@ -136,10 +152,27 @@ def _channels(sentence: Sentence) -> tuple[Channels, Channels]:
         if not numbers[group.start]:
             heads[group.type].append(head_position(group))
             numbers[group.start : group.end] = [len(heads[group.type])] * (group.end - group.start)
+            if group.semh is not group.synh:
+                lost["semantic heads"] += 1
+        else:
+            lost[_NESTED] += 1
+    given = set()
     for name, numbers in markup.get("channels", {}).items():
         if name not in channels and len(numbers) == length:
             channels[name] = numbers
             heads[name] = markup.get("channel_heads", {}).get(name, [])
+            given.add(name)
+    for span in sentence.origin.spans:
+        name = span.type or span.layer
+        if name in given:
+            continue
+        numbers = channels.setdefault(name, [0] * length)
+        if any(numbers[span.start : span.end]):
+            lost[_NESTED] += 1
+            continue
+        numbers[span.start : span.end] = [max(numbers) + 1] * (span.end - span.start)
+        if span.attributes or span.layer != layer_of_channel(name):
+            lost["layers and attributes of spans"] += 1
     return channels, heads
 
 

@@ -1,73 +1,81 @@
-"""Reads and writes CoNLL-U. XPOS is the tag, and the other columns are kept for the writer."""
+"""Reads CoNLL-U and CoNLL-U Plus. What is no part of a segment is kept for the writer."""
 
 import re
 import unicodedata
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
-from itertools import count
+from collections.abc import Iterator, Sequence
 
-from spejdb.engine.formats.annotated.annotation import GENERATED, Listed, make_segment, own_id
-from spejdb.engine.formats.annotated.extras import pack_document, unpack_document
+from spejdb.engine.formats.annotated.annotation import leave_markup, own_id
+from spejdb.engine.formats.annotated.extras import unpack_document, unpack_origin
+from spejdb.engine.formats.annotated.spans import NAME_LAYER, Label, add_spans, iob_spans
+from spejdb.engine.formats.annotated.words import BLANK, Word, add_columns, is_filled, sentence_of
 from spejdb.engine.formats.source import MAX_UNIT_LENGTH, Items, Source
-from spejdb.engine.sentence import Document, Interpretation, Origin, Segment, Sentence
-from spejdb.engine.tagset import Tagset
+from spejdb.engine.sentence import Document, Origin, Sentence, Span
 
-COLUMNS = {"upos": 3, "feats": 5, "head": 6, "deprel": 7, "deps": 8, "misc": 9}
-"""What `Origin.markup["columns"]` may hold, each as a list with one cell for each segment."""
+COLUMNS = ("id", "form", "lemma", "upos", "xpos", "feats", "head", "deprel", "deps", "misc")
+"""`Origin.markup["columns"]` holds a list for each that is needed, with a cell for each segment."""
+NO_SPACE = "SpaceAfter=No"
+DOCUMENT_KEY, SPANS_KEY = "spejdb_document", "spejdb_spans"
+ID = re.compile(r"([0-9]{1,9})(?:([-.])([0-9]{1,9}))?")
+KEY = re.compile(
+    rf"#\s*(newdoc|newpar|sent_id|global\.columns|{DOCUMENT_KEY}|{SPANS_KEY})(?:\s+id)?\s*(?:=(.*))?"
+)
 
-_WIDTH = 10
-_NO_SPACE = "SpaceAfter=No"
-_AMBIGUITY = "Interpretations="
-_DOCUMENT = "spejdb_document"
-_ID = re.compile(r"([0-9]{1,9})(?:([-.])([0-9]{1,9}))?")
-_KEY = re.compile(rf"#\s*(newdoc|newpar|sent_id|{_DOCUMENT})(?:\s+id)?\s*(?:=(.*))?")
-_ONE_LINE = str.maketrans("\t\n\r", "   ")
+_NAME_MARK = re.compile(r"(?:^|\|)(?:NER?|ner)=([^|]+)")
+_EXPRESSION = re.compile(r"([0-9]+)(?::([^;]+))?")
 
-_Block = Sequence[tuple[int, str]]
+Block = Sequence[tuple[int, str]]
 
 
 def read_conllu(source: Source, name: str) -> Items:
-    document, paragraph = None, 0
+    document, paragraph, columns, exported = None, 0, COLUMNS, False
     keys: dict[str, str] = {}
-    comments: list[str] = []
-    for block in _blocks(source):
-        rows = []
-        for number, line in block:
-            if not line.startswith("#"):
-                rows.append((number, line))
-            elif found := _KEY.fullmatch(line):
-                keys[found[1]] = (found[2] or "").strip()
-            else:
-                comments.append(line)
+    heading: list[str] = []
+    for block in blocks(source):
+        rows = [(number, line.strip(" \t")) for number, line in block if line[0] != "#"]
+        comments = [line for _, line in block if line[0] == "#"]
+        heading += comments
+        keys |= {m[1]: (m[2] or "").strip() for m in map(KEY.fullmatch, comments) if m}
+        if "global.columns" in keys:
+            columns = _declared(keys.pop("global.columns"), source, block[0][0])
         if document is None or "newdoc" in keys:
             given = keys.pop("newdoc", None)
             document, paragraph = Document(f"{name}#{given}" if given else name, ()), 0
-            if _DOCUMENT in keys:
-                unpack_document(keys.pop(_DOCUMENT), document, source, block[0][0])
+            if exported := DOCUMENT_KEY in keys:
+                unpack_document(keys.pop(DOCUMENT_KEY), document, source, block[0][0])
+            if columns != COLUMNS:
+                document.markup = {"columns": list(columns)}
             yield document
         if not rows:
             continue
-        segments, markup = _sentence(rows, source)
-        if comments:
-            markup["comments"] = comments
-        if keys.get("newpar"):
-            markup["paragraph"] = {"type": "p", "id": keys["newpar"]}
         paragraph += "newpar" in keys or not paragraph
-        yield Sentence(
-            segments, Origin(paragraph, own_id(keys.get("sent_id")), markup=markup or None)
-        )
-        keys, comments = {}, []
+        origin = Origin(paragraph, own_id(keys.get("sent_id")))
+        if keys.get("newpar"):
+            leave_markup(origin, "paragraph", {"type": "p", "id": keys["newpar"]})
+        if not exported:
+            leave_markup(origin, "heading", heading)
+        elif comments := [line for line in heading if not KEY.fullmatch(line)]:
+            leave_markup(origin, "comments", comments)
+        sentence = _sentence(rows, columns, origin, source)
+        if packed := keys.get(SPANS_KEY):
+            origin.spans = ()
+            unpack_origin(packed, origin, len(sentence.segments), source, block[0][0])
+        yield sentence
+        keys, heading = {}, []
     if document is None:
         yield Document(name, ())
+    elif heading and not exported:
+        source.omitted["comments after the last sentence"] += len(heading)
 
 
-def _blocks(source: Source) -> Iterator[_Block]:
+def blocks(source: Source) -> Iterator[Block]:
+    """Yield the runs of lines between blank ones, each line with its number."""
     block: list[tuple[int, str]] = []
     size = 0
     for number, line in enumerate(source.lines(), 1):
-        if content := line.strip(" \t\n"):
-            block.append((number, unicodedata.normalize("NFC", content)))
-            size += len(content)
+        if not line.isspace():
+            block.append((number, unicodedata.normalize("NFC", line.rstrip("\n").lstrip(" "))))
+            size += len(line)
             if size > MAX_UNIT_LENGTH:
                 raise source.over_limit("a sentence", MAX_UNIT_LENGTH, "characters", number)
         elif block:
@@ -77,95 +85,70 @@ def _blocks(source: Source) -> Iterator[_Block]:
         yield block
 
 
-def _sentence(rows: _Block, source: Source) -> tuple[list[Segment], dict[str, object]]:
-    segments: list[Segment] = []
-    words: list[list[str]] = []
+def _declared(names: str, source: Source, line: int) -> tuple[str, ...]:
+    columns = tuple(names.lower().split())
+    if columns[:1] != ("id",) or "form" not in columns or len(set(columns)) < len(columns):
+        raise source.error("global.columns must start with ID, have FORM and repeat nothing", line)
+    return columns
+
+
+def _sentence(rows: Block, names: Sequence[str], origin: Origin, source: Source) -> Sentence:
+    table: list[list[str]] = []
+    places: list[tuple[bool, int]] = []
     other_rows: list[list[object]] = []
     space, joined_until, space_after_joined = True, 0, True
+    misc = names.index("misc") if "misc" in names else 0
     for number, row in rows:
-        cells = [cell.strip(" ") for cell in row.split("\t")]
-        if len(cells) != _WIDTH:
-            cause = f"expected {_WIDTH} columns with tabs between them, found {len(cells)}"
+        cells = [cell.strip(" ") or BLANK for cell in row.split("\t")]
+        if len(cells) != len(names):
+            cause = f"expected {len(names)} columns with tabs between them, found {len(cells)}"
             raise source.error(cause, number)
-        found, space_after = _ID.fullmatch(cells[0]), _NO_SPACE not in cells[9].split("|")
-        if found and found[2]:
-            other_rows.append([len(segments), row])
+        space_after = NO_SPACE not in cells[misc].split("|")
+        if cells[0] != str(len(table) + 1):
+            found = ID.fullmatch(cells[0])
+            if not (found and found[2]):
+                cause = f"expected word {len(table) + 1} or a blank line, found {cells[0]!r}"
+                raise source.error(cause, number)
+            other_rows.append([len(table), row])
             if found[2] == "-":
                 joined_until, space_after_joined = int(found[3]), space_after
             continue
-        if cells[0] != str(len(segments) + 1):
-            cause = f"expected word {len(segments) + 1} or a blank line, found {cells[0]!r}"
-            raise source.error(cause, number)
-        _, orth, base, _, tag = cells[:5]
-        interpretation = Interpretation(orth if base == "_" else base, tag)
-        listed = [] if tag == "_" else [Listed(interpretation, chosen=True, line=number)]
-        segments.append(make_segment(source, number, orth, space, listed))
-        source.check_length(segments, number)
-        words.append(cells)
+        table.append(cells)
+        places.append((space, number))
         space = space_after
-        if len(segments) <= joined_until:
-            space = len(segments) == joined_until and space_after_joined and space_after
-    if not segments:
+        if len(table) <= joined_until:
+            space = len(table) == joined_until and space_after_joined and space_after
+    if not table:
         raise source.error("a sentence has no words", rows[0][0])
-    columns = {name: [cells[index] for cells in words] for name, index in COLUMNS.items()}
-    columns = {name: cells for name, cells in columns.items() if set(cells) != {"_"}}
-    kept = {"columns": columns, "rows": other_rows}
-    return segments, {key: value for key, value in kept.items() if value}
+    columns = dict(zip(names, map(list, zip(*table, strict=True)), strict=True))
+    del columns["id"]
+    own = [columns.pop(name, [BLANK] * len(table)) for name in ("lemma", "xpos", "upos", "feats")]
+    words = list(map(Word, columns.pop("form"), *zip(*places, strict=True), *own))
+    add_columns(origin, {name: cells for name, cells in columns.items() if is_filled(cells)})
+    add_spans(origin, _spans(columns))
+    if other_rows:
+        leave_markup(origin, "rows", other_rows)
+    return sentence_of(words, origin, source)
 
 
-def write_conllu(documents: Iterable[Document], tagset: Tagset) -> Iterator[str]:
-    numbers = count(1)
-    for document in documents:
-        opening = f"# newdoc id = {document.name.translate(_ONE_LINE)}\n"
-        if packed := pack_document(Document(document.name, (), document.metadata)):
-            opening += f"# {_DOCUMENT} = {packed}\n"
-        paragraph = None
-        for sentence in document.sentences:
-            if sentence.origin.paragraph != paragraph:
-                paragraph = sentence.origin.paragraph
-                given = (sentence.origin.markup or {}).get("paragraph", {}).get("id")
-                opening += (
-                    f"# newpar id = {given.translate(_ONE_LINE)}\n" if given else "# newpar\n"
-                )
-            yield opening + "".join(f"{line}\n" for line in _lines(sentence, next(numbers))) + "\n"
-            opening = ""
-        if opening:
-            yield f"{opening}\n"
+def _spans(columns: dict[str, list[str]]) -> Iterator[Span]:
+    for name, cells in columns.items():
+        if name == "misc" and _NAME_MARK.search("|".join(cells)):
+            marks = [found[1] if (found := _NAME_MARK.search(each)) else "O" for each in cells]
+            yield from iob_spans(NAME_LAYER, marks)
+        elif name.endswith(":mwe"):
+            yield from _expressions(cells)
+        elif name not in COLUMNS:
+            last = name.rpartition(":")[2]
+            yield from iob_spans(NAME_LAYER if last in ("ne", "ner") else last, cells)
 
 
-def _lines(sentence: Sentence, number: int) -> Iterator[str]:
-    markup, segments = sentence.origin.markup or {}, sentence.segments
-    comments = [f"# sent_id = {sentence.origin.id or f'{GENERATED}{number}'}"]
-    comments += markup.get("comments", ())
-    if not any(re.match(r"#\s*text\s*=", comment) for comment in comments):
-        comments.append(f"# text = {sentence.text()}")
-    yield from (comment.translate(_ONE_LINE) for comment in comments)
-    columns = {
-        COLUMNS[name]: cells
-        for name, cells in markup.get("columns", {}).items()
-        if name in COLUMNS and len(cells) == len(segments)
-    }
-    other_rows, joined_until = defaultdict(list), 0
-    for position, row in markup.get("rows", ()):
-        other_rows[position].append(row)
-    for position, token in enumerate(sentence.tokens[: len(segments)]):
-        for row in other_rows[position]:
-            yield row
-            if (found := _ID.match(row)) and found[2] == "-":
-                joined_until = int(found[3])
-        cells = [str(position + 1), token.orth, *"_" * (_WIDTH - 2)]
-        for index, column in columns.items():
-            cells[index] = column[position]
-        if choice := token.disambiguated:
-            cells[2], cells[4] = choice[0]
-        misc = [
-            each for each in cells[9].split("|") if each != "_" and not each.startswith(_AMBIGUITY)
-        ]
-        if len(choice) > 1:
-            misc.append(f"{_AMBIGUITY}{len(choice)}")
-        glued = joined_until <= position < len(segments) - 1 and not segments[position + 1].space
-        if glued and _NO_SPACE not in misc:
-            misc.append(_NO_SPACE)
-        cells[9] = "|".join(misc)
-        yield "\t".join([cell.translate(_ONE_LINE) or "_" for cell in cells])
-    yield from other_rows[len(segments)]
+def _expressions(cells: Sequence[str]) -> Iterator[Span]:
+    """Read PARSEME's column, where `1:VID` starts an expression and `1` continues it."""
+    positions, kinds = defaultdict(list), {}
+    for position, cell in enumerate(cells):
+        for number, kind in _EXPRESSION.findall(cell):
+            positions[number].append(position)
+            kinds[number] = kind or kinds.get(number, "")
+    for number, each in positions.items():
+        yield from Label("mwe", kinds[number]).over_all(each)

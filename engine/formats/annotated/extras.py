@@ -1,15 +1,14 @@
 """What XCES and TEI have no place for, carried as JSON in attributes that other tools ignore."""
 
 import json
-import re
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from typing import Any
 
-from lxml import etree
-
+from spejdb.engine.formats.annotated.spans import Label, add_spans
 from spejdb.engine.formats.decoding import is_storable
 from spejdb.engine.formats.source import Source
-from spejdb.engine.sentence import Alternative, Document, Interpretation, Origin
+from spejdb.engine.formats.xml_stream import is_attribute_name
+from spejdb.engine.sentence import Alternative, Document, Interpretation, Origin, Span
 from spejdb.engine.tagset import BUILT_IN_TAGSETS, Tagset
 
 _ATTRIBUTES = "attributes"
@@ -21,7 +20,7 @@ _DOCUMENT = {
     "name": str,
     "analyser": str,
     "metadata": _TEXTS,
-    "markup": {"root": _ATTRIBUTES, "list": _ATTRIBUTES},
+    "markup": {"root": _ATTRIBUTES, "list": _ATTRIBUTES, "columns": [str]},
 }
 _ORIGIN = {
     "text": str,
@@ -29,12 +28,15 @@ _ORIGIN = {
     "starts": [int],
     "ends": [int],
     "alternatives": [(int, int, str, [(str, str)])],
+    "spans": [(str, str, int, int, [(str, str)])],
     "markup": {
         "paragraph": _ATTRIBUTES,
         "sentence": _ATTRIBUTES,
         "word_ids": [{str, None}],
         "group_ids": [{str, None}],
+        "group_attributes": [_TEXTS],
         "comments": [str],
+        "heading": [str],
         "columns": {str: [str]},
         "rows": [(int, str)],
         "channels": {str: [int]},
@@ -42,7 +44,6 @@ _ORIGIN = {
         "properties": [(int, str, str)],
     },
 }
-_NAMESPACE = re.compile(r"\{(?!http://www.w3.org/2000/xmlns/)[\w:/.#-]+\}", re.ASCII)
 
 
 def built_in_name(tagset: Tagset) -> str | None:
@@ -65,13 +66,17 @@ def unpack_document(packed: str, document: Document, source: Source, line: int |
     document.markup = {**(document.markup or {}), **fields.get("markup", {})} or None
 
 
-def pack_origin(origin: Origin, written: Collection[str] = ()) -> str | None:
-    if origin.text is None and origin.markup is None:
+def pack_origin(
+    origin: Origin, written: Collection[str] = (), spans: Sequence[Span] = ()
+) -> str | None:
+    """Return JSON for an origin, with those of its spans that have no place of their own."""
+    if origin.text is None and origin.markup is None and not spans:
         return None
     markup = {key: value for key, value in (origin.markup or {}).items() if key not in written}
     offsets = {"offset": origin.offset, "starts": list(origin.starts), "ends": list(origin.ends)}
     alternatives = list(origin.alternatives)
-    return _pack({"text": origin.text, **offsets, "alternatives": alternatives, "markup": markup})
+    rest = {"alternatives": alternatives, "markup": markup, "spans": list(spans)}
+    return _pack({"text": origin.text, **offsets, **rest})
 
 
 def unpack_origin(
@@ -80,6 +85,15 @@ def unpack_origin(
     """Fill in the origin of a sentence of that many segments."""
     fields = _unpack(packed, _ORIGIN, source, line)
     origin.markup = {**(origin.markup or {}), **fields.get("markup", {})} or None
+    if spans := fields.get("spans"):
+        fitting = [
+            Label(layer, kind, dict(pairs)).over(start, end)
+            for layer, kind, start, end, pairs in spans
+        ]
+        fitting = [each for each in fitting if each.start < each.end <= length]
+        add_spans(origin, fitting)
+        if len(fitting) < len(spans):
+            source.omitted["spans that do not fit their sentence"] += len(spans) - len(fitting)
     # Offsets no longer hold once somebody has split or joined segments in the file.
     if len(fields.get("starts", ())) == len(fields.get("ends", ())) == length:
         origin.text, origin.offset = fields.get("text"), fields.get("offset", 0)
@@ -111,7 +125,7 @@ def _fits(value: Any, shape: Any) -> bool:
     if shape is int:
         return type(value) is int and 0 <= value <= _LARGEST
     if shape == _ATTRIBUTES:
-        return _fits(value, _TEXTS) and all(map(_is_attribute_name, value))
+        return _fits(value, _TEXTS) and all(map(is_attribute_name, value))
     if isinstance(shape, set):
         return any(_fits(value, each) for each in shape)
     if isinstance(shape, dict):
@@ -126,11 +140,3 @@ def _fits(value: Any, shape: Any) -> bool:
     if isinstance(shape, list):
         return isinstance(value, list) and all(_fits(item, shape[0]) for item in value)
     return value is None
-
-
-def _is_attribute_name(name: str) -> bool:
-    try:
-        etree.QName(name)
-    except ValueError:
-        return False
-    return name != "xmlns" and (name[0] != "{" or bool(_NAMESPACE.match(name)))

@@ -1,35 +1,30 @@
-"""Reads the TEI of the National Corpus of Polish: morphosyntax, syntactic words and groups."""
+"""Reads the TEI of the National Corpus of Polish: morphosyntax and the layers on it."""
 
 import re
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import pairwise
 
-from spejdb.engine.errors import InputError
 from spejdb.engine.formats.annotated.annotation import (
     GENERATED,
     MARK_NAMES,
     Draft,
     Listed,
     TreeBuilder,
-    check_depth,
     has_history,
+    in_tagset,
     leave_markup,
     make_segment,
     replay,
 )
 from spejdb.engine.formats.annotated.extras import unpack_document, unpack_origin
-from spejdb.engine.formats.annotated.nkjp_writer import (
-    GROUPS,
-    OWN_NAMESPACE,
-    SEGMENTATION,
-    TEXT,
-    WORDS,
-)
-from spejdb.engine.formats.header import header_metadata
-from spejdb.engine.formats.inputs import HEADER, Input, plain_name
+from spejdb.engine.formats.annotated.nkjp_layers import LayerFile, Placement, fragment, speakers
+from spejdb.engine.formats.annotated.nkjp_segmentation import is_rejected
+from spejdb.engine.formats.annotated.nkjp_writer import OWN_NAMESPACE
+from spejdb.engine.formats.annotated.spans import NAME_LAYER, add_spans
+from spejdb.engine.formats.files import SEGMENTATION, plain_name
 from spejdb.engine.formats.source import Items, Source
+from spejdb.engine.formats.tei.header import header_metadata
+from spejdb.engine.formats.tei.walk import speaker_label
 from spejdb.engine.formats.xml_stream import XML, Element, discard, local_name, text_of, xml_events
 from spejdb.engine.sentence import Document, Interpretation, Origin, Segment, Sentence
 
@@ -40,6 +35,9 @@ _MARKS = {f"{_OWN}{name}": name for name in MARK_NAMES}
 _RULE = re.compile(r'\s*rule="(.*)"\s*', re.DOTALL)
 _ENTITIES = {"&lt;": "<", "&gt;": ">", "&quot;": '"', "&apos;": "'", "&amp;": "&"}
 _STRUCTURE = ("TEI", "teiHeader", "text", "p", "ab", "u", "s")
+
+_MORPH_FEATURES = frozenset(("orth", "nps", "interps", "disamb", "gold", "base", "ctag", "msd"))
+_GROUP_FEATURES = ("orth", "type", "synh", "semh")
 
 _Features = dict[str, Element]
 
@@ -55,41 +53,18 @@ class _Content:
     source_ids: list[str | None] = field(default_factory=list)
     histories: list[tuple[int, list[Listed]]] = field(default_factory=list)
     targets: dict[Draft, list[str]] = field(default_factory=dict)
+    layers: dict[Draft, str] = field(default_factory=dict)
+    """Of the drafts that are neither words nor groups."""
 
 
-class _Layer:
-    """A file of words or groups, read in step with the morphosyntax. It may skip sentences."""
-
-    def __init__(self, source: Source) -> None:
-        self.source = source
-        self._sentences = self._read()
-        self.waiting = next(self._sentences, None)
-
-    def add_to(self, content: _Content) -> None:
-        while (element := self.waiting) is not None:
-            links = [_fragment(ptr.get("target")) for ptr in element.iter("{*}ptr")]
-            if content.names.isdisjoint([_fragment(element.get("corresp")), *links]):
-                return
-            _gather(element, content, self.source)
-            self.waiting = next(self._sentences, None)
-
-    def _read(self) -> Iterator[Element]:
-        for event, element in xml_events(self.source, ("p", "s"), comments=True):
-            if event == "end":
-                if local_name(element) == "s" and element.find("{*}seg") is not None:
-                    yield element
-                discard(element)
-
-
-def read_nkjp(source: Source, input: Input) -> Items:
-    paths = [input.companion(name) for name in (WORDS, GROUPS)]
-    layers = [_Layer(source.beside(path)) for path in paths if path]
+def read_nkjp(source: Source, name: str) -> Items:
+    layers, utterances = _layer_files(source), speakers(source)
     document, announced = None, False
     paragraph, paragraphs = None, 0
     for event, element in xml_events(source, _STRUCTURE, comments=True):
         tag, starts = local_name(element), event == "start"
         if tag == "TEI" and starts:
-            document, announced, paragraphs = _document(element, input, source), False, 0
+            document, announced, paragraphs = _document(element, name, source), False, 0
         elif document and not announced:
             if tag == "teiHeader" and not starts:
                 if not _is_packed(element.getparent()):
@@ -98,12 +73,16 @@ def read_nkjp(source: Source, input: Input) -> Items:
                 announced = True
                 yield document
         elif document and not starts:
-            if tag == "s" and (sentence := _sentence(element, layers, source, document.omitted)):
+            if tag == "s" and (sentence := _sentence(element, layers, source)):
                 if (parent := element.getparent()) is not paragraph and parent is not None:
                     paragraph, paragraphs = parent, paragraphs + 1
                     if identifier := _source_id(parent):
                         leave_markup(sentence.origin, "paragraph", {"type": "p", "id": identifier})
                 sentence.origin.paragraph = paragraphs
+                if parent is not None:
+                    speech = utterances.get(fragment(parent.get("corresp")), parent)
+                    if speech.get("who") and (label := speaker_label(speech, {})):
+                        add_spans(sentence.origin, [label.over(0, len(sentence.segments))])
                 yield sentence
             elif tag != "s" and (seg := element.find("{*}seg")) is not None:
                 raise source.error("a <seg> must stand in a sentence, <s>", seg.sourceline)
@@ -111,28 +90,32 @@ def read_nkjp(source: Source, input: Input) -> Items:
     if document is None:
         raise source.error("has no <TEI> element")
     for layer in layers:
-        if layer.waiting is not None:
-            cause = f"this sentence is not in {source.path.name}, or not in this order"
-            raise layer.source.error(cause, layer.waiting.sourceline)
+        layer.finish(source)
+
+
+def _layer_files(source: Source) -> list[LayerFile]:
+    """Open the layers, each after those that it may point at."""
+    found = {plain_name(path): path for path in source.companions}
+    names = ["ann_words.xml", "ann_groups.xml", "ann_named.xml", *sorted(found)]
+    return [
+        LayerFile(source.beside(found[name]))
+        for name in dict.fromkeys(names)
+        if name in found and name.startswith("ann_") and name != SEGMENTATION
+    ]
 
 
 def _is_packed(element: Element | None) -> bool:
     return element is not None and f"{_OWN}document" in element.attrib
 
 
-def _document(element: Element, input: Input, source: Source) -> Document:
-    document = Document(input.name, ())
+def _document(element: Element, name: str, source: Source) -> Document:
+    document = Document(name, ())
     if packed := element.get(f"{_OWN}document"):
         unpack_document(packed, document, source, element.sourceline)
-    for path in input.companions:
-        if plain_name(path) not in (HEADER, TEXT, SEGMENTATION, WORDS, GROUPS):
-            document.omitted[f"{plain_name(path)} files"] += 1
     return document
 
 
-def _sentence(
-    element: Element, layers: Sequence[_Layer], source: Source, omitted: Counter[str]
-) -> Sentence | None:
+def _sentence(element: Element, layers: Sequence[LayerFile], source: Source) -> Sentence | None:
     content = _Content(set())
     _gather(element, content, source)
     if not content.segments:
@@ -143,7 +126,8 @@ def _sentence(
         return None
     source.check_length(content.segments, element.sourceline)
     for layer in layers:
-        layer.add_to(content)
+        for each in layer.about(content.names):
+            _gather(each, content, layer.source, None if layer.is_tree else layer.name)
     ids = content.source_ids if any(content.source_ids) else ()
     sentence = Sentence(content.segments, Origin(1, _source_id(element), ids))
     if packed := element.get(f"{_OWN}origin"):
@@ -151,23 +135,33 @@ def _sentence(
     for position, listed in content.histories:
         replay(sentence, sentence.tokens[position], listed, source)
     if content.targets:
-        drafts = _Spans(content).placed(omitted)
+        drafts, spans = Placement(content.ids, content.targets).divide(content.layers, source)
+        add_spans(sentence.origin, spans)
         TreeBuilder(sentence, content.ids, source).build(drafts)
     return sentence
 
 
-def _gather(sentence: Element, content: _Content, source: Source) -> None:
+def _gather(sentence: Element, content: _Content, source: Source, layer: str | None = None) -> None:
+    """Add a sentence's `<seg>` elements. Those of a named layer are all spans."""
     content.names.add(sentence.get(_ID, "#"))
     for seg in sentence.iter("{*}seg"):
         fs = next(seg.iterchildren("{*}fs"), None)
-        if fs is None:
+        if fs is None and not layer and len(seg):
             raise source.error("a <seg> needs a feature structure, <fs>", seg.sourceline)
-        features, identifier = _features(fs), seg.get(_ID)
-        content.names.add(identifier or "#")
-        if fs.get("type") != "morph":
-            _draft(seg, fs.get("type") == "group", features, content, source)
+        if fs is None or is_rejected(seg):
+            source.omitted["segments that are rejected or have no features"] += 1
             continue
-        listed = _listed(features, source)
+        features, identifier, kind = _features(fs), seg.get(_ID), fs.get("type", "")
+        content.names.add(identifier or "#")
+        if layer or kind != "morph":
+            _draft(
+                seg, kind, layer or (kind if kind == "named" else None), features, content, source
+            )
+            continue
+        if not _MORPH_FEATURES.issuperset(features):
+            unread = features.keys() - _MORPH_FEATURES
+            source.omitted.update(f"{name} features of segments" for name in unread)
+        listed = in_tagset(_listed(features, source), source)
         gold = [each[0] for each, _ in _lexes(features.get("gold"), source)]
         space = _value(features.get("nps")) not in ("true", "1")
         orth = _value(features.get("orth"))
@@ -181,70 +175,47 @@ def _gather(sentence: Element, content: _Content, source: Source) -> None:
 
 
 def _draft(
-    seg: Element, is_group: bool, features: _Features, content: _Content, source: Source
+    seg: Element,
+    kind: str,
+    layer: str | None,
+    features: _Features,
+    content: _Content,
+    source: Source,
 ) -> None:
     draft = Draft(0, 0, _title(seg), seg.get(_ID), _source_id(seg), source.place(seg.sourceline))
     pointers = [
-        (ptr.get("type"), _fragment(ptr.get("target"))) for ptr in seg.iterchildren("{*}ptr")
+        (ptr.get("type"), fragment(ptr.get("target"))) for ptr in seg.iterchildren("{*}ptr")
     ]
     content.targets[draft] = [target for _, target in pointers]
-    if not is_group:
+    if layer is None and kind != "group":
         draft.listed = _listed(features, source)
+        return
+    draft.type = _value(features.get("type"))
+    draft.attributes = dict(_attributes(features, ("orth", "type") if layer else _GROUP_FEATURES))
+    if layer:
+        content.layers[draft] = NAME_LAYER if layer == "named" else layer
+        content.targets[draft] = content.targets[draft] or [fragment(seg.get("corresp"))]
+        draft.type = ".".join(
+            filter(None, [draft.type or kind, draft.attributes.pop("subtype", "")])
+        )
         return
     # Of the several heads of a coordination, the first is taken.
     heads = dict(reversed(pointers))
     heads |= {
-        role: _fragment(features[role].get("fVal")) for role in ("synh", "semh") if role in features
+        role: fragment(features[role].get("fVal")) for role in ("synh", "semh") if role in features
     }
-    either = heads.get("head") or heads.get("synh") or heads.get("semh")
-    draft.type = _value(features.get("type"))
+    either = heads.get("head") or heads.get("synh") or heads.get("semh") or None
     draft.synh, draft.semh = heads.get("synh") or either, heads.get("semh") or either
     single = seg.get(f"{_OWN}single_head")
     draft.single_head = draft.synh == draft.semh if single is None else single == "1"
 
 
-class _Spans:
-    """Works out the span of each word and group from its parts."""
-
-    def __init__(self, content: _Content) -> None:
-        self._targets = content.targets
-        self._positions = {identifier: n for n, identifier in enumerate(content.ids)}
-        self._drafts = {draft.id: draft for draft in content.targets}
-        self._fits: dict[Draft, bool] = {}
-        self._claimed: set[str] = set()
-
-    def placed(self, omitted: Counter[str]) -> list[Draft]:
-        """Return the drafts that form a tree."""
-        for draft in self._targets:
-            if not self._place(draft, 0):
-                omitted["words and groups that are discontinuous, overlap or have no head"] += 1
-        return [draft for draft, fits in self._fits.items() if fits]
-
-    def _place(self, draft: Draft, depth: int) -> bool:
-        if draft in self._fits:
-            return self._fits[draft]
-        check_depth(draft, depth)
-        targets, spans, parts = self._targets[draft], [], []
-        for target in targets:
-            if target in self._positions:
-                spans.append((self._positions[target], self._positions[target] + 1))
-            elif target not in self._drafts:
-                raise InputError(f"the part {target!r} is not in this sentence", draft.place)
-            elif self._place(part := self._drafts[target], depth + 1):
-                spans.append((part.start, part.end))
-                parts.append(part)
-        spans.sort()
-        fits = (
-            0 < len(spans) == len(targets)
-            and all(one[1] == other[0] for one, other in pairwise(spans))
-            and self._claimed.isdisjoint(targets)
-            and (draft.type is None or draft.synh is not None)
-        )
-        if fits:
-            draft.start, draft.end, draft.parts = spans[0][0], spans[-1][1], parts
-            self._claimed.update(targets)
-        self._fits[draft] = fits
-        return fits
+def _attributes(features: _Features, known: Sequence[str]) -> Iterator[tuple[str, str]]:
+    """Yield the other features, with those inside them, such as a name's `derivType`."""
+    for name, outer in features.items():
+        for feature in outer.iter("{*}f") if name not in known else ():
+            if feature.find("{*}fs") is None:
+                yield feature.get("name", ""), fragment(feature.get("fVal")) or _value(feature)
 
 
 def _listed(features: _Features, source: Source) -> list[Listed]:
@@ -254,7 +225,7 @@ def _listed(features: _Features, source: Source) -> list[Listed]:
     listed = [each for each, _ in found]
     reports = features["disamb"].iter("{*}fs") if "disamb" in features else ()
     for report in map(_features, reports):
-        choice = _fragment(report["choice"].get("fVal")) if "choice" in report else None
+        choice = fragment(report["choice"].get("fVal")) if "choice" in report else None
         written = _value(report.get("interpretation"))
         matching = [n for n, (_, identifier) in enumerate(found) if choice and identifier == choice]
         matching = matching or [n for n, each in enumerate(listed) if ":".join(each[0]) == written]
@@ -290,7 +261,7 @@ def _forms(lex: _Features, line: int | None, source: Source) -> Iterator[tuple[L
 
 
 def _features(fs: Element) -> _Features:
-    return {feature.get("name", ""): feature for feature in fs}
+    return {feature.get("name", ""): feature for feature in fs.iterchildren("{*}f")}
 
 
 def _value(feature: Element | None) -> str:
@@ -311,7 +282,3 @@ def _title(seg: Element) -> str | None:
 def _source_id(element: Element) -> str | None:
     identifier = element.get(_ID)
     return element.get("n") if identifier and identifier.startswith(GENERATED) else identifier
-
-
-def _fragment(link: str | None) -> str:
-    return (link or "").rpartition("#")[2]

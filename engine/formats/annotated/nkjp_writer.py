@@ -7,6 +7,7 @@ from pathlib import Path
 
 from spejdb.engine.formats.annotated.annotation import (
     GENERATED,
+    group_attributes,
     histories,
     identifiers,
     marks_of,
@@ -14,14 +15,23 @@ from spejdb.engine.formats.annotated.annotation import (
     title_of,
 )
 from spejdb.engine.formats.annotated.extras import built_in_name, pack_document, pack_origin
-from spejdb.engine.formats.inputs import HEADER, MORPHOSYNTAX
+from spejdb.engine.formats.annotated.spans import NAME_LAYER
+from spejdb.engine.formats.files import HEADER, MORPHOSYNTAX, SEGMENTATION, TEXT
 from spejdb.engine.formats.xml_stream import DECLARATION, attributes, escape
-from spejdb.engine.sentence import Document, Group, Interpretation, Node, Sentence, Token
+from spejdb.engine.sentence import (
+    GROUP_LAYER,
+    Document,
+    Group,
+    Interpretation,
+    Node,
+    Sentence,
+    Span,
+    Token,
+)
 from spejdb.engine.tagset import Tagset
 
 OWN_NAMESPACE = "urn:spejdb"
-TEXT, SEGMENTATION = "text.xml", "ann_segmentation.xml"
-WORDS, GROUPS = "ann_words.xml", "ann_groups.xml"
+WORDS, GROUPS, NAMED = "ann_words.xml", "ann_groups.xml", "ann_named.xml"
 
 _TEI = 'xmlns="http://www.tei-c.org/ns/1.0"'
 _TEXT_START, _TEXT_END = "<text>\n<body>\n", "</body>\n</text>\n</TEI>\n"
@@ -32,7 +42,9 @@ _LAYERS = {
     MORPHOSYNTAX: ("", SEGMENTATION),
     WORDS: ("words_", MORPHOSYNTAX),
     GROUPS: ("groups_", WORDS),
+    NAMED: ("named_", MORPHOSYNTAX),
 }
+_OWN_FEATURES = ("", "orth", "type", "subtype", "synh", "semh")
 
 
 def write_tei(documents: Iterable[Document], tagset: Tagset) -> Iterator[str]:
@@ -45,7 +57,7 @@ def write_tei(documents: Iterable[Document], tagset: Tagset) -> Iterator[str]:
             yield "<p>\n"
             for sentence in sentences:
                 layers = _Layers(sentence, next(numbers), apart=False)
-                segs = layers.segments() + layers.words() + layers.groups()
+                segs = layers.segments() + layers.words() + layers.groups() + layers.names()
                 yield f"<s{layers.attributes()}>\n{segs}</s>\n"
             yield "</p>\n"
         yield _TEXT_END
@@ -88,6 +100,7 @@ def _layer_pieces(document: Document, tagset: Tagset) -> Iterator[tuple[str, str
             yield MORPHOSYNTAX, f"<s{layers.attributes()}>\n{layers.segments()}</s>\n"
             yield WORDS, f"<s{_linked(WORDS, layers.id)}>\n{layers.words()}</s>\n"
             yield GROUPS, f"<s{_linked(GROUPS, layers.id)}>\n{layers.groups()}</s>\n"
+            yield NAMED, f"<s{_linked(NAMED, layers.id)}>\n{layers.names()}</s>\n"
         for name in _LAYERS:
             yield name, "</p>\n"
     for name in _LAYERS:
@@ -107,7 +120,11 @@ class _Layers:
 
     def attributes(self) -> str:
         origin = self._sentence.origin
-        packed = pack_origin(origin, ("word_ids", "group_ids"))
+        packed = pack_origin(
+            origin,
+            ("word_ids", "group_ids", "group_attributes"),
+            [each for each in origin.spans if not _has_layer(each)],
+        )
         return self._id(self.id) + attributes({"n": origin.id}) + _own(origin=packed)
 
     def segments(self) -> str:
@@ -135,7 +152,7 @@ class _Layers:
         )
 
     def groups(self) -> str:
-        out = []
+        out, given = [], group_attributes(self._sentence)
         for group in sorted(self._sentence.groups, key=lambda each: (each.end, -each.start)):
             orth = self._sentence.text(group.start, group.end)
             differs = group.single_head != (group.synh is group.semh)
@@ -143,6 +160,7 @@ class _Layers:
                 self._start(group, f"{group.single_head:d}" if differs else None),
                 f'<fs type="group">\n{_string("orth", orth)}\n',
                 f"{_symbol('type', group.type)}\n",
+                _features(given.get(group, {})),
                 f'<f name="synh" fVal="{self._target(group.synh)}"/>\n',
                 f'<f name="semh" fVal="{self._target(group.semh)}"/>\n</fs>\n',
             ]
@@ -155,6 +173,33 @@ class _Layers:
                 )
                 out.append(f'<ptr type="{role}" target="{self._target(part)}"/>\n')
             out.append("</seg>\n")
+        return "".join(out) + self._spans(GROUP_LAYER, "group")
+
+    def names(self) -> str:
+        return self._spans(NAME_LAYER, "named")
+
+    def _spans(self, layer: str, kind: str) -> str:
+        out = []
+        for number, span in enumerate(self._sentence.origin.spans, 1):
+            if span.layer != layer or not _has_layer(span):
+                continue
+            values = dict(span.attributes)
+            ids = {"xml:id": f"{self.id}.s{number}", "n": values.pop("id", None)}
+            main, _, subtype = span.type.partition(".")
+            is_divided = layer == NAME_LAYER and main and subtype
+            out += [
+                f'<seg{attributes(ids)}>\n<fs type="{kind}">\n',
+                _string("orth", self._sentence.text(span.start, span.end)),
+                _symbol("type", main) + _symbol("subtype", subtype)
+                if is_divided
+                else _symbol("type", span.type),
+                f"\n{_features(values)}</fs>\n",
+                *(
+                    f'<ptr target="{self._target(each)}"/>\n'
+                    for each in self._sentence.tokens[span.start : span.end]
+                ),
+                "</seg>\n",
+            ]
         return "".join(out)
 
     def _id(self, identifier: str) -> str:
@@ -187,6 +232,20 @@ class _Layers:
         lexes = "".join([_lex(list(forms)) for _, forms in lexemes])
         disamb = f'<f name="disamb">{"".join(choices)}</f>\n' if choices else ""
         return f'<f name="interps">\n{lexes}</f>\n{disamb}'
+
+
+def _has_layer(span: Span) -> bool:
+    """Say whether NKJP has a place for a span. The others go into the sentence's JSON."""
+    plain = all(key not in _OWN_FEATURES for key, _ in span.attributes)
+    return span.layer in (GROUP_LAYER, NAME_LAYER) and bool(span.type) and plain
+
+
+def _features(values: Mapping[str, str]) -> str:
+    return "".join(
+        f"{_string(escape(key), value)}\n"
+        for key, value in values.items()
+        if key not in _OWN_FEATURES
+    )
 
 
 def _lex(forms: Sequence[tuple[Interpretation, str]]) -> str:

@@ -130,7 +130,7 @@ class PlainTokens:
 
     def _lex(self, text: str) -> tuple[Interpretation, bool] | None:
         found = _ONE_LEX.fullmatch(text)
-        if not found or self._source.tag_fault(found[3]):
+        if not found or self._source.spellings(found[3]) != (found[3],):
             return None
         lex = self._lexes[text] = Interpretation(found[2], intern(found[3])), bool(found[1])
         self._cached += len(text)

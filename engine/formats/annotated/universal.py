@@ -28,6 +28,7 @@ _OWN_VALUES = {
     "voice": "Act Mid Pass",
 }
 _OWNERS = {value: name for name, values in _OWN_VALUES.items() for value in values.split()}
+_SPELT = ("AdpType", "NumForm", "NumType", "PronType", "PunctSide", "PunctType", "VerbForm")
 _UNFIT = re.compile(r"[\W_]+")
 _RESERVED = ("pos", "orth", "base", "tag", "upos", "feats", "type")
 
@@ -37,7 +38,7 @@ def universal_tag(upos: str, feats: str) -> str:
     """Turn `NOUN` and `Case=Nom|Number[psor]=Sing` into `NOUN:Nom:number-psor_Sing`."""
     found = {}
     for name, _, value in (each.partition("=") for each in feats.split("|")):
-        name, value = (_UNFIT.sub("-", each).strip("-") for each in (name.lower(), value))
+        name, value = _plain(name.lower()), _plain(value)
         if name and value:
             name += "-feature" * (name in _RESERVED)
             found[name] = value if _OWNERS.get(value) == name else f"{name}_{value}"
@@ -48,3 +49,19 @@ def feature_of(value: str) -> str | None:
     """Return the attribute of a value that `universal_tag` wrote."""
     name, joined, _ = value.partition("_")
     return name if joined and name and name not in _RESERVED else _OWNERS.get(value)
+
+
+def features_of(tag: str, former: str) -> str:
+    """Undo `universal_tag`, spelling the features as the word's former ones were spelt."""
+    names = [*_SPELT, *(each.partition("=")[0] for each in former.split("|"))]
+    spelt = {_plain(name.lower()): name for name in names}
+    found = []
+    for value in tag.split(":")[1:]:
+        if name := feature_of(value):
+            value = value.removeprefix(f"{name}_").replace("-", ",")
+            found.append(f"{spelt.get(name, name.capitalize())}={value}")
+    return "|".join(sorted(found, key=str.lower)) or "_"
+
+
+def _plain(text: str) -> str:
+    return _UNFIT.sub("-", text).strip("-")

@@ -1,18 +1,19 @@
 """Reads XCES as the IPI PAN Corpus and Spejd write it, and CCL, which is a dialect of it."""
 
-from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from lxml import etree
 
+from spejdb.engine.errors import LimitError
 from spejdb.engine.formats.annotated.annotation import (
     MARK_NAMES,
     Draft,
     Listed,
     TreeBuilder,
     has_history,
+    in_tagset,
     leave_markup,
     make_segment,
     own_id,
@@ -24,10 +25,15 @@ from spejdb.engine.formats.annotated.plain_tokens import RUN, PlainTokens
 from spejdb.engine.formats.annotated.xces_writer import DEFAULT_ROOT
 from spejdb.engine.formats.source import Items, Source
 from spejdb.engine.formats.xml_stream import Element, local_name, text_of, xml_events
-from spejdb.engine.sentence import Document, Interpretation, Origin, Segment, Sentence
+from spejdb.engine.sentence import MAX_DEPTH, Document, Interpretation, Origin, Segment, Sentence
 
 _CACHE_BYTES = 24_000_000
 _CONTAINERS = ("chunkList", "chunk", "sentence")
+_GROUP_KEYS = frozenset(("id", "rule", "type", "synh", "semh", "single_head"))
+_WORD_KEYS = frozenset(("id", "rule"))
+_LEX_KEYS = frozenset(("disamb", "disamb_sh", *MARK_NAMES))
+_LOOSE_TEXT = "pieces of text outside <tok>"
+_DEEPEST = 2 * MAX_DEPTH
 _TRUE = ("1", "true")
 
 
@@ -63,7 +69,7 @@ class _Reader:
         # Other tokens repeat too, and serialising one is far cheaper than walking it.
         self._cache: dict[bytes, _Parsed] = {}
         self._cached_bytes = 0
-        self._omitted: Counter[str] = Counter()
+        self._omitted = source.omitted
         self._space = True
         self._paragraph: Element | None = None
         self._paragraphs = 0
@@ -108,12 +114,15 @@ class _Reader:
             unpack_document(packed, document, self._source, element.sourceline)
         if document.markup and document.markup.get("root") == DEFAULT_ROOT:
             document.markup = {"list": inner} if inner else None
-        self._omitted, self._space, self._paragraphs = document.omitted, True, 0
+        self._space, self._paragraphs = True, 0
         return document
 
     def _sentence(self, chunk: Element, children: list[Element]) -> Iterator[Sentence]:
         content = _Content()
-        self._walk(children, content)
+        self._walk(children, content, 0)
+        if (text := chunk.text) and not text.isspace():
+            self._omitted[_LOOSE_TEXT] += 1
+            chunk.text = None
         marked = chunk.get("type") == "s" or local_name(chunk) == "sentence"
         if not content.segments:
             return
@@ -124,7 +133,7 @@ class _Reader:
         if content.drafts:
             TreeBuilder(sentence, content.ids, self._source).build(content.drafts)
         if content.channelled:
-            read_channels(sentence, content.channelled, self._source, self._omitted)
+            read_channels(sentence, content.channelled, self._source)
         yield sentence
 
     def _origin(self, chunk: Element, marked: bool, content: _Content) -> Origin:
@@ -152,12 +161,14 @@ class _Reader:
                 leave_markup(origin, "sentence", values)
         return origin
 
-    def _walk(self, children: Iterable[Element], content: _Content) -> list[Draft]:
+    def _walk(self, children: Iterable[Element], content: _Content, depth: int) -> list[Draft]:
         """Gather the segments, and return the topmost words and groups."""
         drafts = []
         segments, ids, cache = content.segments, content.ids, self._cache
         for child in children:
             name = local_name(child)
+            if (tail := child.tail) and not tail.isspace():
+                self._omitted[_LOOSE_TEXT] += 1
             if name == RUN and (run := self._plain.runs.pop(child.get("n", ""), None)):
                 if not self._space:
                     run.segments[0] = run.segments[0]._replace(space=False)
@@ -181,17 +192,20 @@ class _Reader:
                 self._space = True
             elif name == "ns":
                 self._space = False
+            elif depth > _DEEPEST:
+                cause = f"words and groups are nested more than {MAX_DEPTH} deep"
+                raise LimitError(cause, self._source.place(child.sourceline))
             elif name in ("syntok", "group"):
-                drafts += self._draft(child, content)
+                drafts += self._draft(child, content, depth + 1)
             elif name not in (*_CONTAINERS, "orth", "lex"):
                 self._omitted[f"<{name}> elements"] += 1
                 if next(child.iter("{*}tok", f"{{*}}{RUN}"), None) is not None:
-                    drafts += self._walk(child, content)
+                    drafts += self._walk(child, content, depth + 1)
         return drafts
 
-    def _draft(self, element: Element, content: _Content) -> list[Draft]:
+    def _draft(self, element: Element, content: _Content, depth: int) -> list[Draft]:
         start = len(content.segments)
-        parts = self._walk(element, content)
+        parts = self._walk(element, content, depth)
         end, get = len(content.segments), element.get
         if start == end:
             self._omitted["empty words and groups"] += 1
@@ -199,10 +213,18 @@ class _Reader:
         place = self._source.place(element.sourceline)
         draft = Draft(start, end, get("rule"), get("id"), own_id(get("id")), place, parts)
         if local_name(element) == "syntok":
-            draft.listed = [self._lex(lex) for lex in element.iterchildren("{*}lex")]
+            omitted = [f"{key} attributes of words" for key in set(element.keys()) - _WORD_KEYS]
+            draft.listed = [self._lex(lex, omitted) for lex in element.iterchildren("{*}lex")]
+            if omitted:
+                self._omitted.update(omitted)
         else:
+            if not _GROUP_KEYS.issuperset(element.keys()):
+                draft.attributes = {k: v for k, v in element.items() if k not in _GROUP_KEYS}
             draft.type = get("type", "")
-            draft.synh, draft.semh = get("synh") or get("semh"), get("semh") or get("synh")
+            draft.synh, draft.semh = (
+                get("synh") or get("semh") or None,
+                get("semh") or get("synh") or None,
+            )
             single = get("single_head")
             draft.single_head = draft.synh == draft.semh if single is None else single in _TRUE
         content.drafts.append(draft)
@@ -214,26 +236,31 @@ class _Reader:
         for child in element:
             name = "lex" if child.tag == "lex" else local_name(child)
             if name == "lex":
-                listed.append(self._lex(child))
+                listed.append(self._lex(child, omitted))
             elif name == "orth":
                 orth = text_of(child)
             elif name == "gold":
-                gold.append(self._lex(child).interpretation)
+                gold.append(self._lex(child, omitted).interpretation)
             elif name in ("ann", "prop"):
                 has_channels = True
             else:
                 omitted.append(f"<{name}> elements")
+        strays = self._source.strays
+        listed = in_tagset(listed, self._source)
         spaced = make_segment(self._source, element.sourceline, orth, True, listed, tuple(gold))
         glued = Segment(orth, spaced.interpretations, False, spaced.chosen, spaced.gold)
         history = listed if has_history(listed) else None
+        parsed = _Parsed(spaced, glued, history, omitted, has_channels)
+        if strays < self._source.strays:
+            return parsed  # Each occurrence of a stray tag is to be counted.
         self._cached_bytes += len(key)
         if self._cached_bytes > _CACHE_BYTES:
             self._cache.clear()
             self._cached_bytes = 0
-        parsed = self._cache[key] = _Parsed(spaced, glued, history, omitted, has_channels)
+        self._cache[key] = parsed
         return parsed
 
-    def _lex(self, element: Element) -> Listed:
+    def _lex(self, element: Element, omitted: list[str]) -> Listed:
         base = tag = None
         for child in element:
             name = child.tag
@@ -241,6 +268,8 @@ class _Reader:
                 base = text_of(child)
             elif name == "ctag" or local_name(child) == "ctag":
                 tag = text_of(child)
+            else:
+                omitted.append(f"<{local_name(child)}> elements")
         if base is None or not tag:
             raise self._source.error(
                 "an interpretation needs <base> and <ctag>", element.sourceline
@@ -249,6 +278,8 @@ class _Reader:
         if not (pairs := element.items()):
             return Listed(interpretation, line=element.sourceline)
         values = dict(pairs)
+        if not _LEX_KEYS.issuperset(values):
+            omitted += [f"{key} attributes of interpretations" for key in values.keys() - _LEX_KEYS]
         marks = {name: values[name] for name in MARK_NAMES if name in values}
         chosen, live = values.get("disamb") in _TRUE, values.get("disamb_sh") != "0"
         return Listed(interpretation, chosen, live, marks, element.sourceline)

@@ -7,6 +7,7 @@ from itertools import chain, count
 from spejdb.engine.formats.annotated.annotation import (
     MARK_NAMES,
     History,
+    group_attributes,
     histories,
     identifiers,
     marks_of,
@@ -14,8 +15,18 @@ from spejdb.engine.formats.annotated.annotation import (
     title_of,
 )
 from spejdb.engine.formats.annotated.extras import built_in_name, pack_document, pack_origin
-from spejdb.engine.formats.xml_stream import DECLARATION, XLINK, attributes, escape, is_plain
+from spejdb.engine.formats.annotated.spans import cross
+from spejdb.engine.formats.xml_stream import (
+    DECLARATION,
+    XLINK,
+    attributes,
+    escape,
+    is_attribute_name,
+    is_plain,
+)
+from spejdb.engine.rule import CORRECTION
 from spejdb.engine.sentence import (
+    GROUP_LAYER,
     Document,
     Group,
     Interpretation,
@@ -25,6 +36,7 @@ from spejdb.engine.sentence import (
     Origin,
     Segment,
     Sentence,
+    Span,
 )
 from spejdb.engine.tagset import Tagset
 
@@ -32,7 +44,8 @@ DEFAULT_ROOT = {"type": "lex", "version": "IPI-1.2"}
 
 WrittenSentences = Iterable[tuple[Origin, str]]
 
-_WRITTEN = ("paragraph", "sentence", "word_ids", "group_ids")
+_WRITTEN = ("paragraph", "sentence", "word_ids", "group_ids", "group_attributes")
+_TAKEN = ("type", "synh", "semh", "single_head")
 _END = "</chunk>\n"
 
 
@@ -86,8 +99,12 @@ def _opening(root: Mapping[str, str], tagset: Tagset) -> str:
 def sentence_xml(sentence: Sentence, number: int) -> str:
     """Write a sentence. Its number in the file keeps made-up identifiers unique."""
     origin, segments = sentence.origin, sentence.segments
+    if CORRECTION in sentence.matches:
+        pairs = zip(segments, sentence.tokens, strict=False)
+        segments = [segment._replace(chosen=token.chosen) for segment, token in pairs]
     values = {"type": "s", **(origin.markup or {}).get("sentence", {})}
-    values |= {"type": "s", "id": origin.id, "origin": pack_origin(origin, _WRITTEN)}
+    headless, packed = _placed(sentence) if origin.spans else ((), ())
+    values |= {"type": "s", "id": origin.id, "origin": pack_origin(origin, _WRITTEN, packed)}
     changes, ids = histories(sentence), identifiers(sentence, number)
     if origin.segment_ids or origin.markup:
         given = source_ids(sentence)
@@ -98,20 +115,14 @@ def sentence_xml(sentence: Sentence, number: int) -> str:
         f'<tok id="{ids[token]}">\n{_body(segment, changes.get(token.number, ()))}</tok>\n'
         for token, segment in zip(sentence.tokens, segments, strict=False)
     ]
+    elements = _elements(sentence, ids, changes)
+    if headless:
+        elements += [(each.start, each.end, _headless(each), "</group>\n") for each in headless]
+        elements.sort(key=lambda each: each[1] - each[0])
     # Parts come before the whole, so each wraps the XML that its span has so far.
-    words, groups = iter(sentence.words), iter(sentence.groups)
-    for effect in sentence.effects:
-        if type(effect) is MakeGroup:
-            toks[effect.start] = _group(next(groups), ids) + toks[effect.start]
-            toks[effect.end - 1] += "</group>\n"
-        elif type(effect) is MakeWord:
-            word = next(words)
-            made = Segment(word.orth, effect.interpretations, True, effect.chosen)
-            toks[effect.start] = (
-                f'<syntok id="{ids[word]}"{_attribute("rule", title_of(word.rule))}>\n'
-                f"{_body(made, changes.get(word.number, ()))}{toks[effect.start]}"
-            )
-            toks[effect.end - 1] += "</syntok>\n"
+    for start, end, opening, closing in elements:
+        toks[start] = opening + toks[start]
+        toks[end - 1] += closing
     body = [
         xml if each.space else f"<ns/>\n{xml}" for xml, each in zip(toks, segments, strict=True)
     ]
@@ -122,14 +133,61 @@ def base_and_tag(interpretation: Interpretation) -> str:
     return f"<base>{escape(interpretation.base)}</base><ctag>{escape(interpretation.tag)}</ctag>"
 
 
-def _group(group: Group, ids: Mapping[Node, str]) -> str:
-    single = ""
+def _elements(
+    sentence: Sentence, ids: Mapping[Node, str], changes: Mapping[int, History]
+) -> list[tuple[int, int, str, str]]:
+    """Return the span, the opening and the closing of each word and group, as they were made."""
+    elements = []
+    words, groups = iter(sentence.words), iter(sentence.groups)
+    given = group_attributes(sentence) if sentence.origin.markup else {}
+    for effect in sentence.effects:
+        if type(effect) is MakeGroup:
+            group = next(groups)
+            opening = _group(group, ids, given.get(group))
+            elements.append((effect.start, effect.end, opening, "</group>\n"))
+        elif type(effect) is MakeWord:
+            word = next(words)
+            made = Segment(word.orth, effect.interpretations, True, effect.chosen)
+            opening = (
+                f'<syntok id="{ids[word]}"{_attribute("rule", title_of(word.rule))}>\n'
+                f"{_body(made, changes.get(word.number, ()))}"
+            )
+            elements.append((effect.start, effect.end, opening, "</syntok>\n"))
+    return elements
+
+
+def _placed(sentence: Sentence) -> tuple[list[Span], list[Span]]:
+    """Divide the spans into those that can be a `<group>` in the tree, and the others."""
+    headless: list[Span] = []
+    others = []
+    nodes: list[Node] = [*sentence.words, *sentence.groups]
+    for span in sentence.origin.spans:
+        fits = (
+            span.layer == GROUP_LAYER
+            and all(is_attribute_name(key) and key not in _TAKEN for key, _ in span.attributes)
+            and not any(cross(span, each) for each in chain(nodes, headless))
+        )
+        (headless if fits else others).append(span)
+    return headless, others
+
+
+def _headless(span: Span) -> str:
+    return f"<group{attributes({**dict(span.attributes), 'type': span.type})}>\n"
+
+
+def _group(group: Group, ids: Mapping[Node, str], given: Mapping[str, str] | None) -> str:
+    rest = ""
     if group.single_head != (group.synh is group.semh):
-        single = f' single_head="{group.single_head:d}"'
+        rest = f' single_head="{group.single_head:d}"'
+    if given:
+        free = [
+            key for key in given if is_attribute_name(key) and key not in (*_TAKEN, "id", "rule")
+        ]
+        rest += attributes({key: given[key] for key in free})
     return (
         f'<group id="{ids[group]}"{_attribute("rule", title_of(group.rule))}'
         f' synh="{ids[group.synh]}" semh="{ids[group.semh]}"'
-        f"{_attribute('type', group.type)}{single}>\n"
+        f"{_attribute('type', group.type)}{rest}>\n"
     )
 
 

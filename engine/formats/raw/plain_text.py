@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import chain, pairwise
+from itertools import chain, islice, pairwise
 
 from spejdb.engine.formats.source import Passages, Source
 from spejdb.engine.sentence import Document
@@ -11,6 +11,8 @@ from spejdb.engine.sentence import Document
 LONGEST_PARAGRAPH = 500_000
 """Characters. A longer paragraph is divided, at the end of a sentence if there is one."""
 
+_NOTICE = "Ta lektura, podobnie jak tysiące innych"
+_LONGEST_NOTICE = 60
 _SAMPLE = 200_000
 _WIDTHS = range(30, 161)
 _FINISHED = re.compile(r"""[.!?…:]["'”’»«)\]]*$""")
@@ -41,13 +43,34 @@ class _Layout:
 
 def read_plain_text(source: Source, name: str) -> Passages:
     yield Document(name, ())
-    lines = source.lines()
+    yield from paragraphs_of(_without_notice(source))
+
+
+def paragraphs_of(lines: Iterable[str]) -> Iterator[str]:
+    """Join lines, each with its line end, into paragraphs."""
+    lines = iter(lines)
     sample, size = [], 0
     while size < _SAMPLE and (line := next(lines, "")):
         sample.append(line)
         size += len(line)
-    for paragraph in _paragraphs(chain(sample, lines), _layout(sample)):
+    layout = _layout(sample) if len(sample) > 1 else _Layout()
+    for paragraph in _paragraphs(chain(sample, lines), layout):
         yield from divided(paragraph)
+
+
+def _without_notice(source: Source) -> Iterator[str]:
+    """Leave out what Wolne Lektury adds to a work, from a rule of hyphens to the file's end."""
+    lines = source.lines()
+    for line in lines:
+        if line != "-----\n":
+            yield line
+            continue
+        rest = [line, *islice(lines, _LONGEST_NOTICE)]
+        start = next((n for n, each in enumerate(rest) if each.startswith(_NOTICE)), 0)
+        if start and len(rest) <= _LONGEST_NOTICE:
+            source.omitted["lines of Wolne Lektury's notice"] += len(rest) - start + 1
+            del rest[start - 1 :]
+        yield from rest
 
 
 def divided(paragraph: str) -> Iterator[str]:

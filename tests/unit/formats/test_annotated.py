@@ -57,7 +57,7 @@ def test_conllu_without_tags_is_analysed(read):
     [
         (CONLLU.replace("\tAUX", " AUX"), "sample:5: expected 10 columns"),
         (CONLLU.rstrip() + "\n" + CONLLU, "sample:11: expected word 4 or a blank line"),
-        (CONLLU.replace("interp", "NN"), "sample:7: the tag 'NN'"),
+        (CONLLU.replace(":imperf", ":NN"), "sample:4: the tag 'praet:sg:m1:NN'"),
     ],
 )
 def test_mistakes_in_conllu(read, text, message):
@@ -144,13 +144,17 @@ def word(*targets):
     return f'<seg><fs type="words"><f name="ctag"><symbol value="W"/></f></fs>{pointers}</seg>'
 
 
-def test_a_layer_may_skip_sentences_and_what_is_no_tree_is_reported(read, tmp_path):
+def test_a_layer_may_skip_sentences_and_what_is_no_tree_becomes_spans(read, tmp_path):
     (tmp_path / "ann_words.xml").write_text(layer(word("b", "d") + word("c", "d") + word("d")))
     (tmp_path / "ann_named.xml").write_text(layer())
     [document] = read(layer(morph("a"), "".join(map(morph, "bcd"))), "ann_morphosyntax.xml")
     assert [[each.orth for each in found.words] for found in document.sentences] == [[], ["c d"]]
     assert document.sentences[0].segments[0].chosen == ((":", "interp"),)
-    assert sorted(document.omitted.values()) == [1, 2]
+    assert document.sentences[1].origin.spans == [
+        ("word", "W", 0, 1, (("base", ""), ("part", "1/2"))),
+        ("word", "W", 2, 3, (("base", ""),)),
+        ("word", "W", 2, 3, (("base", ""), ("part", "2/2"))),
+    ]
 
 
 @pytest.mark.parametrize("targets", [("x",), ("a", "x")])

@@ -79,7 +79,7 @@ def test_unknown_markup_is_reported(read):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        (tok() * 3 + tok(tag="subst:sg"), r"sample:5: the tag 'subst:sg' .* needs a value of case"),
+        (tok() + tok(tag="subst:sg") * 3, r"sample:3: the tag 'subst:sg' .* needs a value of case"),
         (tok() * 3 + "<tok></orth>", r"sample:5:\d+: broken XML"),
         ("<tok><orth/></tok>", "sample:2: a segment has no form"),
         ("<tok><orth>a</orth><lex/></tok>", "needs <base> and <ctag>"),
@@ -95,8 +95,8 @@ def test_mistakes_name_their_place(sentences, content, message):
 
 def test_lines_are_right_far_into_a_file(read):
     many = f'<chunk type="s">\n{tok() * 6}</chunk>\n' * 10_000
-    with pytest.raises(InputError, match="sample:80001: the tag"):
-        read(f"<cesAna><chunkList>{many}{tok(tag='bad')}</chunkList></cesAna>")
+    with pytest.raises(InputError, match="sample:80001: a segment has no form"):
+        read(f"<cesAna><chunkList>{many}{tok('')}</chunkList></cesAna>")
 
 
 def test_limits(sentences):
@@ -131,7 +131,7 @@ def test_no_dtd_or_external_entity_is_loaded(sentences, tmp_path, doctype):
 def test_internal_entities_work_but_cannot_explode(sentences):
     assert sentences(tok("&e;"), '<!DOCTYPE cesAna [<!ENTITY e "kot">]>')[0].text() == "kot"
     levels = "".join(f'<!ENTITY e{n + 1} "{f"&e{n};" * 10}">' for n in range(10))
-    with pytest.raises(InputError):
+    with pytest.raises(InputError, match="amplification"):
         sentences(tok("&e10;"), f'<!DOCTYPE cesAna [<!ENTITY e0 "x">{levels}]>')
 
 

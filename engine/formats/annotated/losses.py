@@ -1,0 +1,30 @@
+"""What the simpler formats have no place for, counted as a corpus is written."""
+
+from collections import Counter
+from collections.abc import Collection
+
+from spejdb.engine.sentence import Sentence
+
+
+def count_losses(sentence: Sentence, lost: Counter[str], held: Collection[str]) -> None:
+    """Count what a sentence has beyond its live interpretations, but for the kinds `held`."""
+    markup, tokens = sentence.origin.markup or {}, sentence.tokens[: len(sentence.segments)]
+    found = {
+        "deleted interpretations": sum(len(t.interpretations) - len(t.live) for t in tokens),
+        "gold interpretations": sum(len(each.gold) for each in sentence.segments),
+        "syntactic words": len(sentence.words),
+        "groups": len(sentence.groups),
+        "spans": len(sentence.origin.spans),
+        "attributes of groups": sum(map(len, markup.get("group_attributes", ()))),
+        "identifiers of segments": sum(map(bool, sentence.origin.segment_ids)),
+        "properties": len(markup.get("properties", ())),
+    }
+    if "ambiguity" not in held:
+        kind = "interpretations of ambiguous segments, after the first"
+        found[kind] = sum(len(each.disambiguated[1:]) for each in tokens)
+        kind = "interpretations that the source did not choose"
+        found[kind] = sum(len(each.live) - len(each.disambiguated) for each in tokens)
+    if "columns" not in held:
+        for name in markup.get("columns", {}).keys() - {"lemma", "xpos", *held}:
+            found[f"cells of the column {name}"] = len(tokens)
+    lost.update({kind: count for kind, count in found.items() if count and kind not in held})

@@ -1,0 +1,90 @@
+"""Writes a vertical file for the Corpus Workbench and Sketch Engine."""
+
+import re
+import unicodedata
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import groupby
+
+from spejdb.engine.formats.annotated.conllu_writer import given_columns, word_cells
+from spejdb.engine.formats.annotated.extras import pack_document
+from spejdb.engine.formats.annotated.losses import count_losses
+from spejdb.engine.formats.annotated.spans import cross
+from spejdb.engine.formats.annotated.vertical import DECLARATION, DOCUMENT_KEY
+from spejdb.engine.formats.annotated.words import BLANK
+from spejdb.engine.formats.xml_stream import escape
+from spejdb.engine.sentence import GROUP_LAYER, Document, Sentence, Span
+from spejdb.engine.tagset import Tagset
+
+_OPTIONAL = ("upos", "feats")
+_STRUCTURES = ("text", "doc", "document", "p", "paragraph", "s", "sentence", "g", "corpus", "body")
+
+
+def write_vertical(
+    documents: Iterable[Document], tagset: Tagset, lost: Counter[str]
+) -> Iterator[str]:
+    extra: Sequence[str] | None = None
+    held: list[str] = []
+    for document in documents:
+        packed = pack_document(Document(document.name, (), document.metadata)) or "{}"
+        values = {**document.metadata, "id": _identifier(document.name), DOCUMENT_KEY: packed}
+        held.append(_tag("text", values))
+        for _, sentences in groupby(document.sentences, lambda each: each.origin.paragraph):
+            held.append("<p>\n")
+            for sentence in sentences:
+                if extra is None:
+                    # The first sentence shows whether the corpus has UPOS.
+                    extra = _OPTIONAL if "upos" in given_columns(sentence) else ()
+                    held.insert(0, f"{DECLARATION} {' '.join(['word lemma tag', *extra])} -->\n")
+                count_losses(sentence, lost, ("groups", "spans", *extra))
+                yield "".join([*held, *_lines(sentence, extra, lost)])
+                held = []
+            held.append("</p>\n")
+        held.append("</text>\n")
+    yield "".join(held)
+
+
+def _lines(sentence: Sentence, extra: Sequence[str], lost: Counter[str]) -> Iterator[str]:
+    given, identifier = given_columns(sentence), sentence.origin.id
+    opening, closing = defaultdict(list), defaultdict(list)
+    for span in _structures(sentence, lost):
+        name = _identifier(span.layer) + "_" * (span.layer in _STRUCTURES)
+        opening[span.start].append(_tag(name, {**dict(span.attributes), "type": span.type}))
+        closing[span.end - 1].insert(0, f"</{name}>\n")
+    yield _tag("s", {"id": identifier} if identifier else {})
+    for position, segment in enumerate(sentence.segments):
+        if not segment.space:
+            yield "<g/>\n"
+        yield from opening[position]
+        word = word_cells(sentence, position, given)
+        cells = [segment.orth, *(word.get(name) or BLANK for name in ("lemma", "xpos", *extra))]
+        yield "\t".join([escape(cell).replace("&quot;", '"') for cell in cells]) + "\n"
+        yield from closing[position]
+    yield "</s>\n"
+
+
+def _structures(sentence: Sentence, lost: Counter[str]) -> list[Span]:
+    """Return the spans and groups to write, the outer first. Those of one layer must nest."""
+    groups = [Span(GROUP_LAYER, each.type, each.start, each.end) for each in sentence.groups[::-1]]
+    if groups:
+        lost["heads of groups"] += len(groups)
+    kept: list[Span] = []
+    for span in [*groups, *sentence.origin.spans]:
+        if any(each.layer == span.layer and cross(each, span) for each in kept):
+            lost["spans that cross another of their layer"] += 1
+        else:
+            kept.append(span)
+    return sorted(kept, key=lambda each: (each.start, -each.end))
+
+
+def _tag(name: str, values: Mapping[str, str]) -> str:
+    named = {_identifier(key).lower(): value for key, value in values.items()}
+    written = "".join(f' {key}="{escape(value)}"' for key, value in named.items())
+    return f"<{name}{written}>\n"
+
+
+def _identifier(name: str) -> str:
+    """The Corpus Workbench takes only ASCII letters, digits and underscores in names."""
+    letters = unicodedata.normalize("NFD", name.replace("ł", "l").replace("Ł", "L"))
+    plain = re.sub(r"[^A-Za-z0-9_]", "_", re.sub("[\u0300-\u036f]", "", letters))
+    return plain if re.match("[A-Za-z_]", plain) else f"_{plain}"

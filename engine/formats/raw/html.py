@@ -1,0 +1,152 @@
+"""Takes the running text out of HTML."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from html.parser import HTMLParser
+
+from spejdb.engine.formats.decoding import without_controls
+from spejdb.engine.formats.raw.prose import Prose, without_control_characters
+from spejdb.engine.formats.source import MAX_UNIT_LENGTH, Passages, Source
+from spejdb.engine.formats.tei.header import dated
+from spejdb.engine.sentence import Document
+
+_BLOCKS = {
+    "address", "article", "aside", "blockquote", "body", "caption", "center", "dd", "details",
+    "div", "dl", "dt", "figcaption", "figure", "footer", "form", "h1", "h2", "h3", "h4", "h5", "h6",
+    "header", "hr", "li", "main", "nav", "ol", "p", "pre", "section", "summary", "table", "td",
+    "th", "tr", "ul",
+}  # fmt: skip
+_SKIPPED = {
+    "button", "iframe", "math", "nav", "noscript", "script", "select", "style", "svg", "template",
+    "textarea",
+}  # fmt: skip
+_NOTES = {"noteref", "footnote", "footnotes", "endnote", "endnotes", "rearnote", "pagebreak"}
+_VOID = ("br", "hr", "img", "input", "link", "meta")
+_METADATA = {
+    "author": "author",
+    "dc.creator": "author",
+    "date": "date",
+    "dc.date": "date",
+    "article:published_time": "date",
+}
+# The classes and identifiers by which Wolne Lektury marks what is not the work.
+_APPARATUS = {
+    **dict.fromkeys(("theme-begin", "themes"), "labels of themes"),
+    **dict.fromkeys(("annotation", "annotation-anchor", "footnotes"), "footnotes and their marks"),
+    **dict.fromkeys(("anchor", "wl-num"), "numbers of verses and paragraphs"),
+    **dict.fromkeys(("toc", "wltoc", "nota_red"), "contents and notes of the editors"),
+}
+_HEADING = ("author", "title", "subtitle", "collection", "translator")
+
+
+def read_html(source: Source, name: str) -> Passages:
+    page = Page(source)
+    paragraphs = page.paragraphs(without_controls(source.markup_text(), str(source.path)))
+    first = next(paragraphs, "")
+    yield Document(name, (), dict(page.metadata))
+    yield first
+    yield from paragraphs
+
+
+def html_paragraphs(source: Source, is_wolne_lektury: bool) -> Iterator[str]:
+    pieces = (without_control_characters(piece, source) for piece in source.markup_text())
+    return Page(source, is_wolne_lektury).paragraphs(pieces)
+
+
+class Page(HTMLParser):
+    def __init__(self, source: Source, is_wolne_lektury: bool = False) -> None:
+        super().__init__()
+        self.metadata: dict[str, str] = {}
+        self._source = source
+        self._prose = Prose(source)
+        self._is_wolne_lektury = is_wolne_lektury
+        self._skipped: list[str] = []
+        # The element whose text is metadata, its key, and the text so far.
+        self._field: tuple[str, str, list[str]] | None = None
+        self._after_break = False
+        self._in_heading = False
+        self._verses = 0
+
+    def paragraphs(self, pieces: Iterable[str]) -> Iterator[str]:
+        try:
+            for piece in pieces:
+                self.feed(piece)
+                if len(self.rawdata) > MAX_UNIT_LENGTH:
+                    line = self.getpos()[0]
+                    raise self._source.over_limit("an element", MAX_UNIT_LENGTH, "characters", line)
+                yield from self._prose.take()
+            self.close()
+        except (AssertionError, ValueError) as error:
+            # How html.parser refuses a malformed declaration or character reference.
+            raise self._source.error(f"broken HTML: {error}", self.getpos()[0]) from None
+        self._prose.end_paragraph()
+        yield from self._prose.take()
+
+    def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
+        if self._skipped:
+            self._skipped += [tag] if tag == self._skipped[0] else []
+            return
+        values = {name: " ".join((value or "").split()) for name, value in attrs}
+        self._is_wolne_lektury |= values.get("id") == "book-text"
+        names = [values.get("id", ""), *values.get("class", "").split()] * self._is_wolne_lektury
+        self._in_heading |= tag == "h1"
+        if tag == "div" and any(each.startswith("verse") for each in names):
+            self._verses += 1
+            self._prose.add(" ")
+        elif tag in _BLOCKS or (tag == "br" and self._after_break):
+            self._prose.end_paragraph()
+        if kind := _apparatus(tag, values, names):
+            self._skipped = [] if tag in _VOID else [tag]
+            self._source.omitted[kind] += 1
+        elif tag == "br":
+            self.handle_data(" ")
+            self._after_break = True
+        elif tag == "title":
+            self._field = (tag, "title", [])
+        elif (
+            tag == "span"
+            and self._in_heading
+            and (key := next((each for each in names if each in _HEADING), ""))
+        ):
+            self._field = (tag, key, [])
+        elif tag == "meta":
+            key = _METADATA.get(values.get("name", values.get("property", "")).lower(), "")
+            content = values.get("content")
+            if key and content and key not in self.metadata:
+                self.metadata |= dated(content) if key == "date" else {key: content}
+
+    def handle_endtag(self, tag: str) -> None:
+        if self._skipped:
+            if tag == self._skipped[0]:
+                self._skipped.pop()
+            return
+        if self._field and tag in (self._field[0], "head", "h1"):
+            element, key, pieces = self._field
+            if (text := " ".join("".join(pieces).split())) and (
+                element == "span" or key not in self.metadata
+            ):
+                self.metadata[key] = text
+            self._field = None
+        self._in_heading &= tag != "h1"
+        if tag == "div" and self._verses:
+            self._verses -= 1
+        elif tag in _BLOCKS:
+            self._prose.end_paragraph()
+
+    def handle_data(self, data: str) -> None:
+        if self._skipped:
+            return
+        if self._field:
+            self._field[2].append(data)
+        else:
+            self._prose.add(data, self.getpos()[0])
+            self._after_break &= data.isspace()
+
+
+def _apparatus(tag: str, values: Mapping[str, str], names: Iterable[str]) -> str | None:
+    """Say what an element is, if it is no part of the text."""
+    if tag in _SKIPPED or tag == "img":
+        return f"<{tag}> elements"
+    roles = f"{values.get('epub:type', '')} {values.get('role', '').replace('doc-', '')}"
+    if _NOTES.intersection(roles.split()):
+        return "footnotes, their marks and page numbers"
+    return next((_APPARATUS[each] for each in names if each in _APPARATUS), None)

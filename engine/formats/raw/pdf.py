@@ -1,0 +1,88 @@
+"""Reads the text layer of a PDF, less what is repeated at the top and foot of its pages."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from threading import Lock
+from typing import Any
+
+from spejdb.engine.formats.raw.archives import MAX_UNPACKED_SIZE, seekable
+from spejdb.engine.formats.raw.plain_text import paragraphs_of
+from spejdb.engine.formats.raw.prose import without_control_characters
+from spejdb.engine.formats.source import Passages, Source
+from spejdb.engine.sentence import Document
+
+SCANNED = "a PDF with no text layer, such as a scan; run OCR on it first"
+
+# PDFium leaves one of these where a line ended in a hyphen.
+_HYPHENATION = re.compile("[\x02\ufffe](?:\r\n)?")
+_LIGATURES = str.maketrans({"ﬀ": "ff", "ﬁ": "fi", "ﬂ": "fl", "ﬃ": "ffi", "ﬄ": "ffl"})
+_PAGE_NUMBER = re.compile(r"[-–— ]*#[-–— ]*")
+_LEAST_REPEATS = 3
+_ONE_AT_A_TIME = Lock()
+
+
+def read_pdf(source: Source, name: str) -> Passages:
+    pages, size = [], 0
+    with _opened(source) as book:
+        stated = {key.lower(): book.get_metadata_value(key).strip() for key in ("Title", "Author")}
+        for text in _texts(book):
+            pages.append(_lines(text, source))
+            size += len(text)
+            if size > MAX_UNPACKED_SIZE:
+                raise source.over_limit("the text", MAX_UNPACKED_SIZE, "characters", None)
+    if not any(pages):
+        raise source.error(f"is {SCANNED}")
+    if blank := pages.count([]):
+        source.omitted["pages with no text layer"] += blank
+    metadata = {k: without_control_characters(v, source) for k, v in stated.items() if v}
+    yield Document(name, (), metadata)
+    yield from paragraphs_of(f"{line}\n" for line in _body(pages, source))
+
+
+def has_text(source: Source) -> bool:
+    with _opened(source) as book:
+        return any(text.strip() for text in _texts(book))
+
+
+@contextmanager
+def _opened(source: Source) -> Iterator[Any]:
+    import pypdfium2  # type: ignore[import-untyped]
+
+    try:
+        with _ONE_AT_A_TIME, closing(pypdfium2.PdfDocument(seekable(source))) as book:
+            yield book
+    except (pypdfium2.PdfiumError, UnicodeError) as error:
+        locked = "password" in str(error)
+        raise source.error("is locked with a password" if locked else "a damaged PDF") from None
+
+
+def _texts(book: Any) -> Iterator[str]:
+    for page in book:
+        with closing(page), closing(page.get_textpage()) as layer:
+            text = layer.get_text_range()
+        yield text
+
+
+def _lines(text: str, source: Source) -> list[str]:
+    text, joined = _HYPHENATION.subn("\xad\n", text)
+    if joined:
+        source.guesses["a hyphen at the end of a line divides one word"] += joined
+    text = without_control_characters(text.translate(_LIGATURES), source)
+    return [line.strip() for line in text.splitlines() if line.strip()]
+
+
+def _body(pages: list[list[str]], source: Source) -> Iterator[str]:
+    def shape(line: str) -> str:
+        return re.sub(r"\d+", "#", line)
+
+    edges = Counter(each for page in pages for each in set(map(shape, page[:1] + page[-1:])))
+    least = max(_LEAST_REPEATS, len(pages) / 4)
+    for page in pages:
+        for number, line in enumerate(page, 1):
+            at_edge = number in (1, len(page))
+            if at_edge and (edges[shape(line)] >= least or _PAGE_NUMBER.fullmatch(shape(line))):
+                source.omitted["page numbers, headers and footers"] += 1
+            else:
+                yield line

@@ -1,0 +1,129 @@
+"""Which files of a folder hold no document of their own, and why."""
+
+import re
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import suppress
+from itertools import chain, islice
+from pathlib import Path
+
+from spejdb.engine.errors import SpejdbError
+from spejdb.engine.formats.catalogue import READERS, reader_of
+from spejdb.engine.formats.detection import SUFFIXES, UNREAD_SUFFIXES, UnreadFormatError, format_of
+from spejdb.engine.formats.files import BLOCK, HEADER, plain_name, suffix_of
+from spejdb.engine.formats.source import Source
+from spejdb.engine.sentence import Sentence
+
+_ABOUT = re.compile(
+    r"(?:readme|licen[cs]e|licencja|copying|changelog|contributing|citation)(?:[-_.].*)?"
+)
+_METADATA = re.compile(r"(?:.*[-_.])?meta(?:data|dane)?(?:[-_.].*)?")
+_EMPTY_TEXT = re.compile(
+    r"<text\b[^<>]*(?:/>|>(?:\s|</?(?:body|front|back|div|p)\b[^<>]*>)*+</text>)"
+)
+_TABLE = "a table of metadata; `spejdb meta --table` attaches it"
+_PLAIN = (".txt", ".text")
+_COMPARED_WORDS = 300
+
+
+def is_about_corpus(name: str) -> bool:
+    return bool(_ABOUT.fullmatch(name.lower()))
+
+
+def reason_by_name(path: Path, format: str | None) -> str | None:
+    name, suffix = plain_name(path), suffix_of(path)
+    if name.startswith((".", "~$")):
+        return "hidden or temporary"
+    if is_about_corpus(name):
+        return "about the corpus"
+    if suffix not in SUFFIXES:
+        return (
+            UNREAD_SUFFIXES.get(suffix) or f"{suffix or 'a name with no ending'} is no known format"
+        )
+    if name == HEADER or name.endswith("_header.xml"):
+        return "a header with no text beside it"
+    if name.endswith(".rel.xml"):
+        return "relations between CCL's annotations"
+    if SUFFIXES[suffix] == "csv" and _METADATA.fullmatch(name):
+        return _TABLE
+    if (
+        format
+        and SUFFIXES[suffix] not in (None, format)
+        and SUFFIXES[suffix] not in ("html", "conllu")
+    ):
+        return f"not {format}"
+    return None if path.is_file() else "not a regular file"
+
+
+def reason_by_content(source: Source, beside: Collection[Path]) -> str | None:
+    """A file that cannot be read gets no reason here: its error is raised when it is read."""
+    if suffix_of(source.path) in _PLAIN or not source.path.stat().st_size:
+        return None
+    try:
+        format = format_of(source)
+        if format in ("csv", "jsonl"):
+            return _table_reason(source, format, beside)
+        if format == "pdf":
+            from spejdb.engine.formats.raw.pdf import SCANNED, has_text
+
+            return None if has_text(source) else SCANNED
+    except UnreadFormatError as error:
+        return error.kind
+    except SpejdbError:
+        return None
+    head = source.head()
+    is_whole = format == "tei" and len(source.first_block()) < BLOCK and "urn:spejdb" not in head
+    if is_whole and head.count("<text") == 1 and _EMPTY_TEXT.search(head):
+        return "TEI with no text"
+    return None
+
+
+def _table_reason(source: Source, format: str, beside: Collection[Path]) -> str | None:
+    from spejdb.engine.formats.raw import rows
+
+    records = (rows.table_records if format == "csv" else rows.json_records)(source)
+    stems = {stem_of(path) for path in beside} - {stem_of(source.path)}
+    for column in records.columns:
+        cells = [row.get(column, "")[:255] for row in records.sample]
+        if 2 * sum(stem_of(Path(each)) in stems for each in cells) > len(cells):
+            return _TABLE
+    if rows.text_column(records, named := source.options.text_column) is not None:
+        return None
+    return (
+        f"no column {named!r}" if named else "no one column clearly holds text; see --text-column"
+    )
+
+
+def stem_of(path: Path) -> str:
+    """Return what `a.ana.xml`, `a.txt.ccl` and `a.txt` have in common."""
+    stem, dot, ending = (name := plain_name(path)).rpartition(".")
+    while stem and (dot + ending in SUFFIXES or ending == "ana"):
+        stem, dot, ending = (name := stem).rpartition(".")
+    return name
+
+
+def copies(sources: Sequence[Source]) -> Iterator[Path]:
+    """Yield the files that hold, under the same name, the text of a better annotated file."""
+    namesakes = defaultdict(list)
+    for source in sources:
+        namesakes[stem_of(source.path)].append(source)
+    for alike in namesakes.values():
+        kept: list[set[str]] = []
+        for _, _, words, path in sorted(map(_opening, alike)) if len(alike) > 1 else ():
+            if any(len(words & each) > 0.6 * min(len(words), len(each)) for each in kept):
+                yield path
+            else:
+                kept.append(words)
+
+
+def _opening(source: Source) -> tuple[int, str, set[str], Path]:
+    """Return a file's rank among the formats, and its first words."""
+    rank, words = len(READERS), set()
+    with suppress(SpejdbError):
+        reader = reader_of(source)
+        rank = list(READERS.values()).index(reader)
+        parts = (each for each in reader.read(source, "") if isinstance(each, str | Sentence))
+        texts = (each if isinstance(each, str) else each.text() for each in parts)
+        found = chain.from_iterable(re.findall(r"\w+", text.casefold()) for text in texts)
+        words = set(islice(found, _COMPARED_WORDS))
+    return rank, source.path.name, words, source.path

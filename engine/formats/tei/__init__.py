@@ -1,0 +1,1 @@
+"""TEI documents whose text stands inline, with or without its words marked."""
