@@ -19,6 +19,7 @@ from spejdb.engine.tagset import Tagset
 
 if TYPE_CHECKING:
     from spejdb.engine.text.analyser import Analyser
+    from spejdb.engine.text.mapping import TagMapping
 
 
 def analyser_for(tagset: Tagset, options: ReadOptions) -> "Analyser":
@@ -92,11 +93,17 @@ def _add_spans(origin: Origin, stretches: Iterable[Stretch]) -> None:
 def reanalysed(
     sentences: Iterable[Sentence], analyser: "Analyser", document: Document, source: Source
 ) -> Iterator[Sentence]:
+    converts = source.tagset is not None and source.tagset != analyser.tagset
+    if source.tagset and converts:
+        names = source.tagset.name, analyser.tagset.name
+        source.guesses["gold marks are in {}, and are converted to {}".format(*names)] = 1
     for sentence in sentences:
         # Words and groups would show the gold interpretations to the steps.
         if sentence.effects:
             document.omitted["effects of rules on reanalysed sentences"] += len(sentence.effects)
         segments = analyser.reanalyse(sentence.segments, document.omitted).segments
+        if converts:
+            segments = [_converted(each, analyser.tagset, document, source) for each in segments]
         origin = sentence.origin
         if columns := dict((origin.markup or {}).get("columns", {})):
             columns.pop("xpos", None)
@@ -107,6 +114,25 @@ def reanalysed(
                 segments = [_with_lemma(each, lemma, document, source) for each, lemma in pairs]
             leave_markup(origin, "columns", columns)
         yield Sentence(segments, origin)
+
+
+def _converted(segment: Segment, tagset: Tagset, document: Document, source: Source) -> Segment:
+    """Put gold marks from the file's built-in tagset into the corpus's."""
+    from spejdb.engine.tag_conversion import with_converted_gold
+
+    if not segment.gold or not all(source.spellings(tag) for _, tag in segment.gold):
+        return segment
+    converted = with_converted_gold(segment, _mapping(tagset))
+    if not converted.gold:
+        document.omitted[f"gold marks that have no counterpart in {tagset.name}"] += 1
+    return converted
+
+
+@lru_cache(maxsize=4)
+def _mapping(tagset: Tagset) -> "TagMapping":
+    from spejdb.engine.text.mapping import TagMapping
+
+    return TagMapping(tagset)
 
 
 def _with_lemma(segment: Segment, lemma: str, document: Document, source: Source) -> Segment:

@@ -14,7 +14,7 @@ from spejdb.engine.formats.files import Input
 from spejdb.engine.formats.options import ReadOptions
 from spejdb.engine.formats.report import ReadReport
 from spejdb.engine.formats.source import Source
-from spejdb.engine.formats.tagsets import detect_tagset, judge_tagset, widen_tagset
+from spejdb.engine.formats.tagsets import detect_tagset, judge_tagset, tagset_of_gold, widen_tagset
 from spejdb.engine.formats.tei.header import metadata_beside
 from spejdb.engine.sentence import Document, Sentence
 from spejdb.engine.tagset import Tagset
@@ -35,6 +35,8 @@ def read_documents(
     source = Source(input.path, options, tagset, input.companions)
     source.judge_tagset = partial(judge_tagset, source)
     reader = reader_of(source)
+    if options.analyse and reader.holds != TEXT:
+        source.tagset = tagset_of_gold(source, tagset)
     header = metadata_beside(source)
     names: set[str] = set()
     has_sentences = False

@@ -75,13 +75,16 @@ def widen_tagset(
     return infer_tagset(new, tagset) if new else tagset
 
 
+def tagset_of_gold(source: Source, tagset: Tagset) -> Tagset:
+    """Return the built-in tagset that a file's tags fit better than the given one, or that."""
+    sample = _own_sample(source)
+    return min([tagset, *_built_in()], key=lambda each: _misfits(sample, each).total())
+
+
 def judge_tagset(source: Source, tag: str, line: int | None) -> None:
     """Refuse a file with a stray tag if a sample shows that it has another tagset altogether."""
-    tagset, sample = source.tagset, Census()
-    fresh = Source(source.path, source.options, None, source.companions)
-    with suppress(SpejdbError):
-        sample = _sample(fresh)
-    if reader_of(fresh).holds == WORDS:
+    tagset, sample = source.tagset, _own_sample(source)
+    if reader_of(source).holds == WORDS:
         # A word that has only UPOS is analysed, or left unknown.
         for tags in [each for each in sample if any(t.partition(":")[0] in UPOS for t in each)]:
             if tag not in tags:
@@ -124,6 +127,13 @@ def _sample(source: Source) -> Census:
                 break
     del census[frozenset([UNKNOWN_TAG])]
     return census
+
+
+def _own_sample(source: Source) -> Census:
+    """Sample a file that is being read, whose reader will meet any error itself."""
+    with suppress(SpejdbError):
+        return _sample(_source(Input(source.path, "", source.companions), source.options))
+    return Census()
 
 
 def _all_tags(inputs: Sequence[Input], options: ReadOptions) -> tuple[set[str], bool]:

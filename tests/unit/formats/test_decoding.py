@@ -87,6 +87,7 @@ def test_polish_is_read_rightly_or_refused(text, encoding):
     try:
         decoded = decode(text.encode(encoding), "f")
     except InputError:
+        assert set(text) & set("ąśźĄŚŹ")
         return
     assert decoded == text
 

@@ -95,8 +95,8 @@ def test_mistakes_name_their_place(sentences, content, message):
 
 def test_lines_are_right_far_into_a_file(read):
     many = f'<chunk type="s">\n{tok() * 6}</chunk>\n' * 10_000
-    with pytest.raises(InputError, match="sample:80001: a segment has no form"):
-        read(f"<cesAna><chunkList>{many}{tok('')}</chunkList></cesAna>")
+    with pytest.raises(InputError, match="sample:80001: an interpretation needs"):
+        read(f"<cesAna><chunkList>{many}{tok(tag='')}</chunkList></cesAna>")
 
 
 def test_limits(sentences):
