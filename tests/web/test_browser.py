@@ -144,7 +144,7 @@ def test_trying_a_rule(page, web, corpus):
     page.keyboard.press("Control+Enter")
     expect(page.get_by_role("alert")).to_contain_text("Line 10, column 31")
     wrong = page.locator(".painted .error")
-    expect(wrong.locator(".place")).to_have_text("Eval:")
+    expect(wrong.locator(".culprit")).to_have_text("Eval:")
     expect(wrong.locator(".keyword")).to_have_text(["Rule", "Match:", "Eval:"])
     expect(page.locator(".gutter .error")).to_have_text("10")
     expect(page.get_by_role("button", name="Keep")).to_have_count(0)

@@ -86,7 +86,7 @@ export class Editor {
       const offset = offsetOf(text, mark.column);
       const at = pieces.findIndex((piece) => piece.start + piece.text.length > offset);
       if (at < 0) spans.push(element("span", "", "\u00a0"));
-      spans.at(at).classList.add("place");
+      spans.at(at).classList.add("culprit");
     }
     if (mark) spans.push(element("small", "", mark.message));
     return element("div", mark?.kind, ...spans);
