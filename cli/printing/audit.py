@@ -100,7 +100,8 @@ def print_explanation(explanation: Explanation) -> None:
     for token in sentence.tokens:
         if token.start < end and start < token.end:
             kind = "word" if token.parts else "segment"
-            out.print(Text.assemble(f"\n{kind} ", (token.orth, "bold")))
+            place = "" if token.parts else f" at position {token.start + 1}"
+            out.print(Text.assemble(f"\n{kind} ", (token.orth, "bold"), (place, "dim")))
             for fate in sentence.fates(token):
                 out.print(_fate(fate, fate.interpretation in token.chosen))
                 rules |= dict.fromkeys(each.rule for each in fate[1:] if each)

@@ -14,7 +14,7 @@ from spejdb.store.server.database import connect
 from tests.samples import GRAMMAR, TEXT, write
 
 ROOT = Path(__file__).parents[2]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
 def page(name):
@@ -29,7 +29,7 @@ def test_the_tutorial(new_database_url, tmp_path):
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     environment = {**os.environ, "SPEJDB_DB": new_database_url(), "PATH": path}
     found = blocks(page("tutorial.md"))
-    assert [language for language, _ in found] == ["sh", "text"] * 7
+    assert [language for language, _ in found] == ["sh", "text"] * 9
     for (_, script), (_, shown) in zip(found[::2], found[1::2], strict=True):
         output = subprocess.check_output(
             ["sh", "-ec", script], cwd=tmp_path, env=environment, encoding="utf-8"
@@ -56,10 +56,11 @@ def test_the_sql_recipes_and_the_listed_columns(cli, new_database_url):
     with connect(url) as database:
         with read_sql(database, views) as result:
             assert {name: set(columns) for name, columns in result.rows} == documented
-        for language, recipe in blocks(page("schema.md")):
-            if language == "sql":
-                with read_sql(database, recipe) as result:
-                    assert list(result.rows), recipe
+        recipes = [body for language, body in blocks(page("schema.md")) if language == "sql"]
+        assert len(recipes) > 3
+        for recipe in recipes:
+            with read_sql(database, recipe) as result:
+                assert list(result.rows), recipe
 
 
 def test_the_python_examples(new_database_url, tmp_path, monkeypatch):
