@@ -2,10 +2,11 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import nullcontext, suppress
 from functools import lru_cache, partial
-from itertools import pairwise
+from itertools import accumulate, pairwise
+from operator import attrgetter
 from typing import NamedTuple
 
 from spejdb.engine.errors import InputError, Place
@@ -28,7 +29,8 @@ UNANALYSED = "analyses of words, since Morfeusz's tags do not fit the tagset"
 
 _VISIBLE = r"[^\s\x00-\x1f\x7f-\x9f]+"
 # A soft hyphen at the end of a line joins the word to its rest on the next.
-_BLOCK = re.compile(rf"{_VISIBLE}(?:(?<=\xad)(?:\r\n?|\n)[ \t]*{_VISIBLE})*")
+_BLOCK = re.compile(rf"({_VISIBLE}(?:(?<=\xad)(?:\r\n?|\n)[ \t]*{_VISIBLE})*)")
+_TEXT, _LOST = attrgetter("text"), attrgetter("lost")
 
 
 class Reanalysis(NamedTuple):
@@ -59,9 +61,10 @@ class Analyser:
         known, marks_unknown = Abbreviations(abbreviations), UNKNOWN_TAG in tagset.classes
         self._words = WordAnalyser(Tokeniser(patterns), morphology, mapping, known, marks_unknown)
         self._splitter = Splitter(known, morphology, self._words)
-        self._block = self._words.block
+        self._analyse: Callable[[Sequence[str]], list[Block]] = self._words.blocks
         if tokenising.spejd and self.version is None:
-            self._block = lru_cache(CACHED_BLOCKS)(partial(spejd_block, tagset=tagset))
+            block = lru_cache(CACHED_BLOCKS)(partial(spejd_block, tagset=tagset))
+            self._analyse = lambda sources: list(map(block, sources))
 
     def sentences(
         self, paragraphs: Iterable[str], omitted: Counter[str] | None = None
@@ -160,17 +163,16 @@ class Analyser:
             yield _sentence(begun, text, number, 0)
 
     def _blocks(self, text: str, omitted: Counter[str] | None) -> tuple[list[Block], list[int]]:
-        blocks, offsets = [], []
-        analyse = self._block
-        for found in _BLOCK.finditer(text):
-            block = analyse(found[0])
-            if block.text:
-                blocks.append(block)
-                offsets.append(found.start())
+        # Gaps and blocks alternate.
+        parts = _BLOCK.split(text)
+        blocks, offsets = self._analyse(parts[1::2]), list(accumulate(map(len, parts)))[:-1:2]
+        if not all(map(_TEXT, blocks)):
+            offsets = [at for block, at in zip(blocks, offsets, strict=True) if block.text]
+            blocks = [block for block in blocks if block.text]
         if omitted is not None:
             if self.version is None and self.tokenising.morfeusz and blocks:
                 omitted[UNANALYSED] += len(blocks)
-            elif lost := sum([block.lost for block in blocks]):
+            elif lost := sum(map(_LOST, blocks)):
                 omitted[LOST] += lost
         return blocks, offsets
 
@@ -181,9 +183,12 @@ class Analyser:
         first = 0
         for last in self._splitter.ends(blocks):
             whole = Lattice.of(blocks[first:last], offsets[first:last], first and offsets[first])
-            for part in whole.divided(MAX_SEGMENTS):
-                # The context may cut more words, and so pass the limit again.
-                yield from in_context(part).divided(MAX_SEGMENTS)
+            if whole.alternatives or len(whole.segments) > MAX_SEGMENTS:
+                for part in whole.divided(MAX_SEGMENTS):
+                    # The context may cut more words, and so pass the limit again.
+                    yield from in_context(part).divided(MAX_SEGMENTS)
+            else:
+                yield whole
             first = last
 
 

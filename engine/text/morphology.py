@@ -2,8 +2,8 @@
 
 import re
 import sys
-from collections.abc import Iterable
-from functools import cached_property, lru_cache
+from collections.abc import Callable, Iterable
+from functools import cache, cached_property, lru_cache
 from itertools import product
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -62,7 +62,7 @@ class Morphology:
         self._dictionary = dictionary
         self._analyser = self._open(analyse=True)
         self.version: str = self._analyser.getDictID()
-        self._tags: dict[int, tuple[str, ...]] = {}
+        self._dotted: Callable[[int], str] = cache(self._analyser.getIdResolver().getTag)
         self._names: dict[int, tuple[str, ...]] = {}
         self._labels: dict[int, tuple[str, ...]] = {}
 
@@ -82,6 +82,18 @@ class Morphology:
             return [unknown_edge(word)]
         return sorted(edges.values())
 
+    def uncut(self, word: str) -> list[tuple[str, str]] | None:
+        """Return the bases and dotted tags of a word of letters, or None if it can be cut.
+
+        Most words cannot, and for those this is twice as fast as `graph`.
+        """
+        found = list(self._analyser.analyse(word)) if len(word) <= LONGEST_WORD else []
+        if not found or found[-1].endNode > 1 or len(found[0].orth) != len(word):
+            return None
+        if not found[0].tagId:
+            return [(word, UNKNOWN_TAG)]
+        return [(sys.intern(base_of(each.lemma)), self._dotted(each.tagId)) for each in found]
+
     def analyse(self, form: str) -> list[DictionaryForm]:
         """Return the entries of a form taken as one segment: none if it is unknown."""
         whole = (edge for edge in self.graph(form) if edge.end - edge.start == len(form))
@@ -89,6 +101,10 @@ class Morphology:
 
     def abbreviations(self, form: str) -> list[DictionaryForm]:
         """Return the entries that a form has only when a dot follows it."""
+        if form.isalpha():
+            tags = [self._dotted(found.tagId) for found in self._analyser.analyse(f"{form}.")]
+            if not any(tag.startswith("brev") for tag in tags):
+                return []
         edges = (edge for edge in self.graph(f"{form}.") if edge[:2] == (0, len(form)))
         return [entry for edge in edges for entry in edge.entries if entry.tag == "brev:pun"]
 
@@ -132,20 +148,18 @@ class Morphology:
 
     def _entries(self, found: Any, orth: str) -> list[DictionaryForm]:
         # Each call into Morfeusz is slow, and it has few distinct tags, names and labels.
-        tag, name, labels = found.tagId, found.nameId, found.labelsId
-        if tag not in self._tags:
-            self._tags[tag] = expand(found.getTag(self._analyser))
+        tags, name, labels = expand(self._dotted(found.tagId)), found.nameId, found.labelsId
         if name not in self._names:
             self._names[name] = tuple(found.getName(self._analyser))
         if labels not in self._labels:
             self._labels[labels] = _labels(found.getLabels(self._analyser))
-        if self._tags[tag] == (UNKNOWN_TAG,):
+        if tags == (UNKNOWN_TAG,):
             return [DictionaryForm(orth, orth, UNKNOWN_TAG, orth)]
         lemma = found.lemma
         base = base_of(lemma)
         base = orth if base == orth else sys.intern(base)
         notes = self._names[name], self._labels[labels]
-        return [DictionaryForm(orth, base, each, lemma, *notes) for each in self._tags[tag]]
+        return [DictionaryForm(orth, base, each, lemma, *notes) for each in tags]
 
     def _open(self, analyse: bool) -> Any:
         usage = {"analyse": analyse, "generate": not analyse}

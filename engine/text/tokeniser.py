@@ -59,6 +59,8 @@ class Tokeniser:
         else:
             file = StoredFile.of(patterns)
             name, text = file.name, file.text()
+        # A user's patterns may give letters any tag.
+        self.letters_are_words = patterns is None
         self._patterns = list(_read_patterns(text, name))
 
     def cut(self, block: str, level: int = 0) -> list[Piece]:

@@ -8,7 +8,7 @@ import regex
 from spejdb.engine.errors import LimitError
 from spejdb.engine.tagset import Tagset
 from spejdb.engine.text.mapping import TagMapping
-from spejdb.engine.text.morphology import Edge, Morphology, unknown_edge
+from spejdb.engine.text.morphology import DictionaryForm, Edge, Morphology, unknown_edge
 from spejdb.engine.text.settings import AnalyserFile, Tokenising
 from spejdb.engine.text.tokeniser import CLASSES, PATTERN_SECONDS, PUNCTUATION
 
@@ -24,6 +24,12 @@ class NoMorphology(Morphology):
 
     def graph(self, word: str) -> list[Edge]:
         return [unknown_edge(word)]
+
+    def uncut(self, word: str) -> None:
+        return None
+
+    def abbreviations(self, form: str) -> list[DictionaryForm]:
+        return []
 
     def knows(self, word: str) -> bool:
         return False
@@ -66,6 +72,9 @@ class AdjustedMorphology(Morphology):
                 edge = merged.setdefault((start, end), Edge(start, end, []))
                 edge.entries.extend(each._replace(orth=word[start:end]) for each in entries)
         return sorted(merged.values()) or edges
+
+    def uncut(self, word: str) -> list[tuple[str, str]] | None:
+        return None if self._letters else super().uncut(word)
 
     def _spellings(self, word: str) -> list[str]:
         choices = [

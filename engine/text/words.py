@@ -1,8 +1,8 @@
 """The analysis of a block, a run of text without white space, apart from its context."""
 
 import re
-from collections.abc import Iterator
-from functools import lru_cache
+from collections.abc import Iterator, Sequence
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 from spejdb.engine.errors import LimitError
@@ -16,7 +16,7 @@ from spejdb.engine.sentence import (
 )
 from spejdb.engine.text.abbreviations import Abbreviations
 from spejdb.engine.text.mapping import TagMapping
-from spejdb.engine.text.morphology import Edge, Morphology, unknown_edge
+from spejdb.engine.text.morphology import Edge, Morphology, expand, unknown_edge
 from spejdb.engine.text.normalisation import normalise
 from spejdb.engine.text.paths import default_path, is_one_unknown_word
 from spejdb.engine.text.tokeniser import PUNCTUATION, SYMBOL, WORD, Piece, Tokeniser
@@ -32,6 +32,8 @@ _DOT = Piece(".", PUNCTUATION)
 _NUMERIC = ("tdate", "ttime", "tnum")
 _QUANTITY = re.compile(r"[0-9]+[^\W\d]+")
 _DIGITS_OR_NOT = re.compile(r"\w+|.")
+# Nine blocks in ten are Latin letters and at most a few marks, and need no tokeniser.
+_PLAIN = re.compile(r"([A-Za-zÀ-ÖØ-öø-ž]+)([.!?…;:”»\")]{0,5},?)")
 _TERMINAL = re.compile(r"[.!?…][\"'”’“»«)\]*_]*$")
 
 
@@ -74,7 +76,15 @@ class WordAnalyser:
         self._word = lru_cache(CACHED_WORDS)(self._analyse_word)
         self._classed = lru_cache(CACHED_BLOCKS)(self._analyse_classed)
         self.abbreviation = lru_cache(CACHED_BLOCKS)(self._expansions)
+        self._ending = lru_cache(CACHED_BLOCKS)(self._analyse_ending)
+        self._mapped = cache(self._map_dotted)
+        self._is_lost = cache(lambda tag: tag != UNKNOWN_TAG and mapping.is_lost(tag))
         self._glued = lru_cache(CACHED_BLOCKS)(_glued)
+
+    def blocks(self, sources: Sequence[str]) -> list[Block]:
+        if max(map(len, sources), default=0) > _LONGEST_CACHED_BLOCK:
+            return [self.block(source) for source in sources]
+        return list(map(self._cached_block, sources))
 
     def block(self, source: str) -> Block:
         if len(source) > _LONGEST_CACHED_BLOCK:
@@ -82,6 +92,25 @@ class WordAnalyser:
         return self._cached_block(source)
 
     def _analyse_block(self, source: str) -> Block:
+        if plain := self._tokeniser.letters_are_words and _PLAIN.fullmatch(source):
+            letters, marks = plain.groups()
+            word = self._word(letters)
+            if marks[:1] == ".":
+                word = self._before_dot(letters, word)
+            if len(word.segments) == 1 and not word.alternatives:
+                after, starts, ends, terminal = self._ending(marks, len(letters))
+                return Block(source, word.segments + after, starts, ends, (), terminal, word.lost)
+        return self._cut_block(source)
+
+    def _analyse_ending(
+        self, marks: str, start: int
+    ) -> tuple[tuple[Segment, ...], tuple[int, ...], tuple[int, ...], bool]:
+        """Return the marks' segments, and the starts and ends of a word's with theirs."""
+        segments = [self._glued(self._classed(Piece(m, PUNCTUATION)).segments[0]) for m in marks]
+        ends = tuple(range(start, start + len(marks) + 1))
+        return tuple(segments), (0, *ends[:-1]), ends, _TERMINAL.search(marks) is not None
+
+    def _cut_block(self, source: str) -> Block:
         text, source_starts, source_ends = normalise(source)
         segments: list[Segment] = []
         starts, ends, alternatives = [], [], []
@@ -161,6 +190,8 @@ class WordAnalyser:
 
     def _analyse_word(self, word: str) -> _Word:
         check_length(word)
+        if uncut := word.isalpha() and self._morphology.uncut(word):
+            return self._from_uncut(word, uncut)
         edges = self._morphology.graph(word)
         if len(edges) > 2 and is_one_unknown_word(word, edges):
             edges = sorted([*edges, unknown_edge(word)])
@@ -186,6 +217,23 @@ class WordAnalyser:
             pairs.append((form, kind))
         return self._mapping.interpretations(pairs) or self._unknown(form)
 
+    def _from_uncut(self, word: str, entries: list[tuple[str, str]]) -> _Word:
+        kept: dict[Interpretation, None] = {}
+        lost: set[tuple[str, str]] = set()
+        for base, dotted in entries:
+            tags, refused = self._mapped(dotted)
+            for tag in tags:
+                kept[Interpretation(base, tag)] = None
+            for tag in refused:
+                lost.add((base, tag))
+        return _Word((Segment(word, tuple(kept) or self._unknown(word)),), (), len(lost))
+
+    def _map_dotted(self, dotted: str) -> tuple[list[str], list[str]]:
+        """Return the tags that one of Morfeusz's becomes, and those of its own that are lost."""
+        own = expand(dotted)
+        kept = [each for tag in own for each in self._mapping.tags(tag)]
+        return kept, [tag for tag in own if self._is_lost(tag)]
+
     def _from_graph(self, word: str, edges: list[Edge]) -> _Word:
         path = default_path(edges, len(word))
         segments = [
@@ -197,8 +245,7 @@ class WordAnalyser:
             for edge in edges
             if edge not in path
         ]
-        is_lost = getattr(self._mapping, "is_lost", lambda tag: False)
-        lost = {each[1:3] for edge in path for each in edge.entries if is_lost(each.tag)}
+        lost = {each[1:3] for edge in path for each in edge.entries if self._is_lost(each.tag)}
         return _Word(tuple(segments), tuple(alternatives), len(lost))
 
     def _interpret(self, edge: Edge) -> Interpretations:
