@@ -82,9 +82,10 @@ class Tagset:
             return values[int((float(text) - low) / (high - low) * (len(values) - 1) + 0.5)]
         return None
 
-    def is_number(self, text: str) -> bool:
-        """Say whether a text is a value of a numeric attribute, so that its dot separates none."""
-        return any(self.value_of(attribute, text) for attribute in self._ranges)
+    def alternatives(self, field: str) -> list[str]:
+        """Cut `nom.acc` at its dots, but not a number such as `0.5`, nor a class such as `$.`."""
+        whole = field in self.classes or any(self.value_of(name, field) for name in self._ranges)
+        return [field] if whole else field.split(".")
 
     def tag(self, values: Mapping[str, str]) -> str:
         """Write what `values` read, with the class's own attributes first and in their order.

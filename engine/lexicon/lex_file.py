@@ -19,6 +19,7 @@ REPLACE = "replace"
 _ESCAPES = {"\t": r"\t", "\n": r"\n", "\r": r"\r", " ": r"\s", "#": r"\#", "\\": "\\\\"}
 _UNESCAPES = {escape: character for character, escape in _ESCAPES.items()}
 _UNSAFE = re.compile(r"[\t\n\r\\]|^[ #]| \Z")
+_QUOTED = re.compile(r'"(?:[^"]|"")+"')
 _ESCAPE = re.compile(r"\\[tnrs#\\]")
 
 
@@ -84,23 +85,32 @@ def split_fields(line: str) -> list[str]:
     line = line.strip(" \t")
     if "\t" not in line:
         return [field for field in line.split(" ") if field]
-    return [field for part in line.split("\t") if (field := part.strip(" "))]
+    fields = [field for part in line.split("\t") if (field := part.strip(" "))]
+    return list(map(_unquoted, fields)) if '"' in line else fields
 
 
-def expand_tag(tag: str, place: Place | None = None) -> tuple[str, ...]:
+def _unquoted(field: str) -> str:
+    """Read a cell as a spreadsheet quotes it. A lone `"` is a form like any other."""
+    return field[1:-1].replace('""', '"') if _QUOTED.fullmatch(field) else field
+
+
+def expand_tag(
+    tag: str, place: Place | None = None, tagset: Tagset | None = None
+) -> tuple[str, ...]:
     """Return the tags that a tag such as `subst:sg:nom.acc:m3` stands for."""
-    choices = [dict.fromkeys(part.split(".")) for part in tag.split(":")]
+    parts = [tagset.alternatives(part) if tagset else part.split(".") for part in tag.split(":")]
+    choices = list(map(dict.fromkeys, parts))
     if prod(map(len, choices)) > MAX_DOTTED_TAGS:
         raise LimitError(f"a dotted tag may stand for at most {MAX_DOTTED_TAGS:,} tags", place)
     return tuple(":".join(values) for values in product(*choices))
 
 
 def _checked_tags(dotted: str, tagset: Tagset, place: Place) -> tuple[str, ...]:
-    tags = expand_tag(dotted, place)
+    tags = (dotted,) if dotted in tagset.classes else expand_tag(dotted, place, tagset)
     for tag in tags:
         if fault := tagset.fault(tag):
             raise InputError(f"{tag!r} is not a tag of {tagset.name}: {fault}", place)
-    return tags
+    return tuple(map(tagset.spelling, tags))
 
 
 def _replaces(fields: list[str], place: Place) -> bool:
@@ -116,7 +126,8 @@ def _replaces(fields: list[str], place: Place) -> bool:
 
 
 def _escaped(text: str) -> str:
-    return _UNSAFE.sub(lambda match: _ESCAPES[match[0]], text)
+    text = _UNSAFE.sub(lambda match: _ESCAPES[match[0]], text)
+    return '"' + text.replace('"', '""') + '"' if _QUOTED.fullmatch(text) else text
 
 
 def _unescaped(field: str) -> str:

@@ -1,6 +1,7 @@
 """Warnings about a grammar that is accepted but probably not what its author meant."""
 
-from collections.abc import Iterator, Sequence
+import re
+from collections.abc import Collection, Iterable, Iterator, Sequence
 
 from spejdb.engine.errors import Notice, suggestion
 from spejdb.engine.spejd import tags, tree
@@ -9,6 +10,17 @@ from spejdb.engine.tagset import POS, Tagset
 
 _Remark = tuple[int, str]
 """An offset, and what is wrong there."""
+
+_UNKNOWN_CLASS = re.compile(rf"'(\w+)' is not a value of {POS}\b")
+
+
+def unless_present(notices: Iterable[Notice], classes: Collection[str]) -> list[Notice]:
+    """Drop the notices about classes that the tagset lacks but the input's words have."""
+    return [
+        notice
+        for notice in notices
+        if not ((found := _UNKNOWN_CLASS.match(notice.cause)) and found[1] in classes)
+    ]
 
 
 def notices_of(grammar: Grammar, tagset: Tagset) -> list[Notice]:
@@ -111,7 +123,7 @@ def _tag_faults(text: str, tagset: Tagset) -> Iterator[str]:
 
 def _fragment_faults(text: str, tagset: Tagset) -> Iterator[str]:
     for position, place in enumerate(text.split(":")):
-        for value in () if place.endswith("*") else place.split("."):
+        for value in () if place.endswith("*") else tagset.alternatives(place):
             if not (tags.owner_of(value, tagset) or (position == 0 and value in tagset.classes)):
                 yield f"{value!r} is not a value of any attribute"
 

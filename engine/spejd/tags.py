@@ -23,12 +23,12 @@ def check_tags(text: str, tagset: Tagset, whole: bool) -> None:
     """Raise an error, without a place, if a tag or a fragment of one cannot be expanded."""
     places = text.split(":")
     if whole:
-        classes = _options(places[0], None, tagset)
+        classes = options(places[0], None, tagset)
         count = sum(prod(map(len, _choices(pos, places[1:], tagset))) for pos in classes)
     else:
         if _ANY in places:
             raise InputError("_ has no place in a fragment of a tag; name it, as in case*")
-        count = prod(len(_options(place, None, tagset)) for place in places)
+        count = prod(len(options(place, None, tagset)) for place in places)
     if count > MAX_TAGS:
         raise LimitError(f"this stands for more than {MAX_TAGS:,} tags")
 
@@ -37,8 +37,8 @@ def expand(text: str, tagset: Tagset) -> list[str]:
     """Return the tags that `subst:number*:nom.acc:_` and the like stand for."""
     first, *places = text.split(":")
     return [
-        ":".join((pos, *values))
-        for pos in _options(first, None, tagset)
+        tagset.spelling(":".join((pos, *values)))
+        for pos in options(first, None, tagset)
         for values in product(*_choices(pos, places, tagset))
     ]
 
@@ -47,7 +47,7 @@ def amend(tag: str, fragment: str, tagset: Tagset) -> list[str]:
     """Return the tag with the fragment's values set, once for each choice that it offers."""
     if not fragment:
         return [tag]
-    choices = [_options(place, None, tagset) for place in fragment.split(":")]
+    choices = [options(place, None, tagset) for place in fragment.split(":")]
     return [_with_values(tag, values, tagset) for values in product(*choices)]
 
 
@@ -56,30 +56,30 @@ def _with_values(tag: str, wanted: Sequence[str], tagset: Tagset) -> str:
     unknown = []
     for position, value in enumerate(wanted):
         own = [slot.attribute for slot in tagset.classes.get(values[POS], ())]
-        owner = next((name for name in own if value in tagset.attributes[name]), None)
+        owner = next((name for name in own if tagset.value_of(name, value)), None)
         if owner is None and position == 0 and value in tagset.classes:
             kept = {slot.attribute for slot in tagset.classes[value]}
             values = {name: values[name] for name in values if name in kept} | {POS: value}
         elif owner := owner or owner_of(value, tagset):
-            values[owner] = value
+            values[owner] = tagset.value_of(owner, value) or value
         else:
             unknown.append(value)
     return ":".join([tagset.tag(values), *unknown])
 
 
 def owner_of(value: str, tagset: Tagset) -> str | None:
-    return next((name for name, values in tagset.attributes.items() if value in values), None)
+    return next((name for name in tagset.attributes if tagset.value_of(name, value)), None)
 
 
 def _choices(pos: str, places: Sequence[str], tagset: Tagset) -> list[Sequence[str]]:
     slots = tagset.classes.get(pos, ())
     return [
-        _options(place, slots[n].attribute if n < len(slots) else None, tagset)
+        options(place, slots[n].attribute if n < len(slots) else None, tagset)
         for n, place in enumerate(places)
     ]
 
 
-def _options(place: str, attribute: str | None, tagset: Tagset) -> Sequence[str]:
+def options(place: str, attribute: str | None, tagset: Tagset) -> Sequence[str]:
     if place == _ANY:
         if attribute is None:
             raise InputError("the class has no attribute in the place of _")
@@ -87,7 +87,7 @@ def _options(place: str, attribute: str | None, tagset: Tagset) -> Sequence[str]
     if place.endswith("*"):
         _check_attribute(place[:-1], tagset)
         return values_of(place[:-1], tagset)
-    values = place.split(".")
+    values = tagset.alternatives(place)
     if "" in values:
         raise InputError("a value is missing from the tag")
     return values

@@ -64,6 +64,7 @@ class UserLexiconStep(Step):
     def _enter(self, rule: Rule, sentence: Sentence, token: Token) -> None:
         form = rule.title
         listed = [Interpretation(*entry) for entry in self._entries[form]]
+        listed = spelt_as_on(token, listed, self.tagset)
         others = [each for each in token.live if each not in listed]
         if form not in self._replacing:
             others = [each for each in others if each.tag == UNKNOWN_TAG]
@@ -73,6 +74,12 @@ class UserLexiconStep(Step):
         sentence.count_match(rule)
         sentence.add(rule, token, listed)
         sentence.delete(rule, token, tuple(others))
+
+
+def spelt_as_on(token: Token, listed: list[Interpretation], tagset: Tagset) -> list[Interpretation]:
+    """Keep the token's own spelling of a tag: an old store may have its values in another order."""
+    own = {(each.base, tagset.spelling(each.tag)): each for each in token.interpretations}
+    return [own.get(each, each) for each in listed]
 
 
 def _spellings(form: str) -> list[str]:
