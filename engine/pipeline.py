@@ -1,6 +1,8 @@
 """A list of steps, and how a name or a file becomes a step."""
 
 from collections.abc import Collection, Iterable, Sequence
+from contextlib import suppress
+from dataclasses import replace
 from importlib.resources import files as package_files
 from os import PathLike
 from pathlib import Path
@@ -31,6 +33,11 @@ _BUILT_IN = {
     "source-choice": "steps.source_choice:SourceChoiceStep",
 }
 _STANDARD = "standard"
+_BY_KIND = {
+    "config": "spejd13.config_step:ConfigStep",
+    "dictionary": "spejd13.dictionary:DictionaryStep",
+    "grammar": _GRAMMAR,
+}
 
 
 class Pipeline:
@@ -80,31 +87,37 @@ def expand_steps(steps: Iterable[StepName], overridden: Collection[str] = ()) ->
     """
     sources = []
     for step in steps:
-        if isinstance(step, StepFiles):
-            sources.append(step)
-        elif members := _members(str(step), overridden):
-            sources += [step_files(name, membership) for name, membership in members]
-        else:
-            sources.append(step_files(str(step)))
+        sources += [step] if isinstance(step, StepFiles) else _expanded(str(step), overridden)
     return sources
 
 
-def _members(name: str, overridden: Collection[str]) -> list[tuple[str, Membership]]:
+def _expanded(name: str, overridden: Collection[str]) -> list[StepFiles]:
     if name == _STANDARD:
         members = resolve_name("spejdb.engine.steps.standard:STANDARD")
-        return [(member, Membership(name, n)) for n, member in enumerate(members)]
-    return []
+        return [step_files(member, Membership(name, n)) for n, member in enumerate(members)]
+    if is_config(name):
+        from spejdb.engine.spejd13.config import load_config
+
+        return load_config(name).steps(overridden)
+    return [step_files(name)]
 
 
 def step_files(name: str, membership: Membership | None = None) -> StepFiles:
     """Return the files of a single step."""
-    if _BUILT_IN.get(name) == _GRAMMAR:
+    # A project's file may be called as a built-in step is.
+    built_in = is_built_in(name) and not (membership and membership.kind)
+    if built_in and _BUILT_IN.get(name) == _GRAMMAR:
         grammar = package_files("spejdb.engine") / "data" / f"{name}.sr"
         return StepFiles(name, {"": grammar.read_bytes()}, membership)
     # A run records the whole path, to read the file again.
-    if not is_built_in(name) and printable_name(path := Path(name).absolute()) != str(path):
+    if not built_in and printable_name(path := Path(name).absolute()) != str(path):
         raise InputError("this path is not valid UTF-8; rename it", Place(printable_name(path)))
-    return StepFiles(name, {} if is_built_in(name) else None, membership)
+    return StepFiles(name, {} if built_in else None, membership)
+
+
+def is_config(name: str | PathLike[str]) -> bool:
+    """Say whether a name is taken for that of a Spejd 1.3 configuration."""
+    return Path(name).suffix.lower() == ".ini"
 
 
 def is_built_in(name: str) -> bool:
@@ -112,13 +125,26 @@ def is_built_in(name: str) -> bool:
 
 
 def _build_step(files: StepFiles, tagset: Tagset, settings: Settings) -> Step:
-    target = _BUILT_IN.get(files.name) or _BY_SUFFIX.get(Path(files.name).suffix.lower())
-    if target is None:
-        names = [*_BUILT_IN, _STANDARD]
-        raise InputError(
-            f"a step is a file ending in {', '.join(_BY_SUFFIX)}, or one of "
-            f"{', '.join(names)}{suggestion(files.name, names)}",
-            Place(files.name),
-        )
-    kind: type[Step] = resolve_name(f"spejdb.engine.{target}")
+    if files.membership:
+        settings = replace(settings, **files.membership.settings)
+    kind: type[Step] = resolve_name(f"spejdb.engine.{_kind(files)}")
     return kind(files, tagset, settings)
+
+
+def _kind(files: StepFiles) -> str:
+    if files.membership and files.membership.kind:
+        return _BY_KIND[files.membership.kind]
+    if known := _BUILT_IN.get(files.name) or _BY_SUFFIX.get(Path(files.name).suffix.lower()):
+        return known
+    from spejdb.engine.spejd13.dictionary_file import looks_like_dictionary
+
+    # Spejd's dictionaries have no suffix of their own.
+    with suppress(InputError):
+        if looks_like_dictionary(files.read()):
+            return _BY_KIND["dictionary"]
+    names = [*_BUILT_IN, _STANDARD]
+    raise InputError(
+        f"a step is a file ending in {', '.join(_BY_SUFFIX)}, a config.ini or a dictionary of "
+        f"Spejd's, or one of {', '.join(names)}{suggestion(files.name, names)}",
+        Place(files.name),
+    )

@@ -72,7 +72,10 @@ class Membership:
     files: Sequence[str] = ()
     """What the step reads besides its own file, relative to that."""
     encoding: str | None = None
-    """Of the files that it names."""
+    tolerant: bool = False
+    """Whether a tag that the tagset refuses is kept, with a notice."""
+    quiet: bool = False
+    """Whether even that notice is spared."""
     settings: Mapping[str, Any] = field(default_factory=dict)
     """Fields of `Settings`, for this step alone."""
 
@@ -120,7 +123,8 @@ class StepFiles:
         return self.contents[relative]
 
     def text(self, relative: str = "") -> str:
-        return decode(self.read(relative), str(self.path(relative)))
+        encoding = self.membership.encoding if self.membership else None
+        return decode(self.read(relative), str(self.path(relative)), encoding)
 
     def path(self, relative: str = "") -> Path:
         return Path(self.name).parent / relative if relative else Path(self.name)

@@ -18,20 +18,21 @@ def command(steps: tuple[str, ...], tagset: str | None, as_json: bool, **given: 
     """Find errors and warnings in rule files, and run their examples.
 
     An example goes through the steps in the order given, as far as its own rule. Without
-    --tagset, the built-in tagset that fits best is used. Warnings alone leave the exit status 0.
+    --tagset, a config.ini's tagset is used, or else the built-in one that fits best. Warnings alone
+    leave the exit status 0.
     """
     from spejdb.engine.step import Settings
     from spejdb.engine.steps.checking import check
-    from spejdb.engine.tagset import load_tagset
+    from spejdb.engine.tagset import BUILT_IN_TAGSETS, load_tagset
 
-    settings = Settings(**{name: value for name, value in given.items() if value is not None})
-    report = check(steps, load_tagset(tagset) if tagset else None, settings)
+    given = {name: value for name, value in given.items() if value is not None}
+    report = check(steps, load_tagset(tagset) if tagset else None, Settings(**given), given)
     if as_json:
         print_json(_as_json(report))
     else:
         for problem in [*report.warnings, *report.errors]:
             click.echo(str(problem), err=True)
-        click.echo(_summary(report, chosen=tagset is None))
+        click.echo(_summary(report, chosen=tagset is None and report.tagset in BUILT_IN_TAGSETS))
     if report.errors:
         raise SystemExit(1)
 

@@ -1,9 +1,9 @@
-"""`spejdb parse`: Spejd's replacement as a filter."""
+"""`spejdb parse`: Spejd's replacement, as a filter or writing beside its inputs."""
 
 import gc
+import shlex
 import sys
-from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
@@ -13,80 +13,188 @@ import click
 
 from spejdb.cli.options import jobs_option, settings_options, tagset_option
 from spejdb.cli.printing.terminal import counted, warn
+from spejdb.engine.formats.options import READABLE_FORMATS, ReadOptions
 
 if TYPE_CHECKING:
-    from spejdb.engine.sentence import Document
+    from spejdb.engine.formats.inputs import Input
+    from spejdb.engine.formats.report import ReadReport
+    from spejdb.engine.pipeline import Pipeline
+    from spejdb.engine.sentence import Document, Sentence
+    from spejdb.engine.spejd13.parsing import Parser
 
 
 @click.command("parse")
 @click.argument("input_path", metavar="INPUT")
 @click.argument("steps", metavar="STEP...", nargs=-1)
+@click.option(
+    "-c",
+    "--config",
+    "config_path",
+    metavar="FILE",
+    help="A Spejd 1.3 config.ini. Every argument is then an INPUT, and gets its result beside it.",
+)
 @tagset_option
 @click.option(
     "--format",
     "input_format",
-    type=click.Choice(["xces", "tei", "ccl", "conllu", "text", "html"]),
+    type=click.Choice(READABLE_FORMATS),
     help="The format of INPUT. [default: detected]",
 )
 @click.option("--encoding", metavar="NAME", help="The encoding of INPUT. [default: detected]")
+@click.option("--text-column", metavar="NAME", help="The column of a table that holds the text.")
+@click.option("--columns", metavar="A,B,...", help="The columns of a vertical file.")
 @click.option("--analyse", is_flag=True, help="Replace INPUT's interpretations with Morfeusz's.")
+@click.option("--no-morfeusz", is_flag=True, help="Cut raw text into segments, and analyse none.")
 @jobs_option
 @settings_options
 def command(
     input_path: str,
     steps: tuple[str, ...],
+    config_path: str | None,
     tagset: str | None,
     input_format: str | None,
     encoding: str | None,
+    text_column: str | None,
+    columns: str | None,
     analyse: bool,
+    no_morfeusz: bool,
     jobs: int | None,
     **settings: Any,
 ) -> None:
     """Run steps over a file and print XCES, with no database.
 
     INPUT is a file or a folder in any format that `import` reads, or - for standard input.
-    A STEP is a rule file or the name of a built-in step.
+    A STEP is a rule file, a Spejd 1.3 config.ini or the name of a built-in step.
     """
     from spejdb.engine.formats.inputs import find_inputs
-    from spejdb.engine.formats.reading import ReadOptions, detect_tagset, read_documents
-    from spejdb.engine.formats.xces_filter import parse_to_xces
-    from spejdb.engine.pipeline import load_pipeline
+    from spejdb.engine.formats.reading import detect_tagset
+    from spejdb.engine.formats.report import ReadReport
+    from spejdb.engine.pipeline import expand_steps, load_pipeline
     from spejdb.engine.runtime.processes import collecting_seldom, cores
+    from spejdb.engine.spejd13.config import config_among, load_config
     from spejdb.engine.step import Settings
     from spejdb.engine.tagset import load_tagset
+    from spejdb.engine.text.settings import Tokenising
 
-    options = ReadOptions(input_format, encoding, analyse)
-    given = Settings(**{name: value for name, value in settings.items() if value is not None})
-    omitted: Counter[str] = Counter()
+    if config_path and "-" in (input_path, *steps):
+        raise click.UsageError("nothing is beside standard input; use `spejdb parse - config.ini`")
+    config = load_config(config_path) if config_path else config_among(steps)
+    options = ReadOptions(input_format, encoding, analyse, text_column=text_column, columns=columns)
+    options = replace(options, tokenising=Tokenising(morfeusz=not no_morfeusz))
+    options = config.read_options(options) if config else options
+    given = {name: value for name, value in settings.items() if value is not None}
+    overridden = [*given, *(["tagset"] if tagset else [])]
+    report = ReadReport()
+    classes: set[str] = set()
+    with collecting_seldom(), _rereadable(input_path, may_be_pipe=not config_path) as path:
+        paths = [path, *steps] if config_path else [path]
+        inputs = (
+            config.find_inputs(paths, report) if config else find_inputs(paths, options, report)
+        )
+        chosen = load_tagset(tagset) if tagset else config and config.tagset
+        chosen = chosen or detect_tagset(inputs, options, report)
+        sources = (
+            config.steps(overridden) if config and config_path else expand_steps(steps, overridden)
+        )
+        pipeline = load_pipeline(sources, chosen, Settings(**given))
+        failures = 0
+        if config is None:
+            _print(_own_xces(inputs, pipeline, options, report, classes, jobs or cores()))
+        else:
+            from spejdb.engine.spejd13.parsing import Parser
+            from spejdb.engine.spejd13.xces import write_xces
+
+            parser = Parser(config, pipeline, options)
+            if config_path:
+                jobs = jobs or config.keys.number("maxThreads", 0) or cores()
+                failures = _write_beside(inputs, parser, report, min(jobs, cores()))
+            else:
+                _print(write_xces((parser.parse(each, report) for each in inputs), config.keys))
+    _warn_of_steps(
+        pipeline, [config_path] if config_path else steps, classes, bool(tagset) or not config
+    )
+    for line in report.lines():
+        warn(line)
+    # Or Python would search the caches for garbage several times on its way out.
+    gc.freeze()
+    if failures:
+        raise SystemExit(1)
+
+
+def _print(pieces: Iterator[str]) -> None:
+    for piece in pieces:
+        sys.stdout.buffer.write(piece.encode())
+
+
+def _own_xces(
+    inputs: Sequence["Input"],
+    pipeline: "Pipeline",
+    options: ReadOptions,
+    report: "ReadReport",
+    classes: set[str],
+    jobs: int,
+) -> Iterator[str]:
+    """Yield the output, and note in `classes` those of the words that the input came with."""
+    from spejdb.engine.formats.reading import read_documents
+    from spejdb.engine.formats.xces_filter import parse_to_xces
+
+    def noted(document: "Document") -> Iterator["Sentence"]:
+        for sentence in document.sentences:
+            for word in sentence.words if sentence.effects else ():
+                classes.update(tag.partition(":")[0] for _, tag in word.interpretations)
+            yield sentence
 
     def documents() -> Iterator["Document"]:
         for each in inputs:
-            for document in read_documents(each, pipeline.tagset, options):
+            for document in read_documents(each, pipeline.tagset, options, report):
                 # The result of one file goes by the name of the file that it is saved to.
                 unnamed = len(inputs) == 1 and document.name == each.name
-                yield replace(document, name="") if unnamed else document
-                omitted.update(document.omitted)
+                name = "" if unnamed else document.name
+                yield replace(document, name=name, sentences=noted(document))
 
-    with collecting_seldom(), _rereadable(input_path) as path:
-        inputs = find_inputs([path])
-        chosen = load_tagset(tagset) if tagset else detect_tagset(inputs, options)
-        pipeline = load_pipeline(steps, chosen, given)
-        for step in pipeline.steps:
-            if step.notices:
-                name = step.files.name
-                warn(f"{name}: {counted(len(step.notices), 'warning')}; `spejdb check` lists them")
-        for piece in parse_to_xces(documents(), pipeline, jobs or cores()):
-            sys.stdout.buffer.write(piece.encode())
-    for kind, number in omitted.items():
-        warn(f"Left out: {kind}: {number:,}")
-    # Or Python would search the caches for garbage several times on its way out.
-    gc.freeze()
+    return parse_to_xces(documents(), pipeline, jobs)
+
+
+def _write_beside(
+    inputs: Sequence["Input"], parser: "Parser", report: "ReadReport", jobs: int
+) -> int:
+    """Return the number of inputs that failed. The others are written all the same."""
+    from spejdb.engine.spejd13.beside import parse_beside
+
+    written = failures = 0
+    for outcome in parse_beside(inputs, parser, jobs):
+        report.update(outcome.report.as_json())
+        written += len(outcome.written)
+        if outcome.error:
+            failures += 1
+            warn(f"Error: {outcome.error}")
+    failed = f"; {failures:,} failed" if failures else ""
+    warn(f"Wrote {counted(written, 'file')} for {counted(len(inputs), 'input')}{failed}.")
+    return failures
+
+
+def _warn_of_steps(
+    pipeline: "Pipeline", steps: Sequence[str], classes: Collection[str], names_tagset: bool
+) -> None:
+    """Count a step's warnings and give the command that lists them, or else list them."""
+    from spejdb.engine.formats.inference import is_inferred
+    from spejdb.engine.spejd.notices import unless_present
+
+    tagset = ["--tagset", pipeline.tagset.name] if names_tagset else []
+    listing = shlex.join(["spejdb", "check", *steps, *tagset])
+    for step in pipeline.steps:
+        notices = unless_present(step.notices, classes)
+        if not step.rules or is_inferred(pipeline.tagset) or len(notices) < len(step.notices):
+            for notice in notices:
+                warn(str(notice))
+        elif notices:
+            warn(f"{step.files.name}: {counted(len(notices), 'warning')}; `{listing}` lists them")
 
 
 @contextmanager
-def _rereadable(name: str) -> Iterator[Path]:
+def _rereadable(name: str, may_be_pipe: bool) -> Iterator[Path]:
     """Yield the path itself, or for a pipe a temporary copy, since detection reads it twice."""
-    if name != "-" and not Path(name).is_fifo():
+    if not may_be_pipe or (name != "-" and not Path(name).is_fifo()):
         yield Path(name)
         return
     import shutil

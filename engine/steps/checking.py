@@ -1,11 +1,12 @@
 """Checking the steps of a pipeline before it meets a corpus."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 
 from spejdb.engine.errors import InputError, Notice, SpejdbError
 from spejdb.engine.pipeline import StepName, expand_steps, load_pipeline
 from spejdb.engine.spejd.examples import run_examples
+from spejdb.engine.spejd13.config import config_among
 from spejdb.engine.step import Settings, StepFiles
 from spejdb.engine.tagset import BUILT_IN_TAGSETS, Tagset, load_tagset
 
@@ -23,11 +24,18 @@ class Report:
 
 
 def check(
-    steps: Sequence[StepName], tagset: Tagset | None = None, settings: Settings | None = None
+    steps: Sequence[StepName],
+    tagset: Tagset | None = None,
+    settings: Settings | None = None,
+    overridden: Collection[str] = (),
 ) -> Report:
-    """Without a tagset, use the built-in one under which the steps have the fewest problems."""
+    """Without a tagset, use a config.ini's, or else the built-in one with the fewest problems."""
     settings = settings or Settings()
-    sources = expand_steps(steps)
+    sources = expand_steps(steps, [*overridden, *(["tagset"] if tagset else [])])
+    if config := config_among(steps):
+        # Reads the lists that only the tokeniser uses.
+        config.read_options()
+        tagset = tagset or config.tagset
     candidates = [tagset] if tagset else map(load_tagset, BUILT_IN_TAGSETS)
     tried = []
     for candidate in candidates:

@@ -1,0 +1,176 @@
+"""One `dictionary:NAME` tool of Spejd 1.3 as a step."""
+
+import os
+from collections.abc import Iterator
+from functools import cache, partial
+
+from spejdb.engine.regex.values import Value
+from spejdb.engine.rule import Rule, digest_of
+from spejdb.engine.sentence import Interpretation, Sentence, Token
+from spejdb.engine.spejd.tags import amend
+from spejdb.engine.spejd13.dictionary_file import (
+    BaseEntry,
+    DictionaryReader,
+    FormEntry,
+    allowed_values,
+)
+from spejdb.engine.step import (
+    Finding,
+    HasBase,
+    HasForm,
+    Membership,
+    Requirement,
+    Settings,
+    Step,
+    StepFiles,
+)
+from spejdb.engine.steps.user_lexicon import spelt_as_on
+from spejdb.engine.tagset import Tagset
+
+
+class DictionaryStep(Step):
+    """Has a rule for each form, and after those a rule for each base.
+
+    A form with a space or a mark in it, such as `np.`, also makes a word of the tokens that spell
+    it. Such forms come first, the longest foremost, so that it wins where two overlap.
+    """
+
+    def __init__(self, files: StepFiles, tagset: Tagset, settings: Settings) -> None:
+        super().__init__(files, tagset, settings)
+        self._forms: dict[str, list[FormEntry]] = {}
+        self._bases: dict[str, list[BaseEntry]] = {}
+        form_files, base_files = self._read(files.membership or Membership(files.name, 0))
+        compounds = sorted([f for f in self._forms if not f.isalnum()], key=lambda f: -len(f))
+        self._form_indexes = {f: n for n, f in enumerate(dict.fromkeys([*compounds, *self._forms]))}
+        self._base_indexes = {base: n for n, base in enumerate(self._bases, len(self._forms))}
+        self._compounds = len(compounds)
+        self._beginnings = {form[:end] for form in compounds for end in range(1, len(form))}
+        self.rules = [self._form_rule(form, form_files[form]) for form in self._form_indexes]
+        self.amending = [self._base_rule(base, base_files[base]) for base in self._bases]
+        self.rules += self.amending
+        self._allowed = cache(partial(allowed_values, tagset=tagset))
+
+    def apply(self, sentence: Sentence, start: int = 0, stop: int | None = None) -> None:
+        wanted = range(len(self.rules))[start:stop]
+        if wanted.start < len(self._forms):
+            self._apply_forms(sentence, wanted)
+        if wanted.stop > len(self._forms):
+            found = {
+                (index, token.number)
+                for token in sentence.tokens
+                for base, _ in token.live
+                if (index := self._base_indexes.get(base, -1)) in wanted
+            }
+            for index, number in sorted(found):
+                self._amend(self.rules[index], sentence, sentence.tokens[number])
+
+    def requirement(self, index: int) -> Requirement:
+        title = self.rules[index].title
+        if index >= len(self._forms):
+            return [[HasBase(Value.exactly(title[1:]))]]
+        # The first of the tokens that spell a form may be any beginning of it.
+        ends = range(1, len(title)) if index < self._compounds else ()
+        return [[HasForm(Value.exactly(title, *(title[:end] for end in ends)))]]
+
+    def trigger(self, index: int) -> str:
+        return digest_of("dictionary", index < len(self._forms), self.rules[index].title)
+
+    def explain(self, sentence: Sentence, index: int, start: int, end: int) -> list[Finding]:
+        rule, done = self.rules[index], len(sentence.effects)
+        self.apply(sentence, index, index + 1)
+        if len(sentence.effects) > done:
+            return [Finding("the rule applies in this sentence")]
+        if rule in sentence.matches:
+            return [Finding("the rule has nothing to change in this sentence")]
+        if index >= len(self._forms):
+            return [Finding(f"no live interpretation here has the base {rule.title[1:]!r}")]
+        return [Finding(f"nothing here is spelt {rule.title!r}, in that case of letters")]
+
+    def amended(self, rule: Rule, old: Interpretation) -> list[Interpretation]:
+        """Return what one of the rules in `amending` makes of an interpretation."""
+        result = [old]
+        for entry in self._bases[rule.title[1:]] if old.base == rule.title[1:] else ():
+            result = [new for each in result for new in self._with_values(each, entry)]
+        return result
+
+    def _read(self, membership: Membership) -> tuple[dict[str, str], dict[str, str]]:
+        """Gather the entries, and return the file that first names each form and each base."""
+        reader = DictionaryReader(self.tagset, membership.tolerant)
+        form_files: dict[str, str] = {}
+        base_files: dict[str, str] = {}
+        for name in ("", *membership.files):
+            file = os.path.normpath(self.files.path(name)) if name else self.files.name
+            for entry in reader.entries(self.files.text(name), file):
+                if isinstance(entry, FormEntry):
+                    self._forms.setdefault(entry.form, []).append(entry)
+                    form_files.setdefault(entry.form, file)
+                else:
+                    self._bases.setdefault(entry.base, []).append(entry)
+                    base_files.setdefault(entry.base, file)
+        self.notices = () if membership.quiet else reader.notices
+        return form_files, base_files
+
+    def _form_rule(self, form: str, file: str) -> Rule:
+        entries = self._forms[form]
+        digest = digest_of("dictionary form", form, [each[3:] for each in entries])
+        return Rule(form, digest, file, entries[0].number, "\n".join([e.line for e in entries]))
+
+    def _base_rule(self, base: str, file: str) -> Rule:
+        entries = self._bases[base]
+        digest = digest_of("dictionary base", [each[2:] for each in entries])
+        text = "\n".join([each.line for each in entries])
+        return Rule(f",{base}", digest, file, entries[0].number, text)
+
+    def _apply_forms(self, sentence: Sentence, wanted: range) -> None:
+        indexes = self._form_indexes
+        found = [
+            (index, 0, token.number, 0)
+            for token in sentence.tokens
+            if (index := indexes.get(token.orth, -1)) in wanted
+        ]
+        if wanted.start < self._compounds:
+            found += [(n, 1, start, end) for n, start, end in self._runs(sentence) if n in wanted]
+        taken: set[int] = set()
+        for index, is_run, first, end in sorted(found):
+            rule = self.rules[index]
+            if not is_run:
+                token = sentence.tokens[first]
+                sentence.count_match(rule)
+                sentence.add(rule, token, spelt_as_on(token, self._listed(rule), self.tagset))
+            elif taken.isdisjoint(range(first, end)):
+                taken.update(range(first, end))
+                sentence.count_match(rule)
+                sentence.make_word(rule, first, end, self._listed(rule))
+
+    def _runs(self, sentence: Sentence) -> Iterator[tuple[int, int, int]]:
+        """Yield the rule and the span of each run of several tokens that spells a form."""
+        top = sentence.top
+        for position, first in enumerate(top):
+            text = first.orth if isinstance(first, Token) else ""
+            while text in self._beginnings and (position := position + 1) < len(top):
+                if not isinstance(last := top[position], Token):
+                    break
+                text += f" {last.orth}" if sentence.segments[last.start].space else last.orth
+                if (index := self._form_indexes.get(text, self._compounds)) < self._compounds:
+                    yield index, first.start, last.end
+
+    def _listed(self, rule: Rule) -> list[Interpretation]:
+        entries = self._forms[rule.title]
+        return [Interpretation(entry.base, tag) for entry in entries for tag in entry.tags]
+
+    def _amend(self, rule: Rule, sentence: Sentence, token: Token) -> None:
+        sentence.count_match(rule)
+        result = [new for old in token.live for new in self.amended(rule, old)]
+        replaced = tuple([each for each in token.live if each not in result])
+        sentence.add(rule, token, result)
+        sentence.delete(rule, token, replaced)
+
+    def _with_values(self, old: Interpretation, entry: BaseEntry) -> list[Interpretation]:
+        """An interpretation whose class has no place for the values stays as it is."""
+        held = self.tagset.values(old.tag).items()
+        if entry.condition and any(map(held.isdisjoint, self._allowed(entry.condition))):
+            return [old]
+        tags = [
+            tag for tag in amend(old.tag, entry.values, self.tagset) if not self.tagset.fault(tag)
+        ]
+        return [Interpretation(old.base, tag) for tag in tags] or [old]
