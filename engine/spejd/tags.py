@@ -35,9 +35,18 @@ def check_tags(text: str, tagset: Tagset, whole: bool) -> None:
 
 def expand(text: str, tagset: Tagset) -> list[str]:
     """Return the tags that `subst:number*:nom.acc:_` and the like stand for."""
+    return [tagset.spelling(tag) for tag in _as_written(text, tagset)]
+
+
+def is_respelt(text: str, tagset: Tagset) -> bool:
+    """Say whether a tag has its values in another order than the tagset's."""
+    return _as_written(text, tagset) != expand(text, tagset)
+
+
+def _as_written(text: str, tagset: Tagset) -> list[str]:
     first, *places = text.split(":")
     return [
-        tagset.spelling(":".join((pos, *values)))
+        ":".join((pos, *values))
         for pos in options(first, None, tagset)
         for values in product(*_choices(pos, places, tagset))
     ]
