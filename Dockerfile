@@ -1,8 +1,11 @@
-FROM python:3.11-slim-bookworm
+# The full image has the C compiler that the kernel is built with; the slim one runs the result.
+FROM python:3.11-bookworm AS build
+COPY . /src
+RUN pip wheel --no-cache-dir --wheel-dir /wheels "/src[cluster]"
 
-COPY . /tmp/spejdb
-RUN pip install --no-cache-dir "/tmp/spejdb[cluster]" \
-    && rm -rf /tmp/spejdb \
+FROM python:3.11-slim-bookworm
+RUN --mount=from=build,source=/wheels,target=/wheels \
+    pip install --no-cache-dir --no-index --find-links /wheels "spejdb[cluster]" \
     && useradd --create-home linguist
 
 USER linguist

@@ -3,6 +3,8 @@
 
 x-spejdb: &spejdb
   build: .
+  # Morfeusz has no wheel for ARM Linux.
+  platform: linux/amd64
   profiles: [cluster]
   restart: unless-stopped
   environment: &environment
