@@ -153,3 +153,28 @@ def test_a_wait_is_told_and_ends(url, new_corpus, monkeypatch, caplog):
         runs = threads.submit(store.list_runs, corpus)
         wait_for(lambda: f"held by the database's process {pid} (psql)" in caplog.text)
     assert len(runs.result()) == 1
+
+
+def test_many_corpora_are_restored_in_steps_but_appear_at_once(
+    database, url, new_corpus, new_database_url, tmp_path, monkeypatch
+):
+    def fill_or_die(connection, archive, table, columns):
+        held = connection.scalar(text("SELECT count(*) FROM pg_locks WHERE pid = pg_backend_pid()"))
+        locks.append(held)
+        if table == "run":
+            raise KeyboardInterrupt
+        fill(connection, archive, table, columns)
+
+    fill, locks, copy = backups._fill, [], new_database_url()
+    for name in ("one", "two"):
+        new_corpus(name)
+    store.backup(url, tmp_path / "store.zip")
+    monkeypatch.setattr(backups, "_CORPORA_IN_ONE_TRANSACTION", 1)
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setattr(backups, "_fill", fill_or_die)
+        store.restore(copy, tmp_path / "store.zip")
+    assert max(locks) < 64
+    with store.connect(copy) as restored:
+        assert not any(whole_store(restored).values())
+        store.restore(copy, tmp_path / "store.zip")
+        assert whole_store(restored) == whole_store(database)

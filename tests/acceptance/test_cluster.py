@@ -1,0 +1,38 @@
+"""A cluster that cannot do the work says so. tests/acceptance/test_faults.py has one that can."""
+
+import threading
+
+import pytest
+from distributed import LocalCluster
+
+from spejdb.store import StoreError, annotate, list_runs
+from spejdb.store.passes import cluster
+from tests.samples import GRAMMAR, TEXT, write
+
+
+@pytest.fixture(scope="module")
+def dask():
+    options = {"host": "127.0.0.1", "protocol": "tcp://", "dashboard_address": "127.0.0.1:0"}
+    with LocalCluster(n_workers=0, threads_per_worker=1, processes=False, **options) as started:
+        yield started
+
+
+def test_a_cluster_without_workers_is_given_up(dask, make_corpus, tmp_path, monkeypatch, caplog):
+    dask.scale(0)
+    monkeypatch.setattr(cluster, "PATIENCE_SECONDS", 1)
+    steps = [write(tmp_path, "g.sr", GRAMMAR)]
+    with pytest.raises(StoreError, match="has no workers; start one with `dask worker"):
+        annotate(make_corpus(TEXT), steps, scheduler=dask.scheduler_address)
+    assert "Waiting for up to 1 s" in caplog.text
+
+
+def test_a_worker_of_another_release_writes_nothing(dask, make_corpus, tmp_path, monkeypatch):
+    dask.scale(1)
+    corpus, steps = make_corpus(TEXT), [write(tmp_path, "g.sr", GRAMMAR)]
+    with monkeypatch.context() as patch:
+        patch.setattr(cluster, "release", lambda: threading.current_thread().name)
+        with pytest.raises(StoreError, match=r"a Dask worker has .* install the same release"):
+            annotate(corpus, steps, scheduler=dask.scheduler_address)
+    assert len(list_runs(corpus)) == 1
+    report = annotate(corpus, steps, scheduler=dask.scheduler_address)
+    assert (report.resumed, report.changed) == (0, 4)
