@@ -35,6 +35,8 @@ from .sentence import (
     Span as Span,
     Token as Token,
 )
+from .spejd13.beside import parse_beside as parse_beside
+from .spejd13.config import Config as Config, load_config as load_config
 from .step import Settings as Settings, Step as Step, StepFiles as StepFiles
 from .steps.checking import Report as Report, check as check
 from .steps.evaluation import Evaluation as Evaluation
@@ -42,3 +44,4 @@ from .tagset import Tagset as Tagset, load_tagset as load_tagset
 from .text.analyser import Analyser as Analyser
 from .text.lookup import analysis_graph as analysis_graph, generate_forms as generate_forms
 from .text.morphology import DictionaryForm as DictionaryForm
+from .text.settings import Tokenising as Tokenising

@@ -29,9 +29,14 @@ MODULES = {
     "engine.expressions.tree": "engine.regex.tree",
     "engine.formats.annotation": "engine.formats.annotated.annotation",
     "engine.formats.ccl": "engine.formats.annotated.ccl",
-    "engine.formats.conllu": "engine.formats.annotated.conllu",
+    "engine.formats.conllu": (
+        "engine.formats.annotated.conllu engine.formats.annotated.conllu_writer"
+    ),
     "engine.formats.extras": "engine.formats.annotated.extras",
-    "engine.formats.marked_up_text": "engine.formats.raw.marked_up_text",
+    "engine.formats.header": "engine.formats.tei.header",
+    "engine.formats.marked_up_text": (
+        "engine.formats.tei.text engine.formats.raw.html engine.formats.tei.walk"
+    ),
     "engine.formats.nkjp_reader": "engine.formats.annotated.nkjp_reader",
     "engine.formats.nkjp_writer": "engine.formats.annotated.nkjp_writer",
     "engine.formats.plain_text": "engine.formats.raw.plain_text",

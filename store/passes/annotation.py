@@ -188,7 +188,7 @@ def carry_out(
         changed,
         round(time.perf_counter() - started, 3),
         edits,
-        warnings_about(job.pipeline, transition.revision),
+        warnings_about(corpus, job.pipeline, transition.revision),
         resumed,
         dict(resegmented.most_common()),
         gold.fixed.total() if judged else None,
@@ -197,7 +197,7 @@ def carry_out(
     )
 
 
-def warnings_about(pipeline: Pipeline, revision: Revision) -> list[str]:
+def warnings_about(corpus: Corpus, pipeline: Pipeline, revision: Revision) -> list[str]:
     """Return the warnings about added and edited rules. The user has seen the others."""
     fresh = [each.rule for n, each in enumerate(revision.new) if n not in revision.carried]
     files = {rule.step for rule in fresh}
@@ -207,13 +207,21 @@ def warnings_about(pipeline: Pipeline, revision: Revision) -> list[str]:
         if rule.line
         for n in range(rule.text.count("\n") + 1)
     }
-    return [
-        str(notice)
+    # A step without rules, such as a config.ini, speaks of the pipeline as a whole.
+    notices = [
+        notice
         for step in pipeline.steps
-        if step.rules and step.rules[0].step in files
+        if not step.rules or any(rule.step in files for rule in step.rules)
         for notice in step.notices
-        if (notice.place.file, notice.place.line) in lines
+        if not step.rules or (notice.place.file, notice.place.line) in lines
     ]
+    if not notices:
+        return []
+    from spejdb.engine.spejd.notices import unless_present
+
+    with corpus.database.reading() as connection:
+        classes = set(connection.scalars(select(schema.tag.c.pos).filter_by(corpus_id=corpus.id)))
+    return [str(notice) for notice in unless_present(notices, classes)]
 
 
 def _begin(

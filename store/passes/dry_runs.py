@@ -81,7 +81,7 @@ def preview(
         shown = _examples(connection, job, work, tally.example_ids)
         diff = tally.diff(base, None, transition, shown, has_gold(connection, corpus))
         sentences = run_row(connection, corpus, base).sentences
-    warnings = warnings_about(pipeline, transition.revision)
+    warnings = warnings_about(corpus, pipeline, transition.revision)
     estimate = drawn.estimate(diff.changed) if drawn else None
     seconds = round(time.perf_counter() - started, 3)
     return Preview(sentences, evaluated, seconds, diff, warnings, estimate)

@@ -13,7 +13,7 @@ from spejdb.engine.steps.evaluation import Evaluation, Evaluator, right_tags
 from spejdb.store.errors import NotFoundError
 from spejdb.store.provenance.rules import list_rules
 from spejdb.store.tables.corpora import Corpus, resolve_run
-from spejdb.store.tables.gold import GOLD_SOURCES as GOLD_SOURCES, no_gold
+from spejdb.store.tables.gold import no_gold
 from spejdb.store.tables.sentences import SentenceReader
 
 
