@@ -1,5 +1,6 @@
 """Sets of characters as ranges of code points, so that no locale has a say in them."""
 
+import unicodedata
 from array import array
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator
@@ -9,6 +10,8 @@ from functools import cache
 _LAST = 0x10FFFF
 _END_OF_CASED = 0x20000
 _BLOCK = 128
+# Latin, Greek and Cyrillic letters with diacritics all stand before this.
+_END_OF_ACCENTED = 0x2000
 
 
 def fold(text: str) -> str:
@@ -50,9 +53,14 @@ class Characters:
         return Characters(tuple(gap for gap in zip(lows, highs, strict=True) if gap[0] <= gap[1]))
 
     def in_any_case(self) -> "Characters":
-        cases = _cases()
-        own: Iterable[int] = self if len(self) < len(cases) else filter(self.__contains__, cases)
-        others = [(other, other) for code in own for other in cases.get(code, ())]
+        return self._with(_cases())
+
+    def with_any_diacritics(self) -> "Characters":
+        return self._with(_accents())
+
+    def _with(self, kin: dict[int, list[int]]) -> "Characters":
+        own: Iterable[int] = self if len(self) < len(kin) else filter(self.__contains__, kin)
+        others = [(other, other) for code in own for other in kin.get(code, ())]
         return Characters.of([*self.ranges, *others])
 
 
@@ -88,4 +96,16 @@ def _cases() -> dict[int, list[int]]:
             for code in range(start, start + _BLOCK):
                 if (lower := ord(folded[code])) != code:
                     families.setdefault(lower, [lower]).append(code)
+    return {code: family for family in families.values() for code in family}
+
+
+@cache
+def _accents() -> dict[int, list[int]]:
+    """Map each letter to all those that differ from it only in diacritics."""
+    # Names tell more than decomposition does, which leaves the stroke in ł, đ and ø.
+    families: dict[str, list[int]] = {}
+    for code in range(_END_OF_ACCENTED):
+        name = unicodedata.name(unicodedata.normalize("NFD", chr(code))[0], "")
+        if name.startswith(("LATIN", "GREEK", "CYRILLIC")) and "LETTER" in name:
+            families.setdefault(name.partition(" WITH ")[0], []).append(code)
     return {code: family for family in families.values() for code in family}

@@ -30,10 +30,10 @@ _REFUSED_GROUPS = (
 )
 
 
-def parse(pattern: str, ignore_case: bool) -> Expression:
+def parse(pattern: str, ignore_case: bool, ignore_diacritics: bool = False) -> Expression:
     if _UNSTORABLE.search(pattern):
         raise _refusal("it holds NUL or a byte that is not text")
-    expression = _Parser(pattern, ignore_case).whole()
+    expression = _Parser(pattern, ignore_case, ignore_diacritics).whole()
     if expanded_size(expression) > len(pattern) + MAX_EXPANSION:
         raise _refusal(f"its repetitions expand to more than {MAX_EXPANSION:,} characters")
     return expression
@@ -44,9 +44,10 @@ def _refusal(reason: str) -> InputError:
 
 
 class _Parser:
-    def __init__(self, pattern: str, ignore_case: bool) -> None:
+    def __init__(self, pattern: str, ignore_case: bool, ignore_diacritics: bool) -> None:
         self._pattern = pattern
         self._ignore_case = ignore_case
+        self._ignore_diacritics = ignore_diacritics
         self._at = 0
 
     def whole(self) -> Expression:
@@ -183,6 +184,7 @@ class _Parser:
 
     def _cased(self, ranges: list[tuple[int, int]]) -> Characters:
         members = Characters.of(ranges)
+        members = members.with_any_diacritics() if self._ignore_diacritics else members
         return members.in_any_case() if self._ignore_case else members
 
 

@@ -24,9 +24,10 @@ class Value:
     pattern: str
     ignore_case: bool = False
     partial: bool = False
+    ignore_diacritics: bool = False
 
-    def __reduce__(self) -> tuple[type["Value"], tuple[str, bool, bool]]:
-        return Value, (self.pattern, self.ignore_case, self.partial)
+    def __reduce__(self) -> tuple[type["Value"], tuple[str, bool, bool, bool]]:
+        return Value, (self.pattern, self.ignore_case, self.partial, self.ignore_diacritics)
 
     @classmethod
     def exactly(cls, *texts: str) -> "Value":
@@ -63,7 +64,7 @@ class Value:
 
     @cached_property
     def _expression(self) -> tree.Expression:
-        return parser.parse(self.pattern, self.ignore_case)
+        return parser.parse(self.pattern, self.ignore_case, self.ignore_diacritics)
 
     @property
     def _whole(self) -> tree.Expression:
