@@ -1,132 +1,153 @@
 """`spejdb query`."""
 
-import sys
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import click
 
-from spejdb.cli.options import database_option, open_corpus, run_option
-from spejdb.cli.printing.terminal import warn
+from spejdb.cli.options import open_corpus
+from spejdb.cli.printing.terminal import print_json, warn
+from spejdb.cli.searching import NUMBER, SCREENFUL, is_on_screen, overlap_option, result_options
 
-_SCREENFUL = 50
-_NUMBER = click.IntRange(min=0)
+if TYPE_CHECKING:
+    from spejdb.store import Corpus
+    from spejdb.store.query import Query
 
 
 @click.command()
 @click.argument("corpus_name", metavar="CORPUS")
-@click.argument("text", metavar="QUERY", required=False)
+@click.argument("text", metavar="[QUERY]", required=False)
 @click.option("--count", is_flag=True, help="Print only the number of hits.")
-@click.option("--sql", is_flag=True, help="Print the SQL statement instead of running it.")
-@click.option(
-    "--limit", type=_NUMBER, help=f"Print at most this many. [default: all; {_SCREENFUL} on screen]"
-)
-@click.option("--offset", type=_NUMBER, default=0, help="Skip this many first.")
-@click.option(
-    "--context", type=_NUMBER, default=5, show_default=True, help="Segments on each side."
-)
+@click.option("--rate", is_flag=True, help="Print the number of hits per million segments too.")
+@overlap_option
+@click.option("--context", type=NUMBER, default=5, show_default=True, help="Segments on each side.")
 @click.option("--lemmas", is_flag=True, help="Show the lemmas of the match.")
 @click.option("--tags", is_flag=True, help="Show the tags of the match.")
+@click.option("--field", "fields", multiple=True, help="Show this field of each hit's document.")
 @click.option("--sort", type=click.Choice(["left", "match", "right"]), help="Sort alphabetically.")
-@click.option("--sample", type=_NUMBER, help="Draw this many hits at random.")
-@click.option("--seed", type=_NUMBER, default=0, help="Draw another sample.")
-@click.option(
-    "--format",
-    "output_format",
-    type=click.Choice(["kwic", "csv", "tsv", "json"]),
-    default="kwic",
-    show_default=True,
-)
-@click.option("--json", "as_json", is_flag=True, help="The same as --format json.")
-@click.option(
-    "--timeout",
-    type=click.FloatRange(min=0),
-    metavar="SECONDS",
-    help="Stop a query that takes longer; 0 for never. [default: 60]",
-)
+@click.option("--sample", type=NUMBER, help="Draw this many hits at random.")
+@click.option("--seed", type=NUMBER, default=0, help="Draw another sample.")
 @click.option("--joskipi", metavar="CONSTRAINT", help="Find where a JOSKIPI constraint holds.")
 @click.option(
     "--matrix",
     type=click.Path(dir_okay=False, path_type=Path),
     help="With --joskipi, write a matrix of co-occurrences to this file.",
 )
-@run_option
-@database_option
+@result_options
 def command(
     corpus_name: str,
     text: str | None,
-    count: bool,
-    sql: bool,
-    limit: int | None,
-    offset: int,
-    context: int,
-    lemmas: bool,
-    tags: bool,
-    sort: Literal["left", "match", "right"] | None,
-    sample: int | None,
-    seed: int,
-    output_format: str,
-    as_json: bool,
-    timeout: float | None,
     joskipi: str | None,
     matrix: Path | None,
-    run: int | None,
+    as_json: bool,
+    output_format: str,
+    **others: Any,
 ) -> None:
-    """Search a corpus with a Poliqarp query.
+    """Search a corpus with a Poliqarp or CQL query. Without one, read queries line by line.
 
     \b
     Examples:
       spejdb query press '[pos=prep] [case=loc]'
-      spejdb query press '[type=NG] group by rule'
+      spejdb query press '[type=PG] containing [lemma="dom"]'
+      spejdb query press '[base=kot] group by meta.author'
     """
-    output_format = "json" if as_json else output_format
-    if (text is None) == (joskipi is None):
-        raise click.UsageError("Give either a QUERY or --joskipi.")
+    options = _Options(output_format="json" if as_json else output_format, **others)
     if joskipi is not None:
+        if text is not None:
+            raise click.UsageError("Give either a QUERY or --joskipi.")
         _refuse("--joskipi", "sql", "offset", "context", "lemmas", "tags", "sort", "sample")
-        _refuse("--joskipi", "seed", "timeout")
+        _refuse("--joskipi", "seed", "timeout", "rate", "overlap", "fields")
         from spejdb.cli.constraint_search import run as search
 
         search(
             open_corpus(corpus_name),
             joskipi,
-            run=run,
-            count=count,
-            limit=limit,
-            output_format=output_format,
+            run=options.run,
+            count=options.count,
+            limit=options.limit,
+            output_format=options.output_format,
             matrix=matrix,
         )
         return
-
-    from spejdb.cli.printing.concordance import print_hits
-    from spejdb.cli.printing.frequencies import print_frequencies
-    from spejdb.store.query import TIME_LIMIT, query
-
     _refuse("a QUERY", "matrix")
-    if count:
-        _refuse("--count", "sql", "sample")
-    timeout = TIME_LIMIT if timeout is None else timeout
-    found = query(open_corpus(corpus_name), text or "", run=run, timeout=timeout)
-    if found.grouped:
-        _refuse("group by", "sort", "sample")
-    on_screen = limit is None and sample is None and output_format == "kwic" and sys.stdout.isatty()
-    if sql:
-        click.echo(found.statement(limit, offset, sort, sample, seed) + ";")
-    elif count:
-        click.echo(found.count())
-    elif found.grouped:
-        print_frequencies(found.headers, found.frequencies(limit, offset), output_format)
+    if options.count or options.rate:
+        _refuse("--rate" if options.rate else "--count", "sql", "sample")
+    corpus = open_corpus(corpus_name)
+    if text is None:
+        from spejdb.cli.prompt import answer_each
+
+        answer_each(corpus_name, lambda line: options.answer(corpus, line))
     else:
-        hits = found.hits(_SCREENFUL if on_screen else limit, offset, context, sort, sample, seed)
-        printed = print_hits(hits, output_format, lemmas=lemmas, tags=tags)
-        if on_screen and printed == _SCREENFUL:
-            warn(f"There may be more: use --offset {offset + printed}, --limit or --count.")
+        options.answer(corpus, text)
+
+
+@dataclass(frozen=True)
+class _Options:
+    count: bool
+    rate: bool
+    sql: bool
+    overlap: bool
+    limit: int | None
+    offset: int
+    context: int
+    lemmas: bool
+    tags: bool
+    fields: tuple[str, ...]
+    sort: Literal["left", "match", "right"] | None
+    sample: int | None
+    seed: int
+    output_format: str
+    timeout: float
+    run: int | None
+
+    def answer(self, corpus: "Corpus", text: str) -> None:
+        from spejdb.cli.printing.frequencies import print_counts, print_frequencies
+        from spejdb.store.query import query
+
+        found = query(corpus, text, run=self.run, timeout=self.timeout, overlap=self.overlap)
+        if found.grouped:
+            _refuse("group by", "sort", "sample", "fields")
+        found.check_fields(self.fields)
+        for warning in found.warnings():
+            warn(warning)
+        if self.sql:
+            page = self.limit, self.offset, self.sort, self.sample, self.seed
+            click.echo(found.statement(*page) + ";")
+        elif self.rate and self.output_format == "json":
+            print_json(found.rate()._asdict())
+        elif self.rate:
+            rate = found.rate()
+            print_counts(rate._fields, [rate], self.output_format)
+        elif self.count:
+            click.echo(found.count())
+        elif found.grouped:
+            rows = found.frequencies(self.limit, self.offset)
+            print_frequencies(found.headers, rows, self.output_format)
+        else:
+            self._print_hits(found)
+
+    def _print_hits(self, found: "Query") -> None:
+        from spejdb.cli.printing.concordance import print_hits
+
+        on_screen = self.sample is None and is_on_screen(self.limit, self.output_format)
+        limit = SCREENFUL if on_screen else self.limit
+        hits = found.hits(limit, self.offset, self.context, self.sort, self.sample, self.seed)
+        printed = print_hits(
+            hits, self.output_format, lemmas=self.lemmas, tags=self.tags, fields=self.fields
+        )
+        if on_screen and printed == SCREENFUL:
+            warn(f"There may be more: use --offset {self.offset + printed}, --limit or --count.")
         elif on_screen and not printed:
             warn("No hits.")
 
 
-def _refuse(reason: str, *options: str) -> None:
+def _refuse(reason: str, *names: str) -> None:
     context = click.get_current_context()
-    for option in options:
-        if context.get_parameter_source(option) is click.core.ParameterSource.COMMANDLINE:
-            raise click.UsageError(f"--{option} does not go with {reason}.")
+    for option in context.command.params:
+        given = (
+            context.get_parameter_source(option.name or "")
+            is click.core.ParameterSource.COMMANDLINE
+        )
+        if given and option.name in names:
+            raise click.UsageError(f"{option.opts[0]} does not go with {reason}.")

@@ -12,7 +12,7 @@ from rich.cells import cell_len
 
 from spejdb.cli.printing.terminal import print_json_array
 from spejdb.store.query import Hit, HitSegment
-from spejdb.store.query.reports import HIT_HEADERS, hit_json, hit_row
+from spejdb.store.query.reports import field_of, hit_headers, hit_json, hit_row, labels
 from spejdb.store.query.spreadsheet import write_rows
 
 # Lines are aligned with one another in blocks of this many, so that a long result streams.
@@ -23,7 +23,12 @@ _CONTROLS = re.compile("[\0-\x1f\x7f-\x9f\u2028\u2029]")
 
 
 def print_hits(
-    hits: Iterable[Hit], output_format: str = "kwic", *, lemmas: bool = False, tags: bool = False
+    hits: Iterable[Hit],
+    output_format: str = "kwic",
+    *,
+    lemmas: bool = False,
+    tags: bool = False,
+    fields: Sequence[str] = (),
 ) -> int:
     """Print the hits as they arrive, in kwic, csv, tsv or json, and return how many there were."""
     printed = 0
@@ -37,12 +42,10 @@ def print_hits(
     if output_format == "json":
         print_json_array(map(hit_json, counted()))
     elif output_format == "kwic":
-        _print_lines(counted(), lemmas, tags)
+        _print_lines(counted(), lemmas, tags, fields)
     else:
-        headers = [*HIT_HEADERS, *["lemmas"] * lemmas, *["tags"] * tags]
-        write_rows(
-            sys.stdout, headers, (_as_row(h, lemmas, tags) for h in counted()), output_format
-        )
+        rows = (hit_row(hit, lemmas, tags, fields) for hit in counted())
+        write_rows(sys.stdout, hit_headers(lemmas, tags, fields), rows, output_format)
     return printed
 
 
@@ -51,37 +54,27 @@ def printable(text: str) -> str:
     return _CONTROLS.sub(" ", text)
 
 
-def _labels(segment: HitSegment, lemmas: bool, tags: bool) -> str:
-    each = (":".join([base] * lemmas + [tag] * tags) for base, tag in segment.interpretations)
-    return "|".join(dict.fromkeys(each))
-
-
 def _text(segments: Sequence[HitSegment], lemmas: bool = False, tags: bool = False) -> str:
     """Write segments, each after the space that it has."""
     if lemmas or tags:
-        return "".join([f" {each.orth} [{_labels(each, lemmas, tags)}]" for each in segments])
+        return "".join([f" {each.orth} [{labels(each, lemmas, tags)}]" for each in segments])
     return "".join([f" {each.orth}" if each.space else each.orth for each in segments])
 
 
-def _as_row(hit: Hit, lemmas: bool, tags: bool) -> list[object]:
-    row = hit_row(hit)
-    row += [" ".join(_labels(each, True, False) for each in hit.match)] if lemmas else []
-    row += [" ".join(_labels(each, False, True) for each in hit.match)] if tags else []
-    return row
-
-
-def _print_lines(hits: Iterator[Hit], lemmas: bool, tags: bool) -> None:
+def _print_lines(hits: Iterator[Hit], lemmas: bool, tags: bool, fields: Sequence[str]) -> None:
     terminal = sys.stdout.isatty()
     colour = terminal and not environ.get("NO_COLOR")
     columns = max(shutil.get_terminal_size().columns, _NARROWEST_TERMINAL) if terminal else None
     name_width = left_width = 0
     for first in hits:
-        lines = [_parts(hit, lemmas, tags) for hit in chain([first], islice(hits, _BLOCK - 1))]
+        lines = [
+            _parts(hit, lemmas, tags, fields) for hit in chain([first], islice(hits, _BLOCK - 1))
+        ]
         name_width = max(name_width, *(cell_len(line[0]) for line in lines))
         widest = max(cell_len(left + before) for _, left, before, _, _ in lines)
         left_width = min(max(left_width, widest), _WIDEST_LEFT)
         if columns:
-            name_width = min(name_width, columns // 5)
+            name_width = min(name_width, columns // (3 if fields else 5))
             left_width = min(left_width, (columns - name_width) * 2 // 5)
         for name, left, before, after, right in lines:
             if columns:
@@ -96,14 +89,16 @@ def _print_lines(hits: Iterator[Hit], lemmas: bool, tags: bool) -> None:
             sys.stdout.write(f"{name}{' ' * padding}{left}{match}{right}".rstrip(" ") + "\n")
 
 
-def _parts(hit: Hit, lemmas: bool, tags: bool) -> tuple[str, str, str, str, str]:
-    """Return the document, the left context, the match on each side of `^`, and the right."""
+def _parts(
+    hit: Hit, lemmas: bool, tags: bool, fields: Sequence[str]
+) -> tuple[str, str, str, str, str]:
+    """Return the source, the left context, the match on each side of `^`, and the right."""
     before = _text(hit.match[: hit.aligned], lemmas, tags).lstrip(" ")
     after = _text(hit.match[hit.aligned :], lemmas, tags).lstrip(" ")
     name, left, before, after, right = map(
         printable,
         (
-            hit.document,
+            ", ".join(filter(None, [hit.document, *(field_of(hit, name) for name in fields)])),
             _text(hit.left).lstrip(" "),
             f"  {before}" if before else "",
             f"{' ' if before else '  '}{after}",

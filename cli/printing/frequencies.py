@@ -1,7 +1,7 @@
-"""Printing the rows of `group by`."""
+"""Printing tables of counts: frequencies, rates, collocates and keywords."""
 
 import sys
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from itertools import chain, islice
 
 from rich.cells import cell_len
@@ -19,7 +19,13 @@ _WIDEST_COLUMN = 60
 def print_frequencies(
     headers: Sequence[str], frequencies: Iterable[Frequency], output_format: str = "kwic"
 ) -> None:
-    rows = ([*values, hits, score][: len(headers)] for values, hits, score in frequencies)
+    print_counts(headers, (row.cells for row in frequencies), output_format)
+
+
+def print_counts(
+    headers: Sequence[str], rows: Iterable[Sequence[object]], output_format: str
+) -> None:
+    """The columns from `count` on are numbers."""
     if output_format == "json":
         print_json_array(dict(zip(headers, row, strict=True)) for row in rows)
     elif output_format == "kwic":
@@ -28,7 +34,7 @@ def print_frequencies(
         write_rows(sys.stdout, headers, rows, output_format)
 
 
-def _print_columns(headers: Sequence[str], rows: Iterator[Sequence[object]]) -> None:
+def _print_columns(headers: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     written = (list(map(_cell, row)) for row in rows)
     first = [list(headers), *islice(written, _MEASURED_ROWS)]
     widths = [min(max(map(cell_len, cells)), _WIDEST_COLUMN) for cells in zip(*first, strict=True)]
@@ -42,4 +48,6 @@ def _print_columns(headers: Sequence[str], rows: Iterator[Sequence[object]]) -> 
 
 
 def _cell(value: object) -> str:
-    return f"{value:.4f}" if isinstance(value, float) else printable(str(value))
+    if isinstance(value, float):
+        return f"{value:.4f}"
+    return "" if value is None else printable(str(value))

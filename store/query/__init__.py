@@ -1,10 +1,8 @@
-"""Poliqarp's query language, compiled to SQL.
+"""Poliqarp's query language with CQL's forms, compiled to SQL, and statistics built on it.
 
 A query goes through `parser`, `resolver`, `rewrites`, `planner` and `emit`, in that order.
 """
 
-from spejdb.store.query.concordance import Hit, HitSegment, text_of
-from spejdb.store.query.queries import Frequency, Query, query
-from spejdb.store.query.session import TIME_LIMIT
+import lazy_loader
 
-__all__ = ["TIME_LIMIT", "Frequency", "Hit", "HitSegment", "Query", "query", "text_of"]
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

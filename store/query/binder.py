@@ -4,8 +4,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import product
 
+from spejdb.engine.regex.values import Value
 from spejdb.store.query import conditions as c
-from spejdb.store.query.dictionary import Dictionary
+from spejdb.store.query.dictionary import TYPED_LAYERS, Dictionary
 from spejdb.store.query.logic import (
     FALSE,
     TRUE,
@@ -21,7 +22,7 @@ from spejdb.store.query.logic import (
     negated,
     select,
 )
-from spejdb.store.query.patterns import Item, Pattern, transform
+from spejdb.store.query.patterns import Choice, Filter, Item, Part, Pattern, transform
 from spejdb.store.query.plans import InClasses, InRules, InTags, Track, Varying
 
 
@@ -68,12 +69,35 @@ class Binder:
         self._bound: dict[Condition, Condition] = {}
 
     def pattern(self, pattern: Pattern) -> Pattern:
-        return transform(pattern, lambda part: self.item(part) if isinstance(part, Item) else part)
+        return transform(pattern, lambda part: self._item(part) if isinstance(part, Item) else part)
 
-    def item(self, item: Item) -> Item:
+    def filters(self, filters: Sequence[Filter]) -> tuple[Filter, ...]:
+        return tuple(replace(each, other=self.pattern(each.other)) for each in filters)
+
+    def _item(self, item: Item) -> Pattern:
+        condition = item.condition
         if item.kind == "segment":
-            return replace(item, condition=self._token(item.condition))
-        return replace(item, condition=map_leaves(item.condition, self._of_span))
+            return replace(item, condition=self.token(condition))
+        if isinstance(condition, Part):
+            part = Part(self.pattern(condition.pattern), self.filters(condition.filters))
+            return replace(item, condition=part)
+        bound = replace(item, condition=map_leaves(condition, self._of_span))
+        headless = self._headless(condition) if item.kind == "group" else FALSE
+        return bound if headless == FALSE else Choice((bound, Item("span", headless)))
+
+    def _headless(self, condition: Condition) -> Condition:
+        """Return what a condition on groups asks of spans, which have a type and nothing else."""
+        if not any(isinstance(leaf, c.Type) for leaf in leaves(condition)):
+            return FALSE
+        known = self._dictionary.headless_types
+
+        def having(leaf: Condition) -> frozenset[int]:
+            fits = leaf.value.matches if isinstance(leaf, c.Type) else lambda _: False
+            return frozenset(n for n, type in enumerate(known) if fits(type))
+
+        types = [known[n] for n in sorted(select(condition, frozenset(range(len(known))), having))]
+        layers = any_of(map(c.Layer, TYPED_LAYERS))
+        return all_of([layers, c.Type(Value.exactly(*types))]) if types else FALSE
 
     def entry_test(self, condition: Condition) -> Condition:
         """Bind the tags in a static condition, and leave the rest for the table of entries."""
@@ -87,19 +111,22 @@ class Binder:
             case Not(part):
                 return negated(self.entry_test(part))
             case c.Some(test):
-                return c.Some(map_leaves(test, self._of_interpretation))
+                return c.Some(self.interpretation_test(test))
         return condition
+
+    def interpretation_test(self, test: Condition) -> Condition:
+        return map_leaves(test, self._of_interpretation)
 
     def _of_span(self, leaf: Condition) -> Condition:
         if isinstance(leaf, c.OfToken):
-            inner = self._token(leaf.condition)
+            inner = self.token(leaf.condition)
             return inner if inner in (TRUE, FALSE) else replace(leaf, condition=inner)
-        return self._token(leaf) if isinstance(leaf, c.ByRule) else leaf
+        return self.token(leaf) if isinstance(leaf, c.ByRule) else leaf
 
     def _of_interpretation(self, leaf: Condition) -> Condition:
         return InTags(self._tags(leaf)) if isinstance(leaf, c.Tag) else leaf
 
-    def _token(self, condition: Condition) -> Condition:
+    def token(self, condition: Condition) -> Condition:
         if condition not in self._bound:
             self._bound[condition] = self._bind(condition)
         return self._bound[condition]
@@ -108,7 +135,7 @@ class Binder:
         track = track_of(condition)
         if c.variables_of(condition) and (track or isinstance(condition, c.Some)):
             cases = (c.instantiated(condition, values) for values in self.assignments)
-            return Varying(tuple(map(self._token, cases)))
+            return Varying(tuple(map(self.token, cases)))
         if track:
             return self._classes(condition, track)
         if is_static(condition) and _is_lexical(condition):
@@ -116,11 +143,13 @@ class Binder:
             return FALSE if entries.ids == frozenset() else entries
         match condition:
             case And(parts):
-                return all_of(self._token(all_of(each)) for each in _batches(parts, together=True))
+                return all_of(self.token(all_of(each)) for each in _batches(parts, together=True))
             case Or(parts):
-                return any_of(self._token(any_of(each)) for each in _batches(parts, together=False))
+                return any_of(self.token(any_of(each)) for each in _batches(parts, together=False))
             case Not(part):
-                return negated(self._token(part))
+                return negated(self.token(part))
+            case c.Column():
+                return condition
         assert isinstance(condition, c.ByRule)
         rules = self._dictionary.rules_titled(condition.title)
         return InRules(condition.deed, frozenset(rules), sum(rules.values())) if rules else FALSE

@@ -1,13 +1,13 @@
 """Hits with their context, read for the spans that a statement found."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from spejdb.engine.errors import InputError
 from spejdb.engine.sentence import Interpretation, Interpretations
 from spejdb.store.query.dictionary import Dictionary
-from spejdb.store.query.emit.literals import integers, table
+from spejdb.store.query.emit.literals import among, integers, table
 from spejdb.store.query.emit.scopes import sentences
 from spejdb.store.query.plans import Scope
 from spejdb.store.query.session import Session
@@ -39,6 +39,8 @@ class Hit:
     right: tuple[HitSegment, ...]
     aligned: int = 0
     """How many of the matched segments stand before `^`."""
+    metadata: Mapping[str, str] = field(default_factory=dict, compare=False)
+    """The fields of its document."""
 
     @property
     def text(self) -> str:
@@ -75,7 +77,7 @@ class Concordance:
         self._dictionary = dictionary
         self._context = context
         self._segments: dict[int, HitSegment] = {}
-        self._documents: dict[int, str] = {}
+        self._documents: dict[int, tuple[str, dict[str, str]]] = {}
         self._rows: dict[int, tuple[int, list[int]] | None] = {}
 
     def hits(self, spans: Sequence[Span]) -> Iterator[Hit]:
@@ -95,8 +97,9 @@ class Concordance:
             end = start + span.end - span.start
             row = self._rows[span.sentence_id]
             assert row
+            document, metadata = self._documents[row[0]]
             yield Hit(
-                self._documents[row[0]],
+                document,
                 span.sentence_id,
                 span.start,
                 span.end,
@@ -104,6 +107,7 @@ class Concordance:
                 segments[start:end],
                 segments[end:],
                 span.mark - span.start,
+                metadata,
             )
 
     def _window(self, span: Span) -> tuple[list[int], int] | None:
@@ -157,8 +161,9 @@ class Concordance:
     def _read_documents(self) -> None:
         ids = {row[0] for row in self._rows.values() if row}.difference(self._documents)
         if ids:
-            listing = f"SELECT id, name FROM {table('document')} WHERE id = ANY({integers(ids)})"
-            self._documents.update(self._session.rows(listing))
+            listing = f"SELECT id, name, metadata FROM {table('document')}"
+            for id, name, metadata in self._session.rows(f"{listing} WHERE {among('id', ids)}"):
+                self._documents[id] = (name, metadata)
 
 
 def _where(readings: list[Interpretation], mask: str, wanted: str) -> Interpretations:

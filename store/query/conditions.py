@@ -1,14 +1,14 @@
 """What a query means, in terms that no longer depend on how it was written."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from enum import Enum
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from spejdb.engine.errors import Place
 from spejdb.engine.regex.values import Value
 from spejdb.store.query.logic import Condition, leaves, map_leaves
-from spejdb.store.query.patterns import Item, Pattern, series
+from spejdb.store.query.patterns import Filter, Pattern, series
 
 Role = Literal["synh", "semh", "word"]
 
@@ -35,11 +35,13 @@ class Agrees(Condition):
 
 @dataclass(frozen=True)
 class State(Condition):
-    name: Literal["live", "disambiguated"]
+    name: Literal["live", "disambiguated", "original"]
 
 
 LIVE = State("live")
 DISAMBIGUATED = State("disambiguated")
+ORIGINAL = State("original")
+"""The source or the analyser gave it, and no rule."""
 
 # Of a token.
 
@@ -52,6 +54,14 @@ class Form(Condition):
 @dataclass(frozen=True)
 class Glued(Condition):
     """No white space stands before it."""
+
+
+@dataclass(frozen=True)
+class Column(Condition):
+    """Its cell in a column of CoNLL-U that is no part of its interpretations."""
+
+    name: str
+    value: Value
 
 
 @dataclass(frozen=True)
@@ -69,11 +79,22 @@ class ByRule(Condition):
     title: Value
 
 
-# Of a syntactic word or a group.
+# Of a syntactic word, a group or a span.
 
 
 @dataclass(frozen=True)
 class Type(Condition):
+    value: Value
+
+
+@dataclass(frozen=True)
+class Layer(Condition):
+    name: str
+
+
+@dataclass(frozen=True)
+class SpanAttribute(Condition):
+    name: str
     value: Value
 
 
@@ -114,21 +135,24 @@ class Order(Enum):
     DICE = "by dice"
     A_FRONTE = "a fronte"
     A_TERGO = "a tergo"
+    FIELD = "by meta"
 
     @property
     def measure(self) -> str | None:
         """The name of the association measure, if it is one."""
-        plain = (Order.FREQUENCY, Order.A_FRONTE, Order.A_TERGO)
+        plain = (Order.FREQUENCY, Order.A_FRONTE, Order.A_TERGO, Order.FIELD)
         return None if self in plain else self.name.lower()
 
 
 @dataclass(frozen=True)
 class Key:
     name: str
-    source: Literal["entry", "effect", "span", "document"]
+    source: Literal["entry", "column", "effect", "span", "document"]
     attribute: str
     index: int | None
     """From 1 at the start of the hit or -1 at its end; None for the whole hit."""
+    head: Role | None = None
+    """If set, the key is of that head of the hit's group."""
 
 
 @dataclass(frozen=True)
@@ -140,6 +164,22 @@ class Grouping:
     minimum: int
     limit: int | None
 
+    @property
+    def fields(self) -> list[Key]:
+        return [key for key in self.keys if key.source == "document"]
+
+
+class Mention(NamedTuple):
+    """A value that the query looks for, and that the corpus may turn out to lack."""
+
+    attribute: str
+    """As in brackets, or `<LAYER>` for the type of a span."""
+    value: Value
+    written: str
+    place: Place
+    of_segment: bool
+    """Whether only a segment can have it, and no syntactic word."""
+
 
 @dataclass(frozen=True)
 class Search:
@@ -149,13 +189,14 @@ class Search:
     """What stands before `^`; empty if there is none."""
     right: Pattern
     paragraphs: bool
-    container: Item | None
+    filters: tuple[Filter, ...]
+    having: tuple[tuple[Key, Value], ...]
     meta: Condition
-    fields: Mapping[str, Place]
-    """The fields of metadata that it names."""
     variables: Mapping[str, tuple[str, ...]]
     """The values that each may take."""
     grouping: Grouping | None
+    mentions: tuple[Mention, ...] = field(default=(), compare=False)
+    overlap: bool = False
 
     @property
     def pattern(self) -> Pattern:

@@ -4,10 +4,12 @@ from collections import defaultdict
 from functools import cached_property
 from typing import TYPE_CHECKING
 
+from spejdb.engine.formats.annotated.spans import NAME_LAYER
 from spejdb.engine.regex.values import Value
+from spejdb.engine.sentence import GROUP_LAYER
 from spejdb.engine.tagset import Tagset
 from spejdb.store.query.emit.entries import entry_test
-from spejdb.store.query.emit.literals import table
+from spejdb.store.query.emit.literals import strings, table
 from spejdb.store.query.logic import Condition
 from spejdb.store.query.plans import InEntries
 from spejdb.store.query.session import Session
@@ -15,6 +17,8 @@ from spejdb.store.query.session import Session
 if TYPE_CHECKING:
     from spejdb.store.query.class_members import ClassMembers
 
+TYPED_LAYERS = (GROUP_LAYER, NAME_LAYER)
+"""Headless groups and names: phrases with a type, which `[type=...]` finds too."""
 MAX_LISTED_ENTRIES = 20_000
 # A longer list slows the first hit down, but lets parallel workers share a whole search.
 _IN_BULK = 5
@@ -50,10 +54,16 @@ class Dictionary:
         )
         return int(total)
 
-    def fields(self) -> list[str]:
-        """Return the fields that any document's metadata has."""
-        listing = f"SELECT DISTINCT jsonb_object_keys(metadata) FROM {table('document')}"
-        return sorted(field for (field,) in self._session.rows(f"{listing} WHERE {self._own}"))
+    @cached_property
+    def headless_types(self) -> list[str]:
+        """The types of the spans that `[type=...]` finds as if they were groups."""
+        listing = f"SELECT DISTINCT type FROM {table('span')} WHERE {self._own}"
+        rows = self._session.rows(f"{listing} AND layer = ANY({strings(TYPED_LAYERS)})")
+        return [type for (type,) in rows]
+
+    @property
+    def titles(self) -> list[str]:
+        return [title for _, title, _ in self._rules]
 
     def tags_with(self, attribute: str, value: Value) -> frozenset[int]:
         if attribute not in self._by_value:

@@ -5,14 +5,17 @@ from collections.abc import Iterable
 from spejdb.store.query.conditions import OfToken
 from spejdb.store.query.logic import FALSE, TRUE, And, Condition, Or
 from spejdb.store.query.patterns import (
+    EMPTY,
     Choice,
     Item,
+    Part,
     Pattern,
     Repeat,
     Series,
     can_be_empty,
     in_series,
     items,
+    required,
     series,
     transform,
 )
@@ -47,6 +50,8 @@ def requirement(node: Pattern | Condition) -> Requirement | None:
             return requirement(part)
         case Item(_, condition) | OfToken(_, condition):
             return requirement(condition)
+        case Part(pattern, filters):
+            return requirement(series(required(pattern, filters)))
         case InEntries(_, frozenset(ids), segments):
             return Requirement(ids, frozenset(), segments + _SENTENCES_PER_ENTRY * len(ids))
         case InRules(_, ids, sentences):
@@ -54,9 +59,10 @@ def requirement(node: Pattern | Condition) -> Requirement | None:
     return None
 
 
-def outline(pattern: Pattern) -> ClassPattern | None:
-    """Return a pattern of classes that matches wherever this one does, if it rules anything out."""
-    best = max((_relaxed(pattern, track) for track in TRACKS), key=_tests)
+def outline(patterns: Iterable[Pattern]) -> ClassPattern | None:
+    """Return a pattern of classes that matches wherever these all do, if it rules anything out."""
+    each = (_relaxed(pattern, track) for pattern in patterns for track in TRACKS)
+    best = max(each, key=_tests)
     return best if _tests(best) and not can_be_empty(best.pattern) else None
 
 
@@ -91,6 +97,10 @@ def _relaxed(pattern: Pattern, track: Track) -> ClassPattern:
     def relax(part: Pattern) -> Pattern:
         if not isinstance(part, Item):
             return part
+        if part.edge:
+            return EMPTY
+        if isinstance(part.condition, Part):
+            return transform(part.condition.pattern, relax)
         if part.kind != "segment":
             return Repeat(ANY_SEGMENT, 1, None)
         ids = possible_classes(part.condition, track)

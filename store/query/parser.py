@@ -9,6 +9,7 @@ from lark.exceptions import VisitError
 
 from spejdb.engine.errors import InputError, LimitError
 from spejdb.engine.steps.syntax import load_parser, syntax_error
+from spejdb.store.query.advice.other_tools import refusal
 from spejdb.store.query.logic import TRUE, And, Condition, Not, Or
 from spejdb.store.query.patterns import Choice, Pattern, Repeat, Series
 from spejdb.store.query.syntax import (
@@ -17,7 +18,10 @@ from spejdb.store.query.syntax import (
     GroupBy,
     Name,
     ParsedQuery,
+    Related,
+    Relation,
     Same,
+    Structure,
     Text,
     Variable,
     mistake,
@@ -34,24 +38,43 @@ MAX_REPETITION = 255
 _TERMINALS = {
     "WORD": "a word",
     "QUOTED": "a quoted value",
+    "QUOTED_FIELD": "a word",
+    "RELATION": "'containing'",
+    "NEAR": "'near'",
+    "_HAVING": "'having'",
     "FLAGS": "a flag such as /i",
     "VARIABLE": "a variable",
     "OPERATOR": "an operator such as = or ~",
     "QUANTIFIER": "a repetition such as * or {1,3}",
 }
 _SHORT_QUANTIFIERS = {"?": (0, 1), "*": (0, None), "+": (1, None)}
+_FLAG_LETTERS = str.maketrans("c", "i", "/%")
+_EDGES = {"<>": "starts", "</>": "ends"}
 _UNSTORABLE = re.compile("[\0\ud800-\udfff]")
 
 
 def parse(text: str) -> ParsedQuery:
+    # CQP's users end a query with a semicolon.
+    parsed: ParsedQuery = _parse(text.rstrip().removesuffix(";"), "start")
+    return parsed
+
+
+def parse_condition(text: str) -> Condition:
+    """Parse a condition alone, as it stands after `meta` or between brackets."""
+    condition: Condition = _parse(text, "condition")
+    return condition
+
+
+def _parse(text: str, start: str) -> Any:
     if len(text) > MAX_QUERY_LENGTH:
         raise LimitError(f"a query may have at most {MAX_QUERY_LENGTH:,} characters")
     if stray := _UNSTORABLE.search(text):
         raise mistake(_UNSTORABLE.sub("?", text), stray.start(), "this is not a character of text")
     try:
-        tree = _parser().parse(text)
+        tree = _parser().parse(text, start)
     except UnexpectedInput as error:
-        raise _explained(syntax_error(_parser(), error, "query", text, _TERMINALS)) from None
+        plain = syntax_error(_parser(), error, "query", text, _TERMINALS)
+        raise refusal(text) or _explained(plain) from None
     _check_nesting(tree)
     try:
         return _Builder(text).transform(tree)
@@ -61,7 +84,7 @@ def parse(text: str) -> ParsedQuery:
 
 @cache
 def _parser() -> Lark:
-    return load_parser("spejdb.store.query", "query.lark")
+    return load_parser("spejdb.store.query", "query.lark", start=["start", "condition"])
 
 
 def _explained(error: InputError) -> InputError:
@@ -82,6 +105,11 @@ def _check_nesting(tree: Tree[Token]) -> None:
 
 
 def _name(token: Token) -> Name:
+    """Quotes let a name hold any character. A backslash in them takes the next as it is."""
+    if token.type in ("QUOTED", "QUOTED_FIELD"):
+        prefix = "meta." * (token.type == "QUOTED_FIELD")
+        inside = re.sub(r"(?s)\\(.)", r"\1", token[len(prefix) + 1 : -1])
+        return Name(prefix + inside, token.start_pos or 0)
     return Name(token.value, token.start_pos or 0)
 
 
@@ -91,8 +119,27 @@ class _Builder(Transformer[Token, ParsedQuery]):
         super().__init__()
         self._text = text
 
-    def start(self, *clauses: Any) -> ParsedQuery:
-        return ParsedQuery(self._text, *clauses)
+    def start(
+        self,
+        pattern: Pattern,
+        aligned: Pattern | None,
+        selection: tuple[Any, ...],
+        meta: tuple[int, Condition] | None,
+        grouping: tuple[int, GroupBy] | None,
+    ) -> ParsedQuery:
+        group_at, group_by = grouping or (len(self._text), None)
+        meta_at, condition = meta or (group_at, None)
+        relations = tuple(each for each in selection if isinstance(each, Relation))
+        having = tuple(label for each in selection if isinstance(each, tuple) for label in each)
+        return ParsedQuery(
+            self._text, pattern, aligned, relations, having, condition, group_by, meta_at, group_at
+        )
+
+    def condition(self, condition: Condition) -> Condition:
+        return condition
+
+    def nested(self, pattern: Pattern, *relations: Relation) -> Pattern:
+        return Related(pattern, relations) if relations else pattern
 
     def choice(self, *parts: Pattern) -> Pattern:
         return Choice(parts)
@@ -117,10 +164,28 @@ class _Builder(Transformer[Token, ParsedQuery]):
     def bracket(self, opening: Token, condition: Condition | None) -> Bracket:
         return Bracket(condition or TRUE, opening.start_pos or 0)
 
-    def text(self, token: Token, flags: Token | None) -> Text:
+    def text(self, token: Token, *flags: Token) -> Text:
         quoted = token.type == "QUOTED"
         content = token[1:-1] if quoted else token.value
-        return Text(content, quoted, flags[1:] if flags else "", token.start_pos or 0)
+        return Text(content, quoted, "".join(flags).translate(_FLAG_LETTERS), token.start_pos or 0)
+
+    def structure(self, opening: Token, name: Token, type: Text | None, *rest: Any) -> Structure:
+        *attributes, closing = rest
+        edge: Any = None if closing.type == "WHOLE" else _EDGES[opening + closing]
+        return Structure(_name(name), type, tuple(attributes), edge, opening.start_pos or 0)
+
+    def attribute(self, name: Token, value: Text) -> tuple[Name, Text]:
+        return _name(name), value
+
+    label = attribute
+
+    def filter(self, operator: Token, other: Pattern) -> Relation:
+        offset = operator.start_pos or 0
+        name: Any = re.findall("[a-z]+", operator)[0]
+        first, last = map(int, re.findall("-?[0-9]+", operator) or (0, 0))
+        if first > 0 or last < 0 or (name == "near" and first == last):
+            raise mistake(self._text, offset, "expected a window such as -3..3, -2..0 or 0..1")
+        return Relation(name, operator.startswith("!"), (-first, last), other, offset)
 
     def either(self, *parts: Condition) -> Condition:
         return Or(parts)
@@ -142,17 +207,16 @@ class _Builder(Transformer[Token, ParsedQuery]):
     def variable(self, token: Token) -> Variable:
         return Variable(token.value, token.start_pos or 0)
 
-    def brackets(self, *brackets: Bracket) -> tuple[Bracket, ...]:
-        return brackets
+    def brackets(self, *parts: Any) -> tuple[Any, ...]:
+        return parts
 
-    def within(self, scope: Token | Bracket) -> Name | Bracket:
-        return scope if isinstance(scope, Bracket) else _name(scope)
+    selection = having = brackets
 
-    def meta(self, condition: Condition) -> Condition:
-        return condition
+    def meta(self, keyword: Token, condition: Condition) -> tuple[int, Condition]:
+        return keyword.start_pos or 0, condition
 
-    def grouping(self, *clauses: Any) -> GroupBy:
-        return GroupBy(*clauses)
+    def grouping(self, keyword: Token, *clauses: Any) -> tuple[int, GroupBy]:
+        return keyword.start_pos or 0, GroupBy(*clauses)
 
     def keys(self, *keys: Token) -> tuple[Name, ...]:
         return tuple(map(_name, keys))

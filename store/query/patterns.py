@@ -1,4 +1,4 @@
-"""Regular expressions over segments, syntactic words and groups."""
+"""Regular expressions over segments, syntactic words, groups and spans."""
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
@@ -14,10 +14,18 @@ class Pattern:
 
 @dataclass(frozen=True)
 class Item(Pattern):
-    """One segment, or all the segments of one syntactic word or group."""
+    """One segment, or all the segments of something longer."""
 
-    kind: Literal["segment", "word", "group"]
+    kind: str
+    """`segment`, `word`, `group`, `span`, `sentence`, `paragraph`, or the name of a `Part`."""
     condition: Condition
+    edge: Literal["starts", "ends"] | None = None
+    """If set, the item takes no segment, and only asks that such a thing start or end there."""
+
+    def edges(self, forwards: bool = True) -> tuple[str, str]:
+        """Name the arrays that say where its matches begin and end, in the order of reading."""
+        start, end = (f"{self.kind}_{self.edge or side}" for side in ("starts", "ends"))
+        return (start, end) if forwards else (end, start)
 
 
 @dataclass(frozen=True)
@@ -37,7 +45,33 @@ class Repeat(Pattern):
     most: int | None
 
 
+@dataclass(frozen=True)
+class Filter:
+    """Keeps what holds, lies in or stands near a match of something else; or what does not."""
+
+    relation: Literal["containing", "within", "near"]
+    negated: bool
+    other: Pattern
+    """An item, or a choice of items."""
+    window: tuple[int, int] = (0, 0)
+
+    @property
+    def confines(self) -> bool:
+        """Whether hits are looked for inside the other, rather than found first and then sifted."""
+        return self.relation == "within" and not self.negated
+
+
+@dataclass(frozen=True)
+class Part(Condition):
+    """Makes an item of a whole pattern: it stands for every match that passes the filters."""
+
+    pattern: Pattern
+    filters: tuple[Filter, ...] = ()
+
+
 EMPTY = Series(())
+LABELLED_KINDS = ("group", "word", "span")
+"""The kinds of item that have a type or a rule."""
 
 
 def in_series(pattern: Pattern) -> tuple[Pattern, ...]:
@@ -72,6 +106,28 @@ def items(pattern: Pattern) -> Iterator[Item]:
             yield from items(part)
 
 
+def all_items(pattern: Pattern, filters: Iterable[Filter] = ()) -> Iterator[Item]:
+    """Yield the items of the filters and of parts too, a part's own before the part."""
+    for item in items(Series((pattern, *(each.other for each in filters)))):
+        if isinstance(item.condition, Part):
+            yield from all_items(item.condition.pattern, item.condition.filters)
+        yield item
+
+
+def labelled_items(pattern: Pattern) -> Iterator[Item]:
+    """Yield the words, groups and spans that a match may be made of."""
+    for item in items(pattern):
+        if isinstance(item.condition, Part):
+            yield from labelled_items(item.condition.pattern)
+        elif item.kind in LABELLED_KINDS and not item.edge:
+            yield item
+
+
+def required(pattern: Pattern, filters: Iterable[Filter]) -> list[Pattern]:
+    """Return the patterns that all match in a sentence that has a hit."""
+    return [pattern, *(each.other for each in filters if not each.negated)]
+
+
 def expanded_size(pattern: Pattern) -> int:
     """Count its items, with every counted repetition written out."""
     match pattern:
@@ -90,7 +146,7 @@ def can_be_empty(pattern: Pattern) -> bool:
             return any(map(can_be_empty, parts))
         case Repeat(part, least):
             return least == 0 or can_be_empty(part)
-    return False
+    return isinstance(pattern, Item) and pattern.edge is not None
 
 
 def width(pattern: Pattern) -> int | None:
@@ -98,6 +154,8 @@ def width(pattern: Pattern) -> int | None:
     match pattern:
         case Item("segment"):
             return 1
+        case Item(edge=str()):
+            return 0
         case Series(parts):
             widths = [width(part) for part in parts]
             return None if None in widths else sum(each or 0 for each in widths)

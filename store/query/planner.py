@@ -1,18 +1,35 @@
 """The fourth stage: binds a search to a corpus and chooses how to find its hits."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+from spejdb.engine.regex.values import Value
 from spejdb.store.query.binder import Binder, is_static
-from spejdb.store.query.conditions import Search
+from spejdb.store.query.conditions import (
+    DISAMBIGUATED,
+    Base,
+    Column,
+    Form,
+    Key,
+    Search,
+    Some,
+    atoms,
+)
 from spejdb.store.query.dictionary import Dictionary
-from spejdb.store.query.logic import FALSE, TRUE, conjuncts
+from spejdb.store.query.logic import FALSE, TRUE, all_of, conjuncts
 from spejdb.store.query.narrowing import outline, requirement
 from spejdb.store.query.patterns import (
+    EMPTY,
     Choice,
+    Filter,
     Item,
+    Part,
     Pattern,
+    all_items,
     can_be_empty,
     items,
+    labelled_items,
+    required,
     series,
     transform,
     width,
@@ -22,11 +39,13 @@ from spejdb.store.query.plans import (
     ClassPattern,
     ClassScan,
     CountingPlan,
+    Having,
     InClasses,
     IndexWalk,
     InEntries,
     Requirement,
     Scope,
+    Shape,
     Tally,
     Track,
     Varying,
@@ -65,7 +84,9 @@ class Planner:
     def tally(self) -> Tally | None:
         """Plan to count the hits without finding them, if that can be done."""
         search, item = self._search, self._search.pattern
-        whole_corpus = self._scope.latest and search.meta == TRUE and search.container is None
+        whole_corpus = (
+            self._scope.latest and search.meta == TRUE and not (search.filters or search.having)
+        )
         one_segment = isinstance(item, Item) and item.kind == "segment"
         if not (self._choices.shortcuts and whole_corpus and one_segment):
             return None
@@ -78,11 +99,13 @@ class Planner:
         """Plan for the number of hits alone."""
         plan = self.tally() or self.matching(in_bulk=True)
         scope = plan.scope
-        if not (scope.latest and self._choices.shortcuts) or scope.paragraphs:
+        if not (scope.latest and self._choices.shortcuts) or scope.paragraphs or scope.extras:
+            return plan
+        if self._search.having or (isinstance(plan, Walk) and not _is_plain(plan)):
             return plan
         if isinstance(plan, Walk) and (entries := _indexed_anchor(plan)):
             return IndexWalk(plan, entries)
-        if isinstance(plan, Tally) or scope.requirement or self._search.container:
+        if isinstance(plan, Tally) or scope.requirement or self._search.filters:
             return plan
         pattern = self.binder.pattern(self._search.pattern)
         if 0 < len(self.binder.assignments) <= _MAX_ALTERNATIVES:
@@ -96,28 +119,103 @@ class Planner:
         """Plan to find all the hits, or the first few. `in_bulk` if none is needed early."""
         search, binder = self._search, self.binder
         left, right = binder.pattern(search.left), binder.pattern(search.right)
-        pattern = series([left, right])
-        container = search.container and binder.item(search.container)
-        need = requirement(series([pattern, container]) if container else pattern)
-        scope = self._scope
+        pattern, filters = series([left, right]), binder.filters(search.filters)
+        having = Having(search.having, self.shape()) if search.having else None
+        needed = required(pattern, filters)
+        need = requirement(series([*needed, *map(self._first_of, search.having)]))
+        scope = replace(self._scope, extras=self._scope.extras | _extras(search, pattern, filters))
         if need and self._is_worth_an_index(need, wanted):
             scope = replace(scope, requirement=need)
+        # Hits of one segment cannot overlap.
+        overlap = search.overlap and width(pattern) != 1
         track = _only_track(pattern)
         mark_is_fixed = width(left) is not None or width(right) is not None
-        if self._choices.class_scan and track and mark_is_fixed and container is None:
-            return ClassScan(scope, ClassPattern(track, pattern), width(left), width(right))
+        if self._choices.class_scan and track and mark_is_fixed and not (filters or overlap):
+            return ClassScan(scope, ClassPattern(track, pattern), width(left), width(right), having)
         if self._choices.outline and scope.requirement is None:
-            scope = replace(scope, outline=outline(pattern))
-        ways = routes(left, right)
+            scope = replace(scope, outline=outline(needed))
+        inner = {i.kind: i.condition for i in all_items(pattern, filters)}
+        plan = replace(
+            self._walk(scope, left, right, [each for each in filters if each.confines], overlap),
+            hit_filters=tuple(each for each in filters if not each.confines),
+            parts=tuple(
+                (name, self._walk(scope, EMPTY, part.pattern, list(part.filters)))
+                for name, part in inner.items()
+                if isinstance(part, Part)
+            ),
+            having=having,
+        )
         one_span = isinstance(pattern, Item) and pattern.kind != "segment"
-        if not self._choices.shortcuts or len(ways) > 1 or scope.paragraphs or one_span:
-            in_bulk = False
-        return Walk(scope, ways, container, len(binder.assignments), in_bulk)
+        simple = len(plan.routes) == 1 and not (scope.paragraphs or scope.extras or one_span)
+        simple = simple and _is_plain(replace(plan, overlap=False))
+        return replace(plan, in_bulk=in_bulk and self._choices.shortcuts and simple)
+
+    def shape(self) -> Shape:
+        pattern = self.binder.pattern(self._search.pattern)
+        return Shape(width(pattern), tuple(labelled_items(pattern)))
+
+    def _walk(
+        self,
+        scope: Scope,
+        left: Pattern,
+        right: Pattern,
+        filters: list[Filter],
+        overlap: bool = False,
+    ) -> Walk:
+        """One container is joined, so that matching starts inside it. Other filters are tests."""
+        container = None
+        for each in filters:
+            other = each.other
+            if (
+                each.confines
+                and isinstance(other, Item)
+                and other.kind != "segment"
+                and not overlap
+            ):
+                container, filters = other, [rest for rest in filters if rest is not each]
+                break
+        assignments = len(self.binder.assignments)
+        ways = routes(left, right)
+        return Walk(
+            scope, ways, container, assignments, overlap=overlap, match_filters=tuple(filters)
+        )
+
+    def _first_of(self, label: tuple[Key, Value]) -> Pattern:
+        """Return a segment that every hit has whose key has this value, for an index to find."""
+        key, value = label
+        texts = None if value.ignore_case or key.source != "entry" else value.literals
+        if not texts or key.attribute not in ("orth", "base"):
+            return EMPTY
+        # A label joins segments with spaces and lemmas with bars, but a form may hold either.
+        firsts = {t[:n] for t in texts for n, end in enumerate(t + " ") if end in " |"}
+        if "" in firsts:
+            return EMPTY
+        first = Value.exactly(*sorted(firsts))
+        test = (
+            Form(first) if key.attribute == "orth" else Some(all_of([DISAMBIGUATED, Base(first)]))
+        )
+        return Item("segment", self.binder.token(test))
 
     def _is_worth_an_index(self, need: Requirement, wanted: int | None) -> bool:
         if wanted is not None and need.sentences > _PLENTY * max(wanted, 50):
             return False
         return need.sentences <= self._choices.index_share * self._dictionary.sentences
+
+
+def _extras(search: Search, pattern: Pattern, filters: Sequence[Filter]) -> frozenset[str]:
+    keys = [key for key, _ in search.having] + list(search.grouping.keys if search.grouping else ())
+    written = (
+        atom for item in all_items(search.pattern, search.filters) for atom in atoms(item.condition)
+    )
+    return frozenset(
+        {item.kind for item in all_items(pattern, filters)} & {"span", "sentence", "paragraph"}
+        | {atom.name for atom in written if isinstance(atom, Column)}
+        | {key.attribute for key in keys if key.source == "column"}
+    )
+
+
+def _is_plain(plan: Walk) -> bool:
+    return not (plan.overlap or plan.match_filters or plan.hit_filters or plan.parts)
 
 
 def _under(pattern: Pattern, assignment: int) -> Pattern:

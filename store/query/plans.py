@@ -3,8 +3,10 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from spejdb.engine.regex.values import Value
+from spejdb.store.query.conditions import Key
 from spejdb.store.query.logic import Condition
-from spejdb.store.query.patterns import Item, Pattern
+from spejdb.store.query.patterns import Filter, Item, Pattern
 
 Track = Literal["all", "disambiguated"]
 """Which of a token's two classes: of all its tags, or of its disambiguated ones."""
@@ -74,9 +76,29 @@ class Scope:
     """Whether the statement may count on the run being the latest."""
     paragraphs: bool
     meta: Condition
+    extras: frozenset[str] = frozenset()
+    """What the search needs that a sentence's row lacks: kinds of item, and columns of CoNLL-U."""
     requirement: Requirement | None = None
     outline: ClassPattern | None = None
     """Matches somewhere in each one that has a hit."""
+
+
+@dataclass(frozen=True)
+class Shape:
+    """What the keys of `group by` need to know of a pattern."""
+
+    width: int | None
+    """Of every hit, if it is known."""
+    spans: tuple[Item, ...]
+    """Its words, groups and spans."""
+
+
+@dataclass(frozen=True)
+class Having:
+    """Keeps the hits that `group by` would count under these values."""
+
+    values: tuple[tuple[Key, Value], ...]
+    shape: Shape
 
 
 @dataclass(frozen=True)
@@ -96,6 +118,7 @@ class ClassScan:
     left_width: int | None
     right_width: int | None
     """Of the two sides of `^`, at least one of which is known."""
+    having: Having | None = None
 
 
 @dataclass(frozen=True)
@@ -120,6 +143,14 @@ class Walk:
     """How many ways there are to give the variables values; 0 without variables."""
     in_bulk: bool = False
     """Whether to gather all sentences' matches at once: quicker, but nothing comes early."""
+    overlap: bool = False
+    match_filters: tuple[Filter, ...] = ()
+    """Applied before hits are picked."""
+    hit_filters: tuple[Filter, ...] = ()
+    """Applied after."""
+    parts: "tuple[tuple[str, Walk], ...]" = ()
+    """The named patterns whose matches are listed first, for items to stand for."""
+    having: Having | None = None
 
 
 @dataclass(frozen=True)

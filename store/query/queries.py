@@ -1,27 +1,25 @@
 """A query on a corpus: the stages put together, and the ways to read the result."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from sqlalchemy import BigInteger, Float, Integer, Subquery, Text, column, text as sql_text
 
-from spejdb.engine.errors import InputError, suggestion
+from spejdb.engine.errors import InputError
+from spejdb.store.query.advice.checks import warnings
 from spejdb.store.query.concordance import Concordance, Hit, Span, check_context
-from spejdb.store.query.conditions import Grouping, Search
-from spejdb.store.query.dictionary import Dictionary
-from spejdb.store.query.emit import frequencies, listings, matches
+from spejdb.store.query.conditions import Grouping
+from spejdb.store.query.emit import documents, frequencies, hits, listings
 from spejdb.store.query.emit.listings import Page, Sort
-from spejdb.store.query.emit.scopes import NAME_FIELD
-from spejdb.store.query.parser import parse
-from spejdb.store.query.patterns import items, width
-from spejdb.store.query.planner import Choices, Planner
-from spejdb.store.query.plans import CountingPlan, IndexWalk, Plan, Scope, Tally
-from spejdb.store.query.resolver import resolve
-from spejdb.store.query.rewrites import rewrite
-from spejdb.store.query.session import TIME_LIMIT, Session, open_session
-from spejdb.store.query.vocabulary import Vocabulary
-from spejdb.store.tables.corpora import Corpus, resolve_run
+from spejdb.store.query.frames import data_frame
+from spejdb.store.query.planner import Planner
+from spejdb.store.query.plans import CountingPlan, IndexWalk, Plan, Tally
+from spejdb.store.query.reports import hit_headers, hit_row
+from spejdb.store.query.session import TIME_LIMIT, Session
+from spejdb.store.query.snapshots import Snapshot, Target
+from spejdb.store.query.writing import row_query
+from spejdb.store.tables.corpora import Corpus
 
 _HIT_COLUMNS: dict[str, Any] = {
     "document": Text,
@@ -33,7 +31,7 @@ _HIT_COLUMNS: dict[str, Any] = {
 }
 
 
-class Frequency(NamedTuple):
+class _Counted(NamedTuple):
     values: tuple[str, ...]
     """One for each key of `group by`."""
     hits: int
@@ -41,31 +39,41 @@ class Frequency(NamedTuple):
     """The association measure, if the query sorts by one."""
 
 
-class _Snapshot(NamedTuple):
-    session: Session
-    scope: Scope
-    dictionary: Dictionary
-    planner: Planner
+class Frequency(_Counted):
+    """It unpacks as `values, hits, score`."""
+
+    segments: int | None = None
+    """If any keys are fields: the size of the searched documents that have those values."""
+    per_million: float | None = None
+
+    @property
+    def cells(self) -> tuple[object, ...]:
+        """The row under `Query.headers`."""
+        numbers = (self.hits, self.segments, self.per_million, self.score)
+        return (*self.values, *(number for number in numbers if number is not None))
+
+
+class Rate(NamedTuple):
+    count: int  # type: ignore[assignment]
+    segments: int
+    """In the documents searched, at the run searched."""
+    per_million: float | None
+    """None if there are no segments."""
 
 
 def query(
-    corpus: Corpus, text: str, *, run: int | None = None, timeout: float | None = TIME_LIMIT
+    corpus: Corpus,
+    text: str,
+    *,
+    run: int | None = None,
+    timeout: float | None = TIME_LIMIT,
+    overlap: bool = False,
 ) -> "Query":
-    """Check a query, raising an InputError with a place if it is wrong. Nothing is searched yet."""
+    """Check a query, raising an InputError with a place if it is wrong. Nothing is searched yet.
 
-    def stored_tags() -> list[str]:
-        with open_session(corpus.database, timeout) as session:
-            return list(Dictionary(session, corpus.id, corpus.tagset, 0).tags.values())
-
-    search = rewrite(resolve(parse(text), Vocabulary(corpus.tagset, stored_tags)))
-    if search.fields:
-        with open_session(corpus.database, timeout) as session:
-            known = [*Dictionary(session, corpus.id, corpus.tagset, 0).fields(), NAME_FIELD]
-        for field, place in search.fields.items():
-            if field not in known:
-                hint = suggestion(field, known) or f"; the fields are {', '.join(known)}"
-                raise InputError(f"no document has the field {field!r}{hint}", place)
-    return Query(corpus, search, run, timeout)
+    With `overlap`, a hit starts at every position where one can, and nested groups all count.
+    """
+    return Query(Target(corpus, run, timeout), text, overlap)
 
 
 def _prepare(session: Session, plan: CountingPlan) -> None:
@@ -76,14 +84,10 @@ def _prepare(session: Session, plan: CountingPlan) -> None:
 class Query:
     """Each method plans and searches afresh, in one snapshot of the store."""
 
-    def __init__(
-        self, corpus: Corpus, search: Search, run: int | None, timeout: float | None
-    ) -> None:
-        self._corpus = corpus
-        self._search = search
-        self._run = run
-        self._timeout = timeout
-        self._choices = Choices()
+    def __init__(self, target: Target, text: str, overlap: bool = False) -> None:
+        self._target = target
+        self._parsed, search = target.compile(text)
+        self._search = replace(search, overlap=overlap)
 
     @property
     def grouped(self) -> bool:
@@ -92,16 +96,31 @@ class Query:
 
     @property
     def headers(self) -> list[str]:
-        """The names of the keys of `group by`, then `count`, then any measure."""
+        """The keys of `group by`, `count`, any `segments` and `per_million`, and any measure."""
         return frequencies.column_names(self._grouping)
+
+    def warnings(self) -> list[str]:
+        """Say what may make the result other than it was meant to be."""
+        return warnings(self._target, self._parsed, self._search)
+
+    def check_fields(self, names: Sequence[str]) -> None:
+        """Raise an InputError unless each is a field of some document."""
+        self._target.vocabulary().check_fields(dict.fromkeys(names))
 
     def count(self) -> int:
         """Count the hits, whether or not they are grouped."""
-        with self._snapshot(in_bulk=True) as (session, _, _, planner):
-            plan = planner.counting()
-            _prepare(session, plan)
-            [(total,)] = session.rows(matches.count(plan))
-        return int(total)
+        with self._target.snapshot(in_bulk=True) as snapshot:
+            return self._count(snapshot)
+
+    def segments(self) -> int:
+        """Count the segments of the documents searched."""
+        with self._target.snapshot() as snapshot:
+            return self._segments(snapshot)
+
+    def rate(self) -> Rate:
+        with self._target.snapshot(in_bulk=True) as snapshot:
+            count, segments = self._count(snapshot), self._segments(snapshot)
+        return Rate(count, segments, count * 1e6 / segments if segments else None)
 
     def hits(
         self,
@@ -119,6 +138,28 @@ class Query:
     def frequencies(self, limit: int | None = None, offset: int = 0) -> Iterator[Frequency]:
         """Stream the rows of `group by`."""
         return self._frequencies(self._grouping, Page(limit, offset))
+
+    def row_query(self, row: Frequency) -> str:
+        """Write the query whose hits a row of `group by` counted."""
+        return row_query(self._parsed.text, self._grouping.keys, row.values)
+
+    def to_pandas(
+        self,
+        limit: int | None = None,
+        *,
+        lemmas: bool = False,
+        tags: bool = False,
+        fields: Sequence[str] = (),
+        **options: Any,
+    ) -> Any:
+        """Return a frame of the frequencies, or else of the hits, with the options of `hits`."""
+        if self.grouped:
+            return data_frame(
+                self.headers, (row.cells for row in self.frequencies(limit, **options))
+            )
+        self.check_fields(fields)
+        rows = (hit_row(hit, lemmas, tags, fields) for hit in self.hits(limit, **options))
+        return data_frame(hit_headers(lemmas, tags, fields), rows)
 
     @property
     def sql(self) -> str:
@@ -143,7 +184,8 @@ class Query:
         """Return the rows of `sql`, in no order, for joining with other tables."""
         kinds = _HIT_COLUMNS
         if self._search.grouping:
-            grouped = [Text] * len(self._search.grouping.keys) + [BigInteger, Float]
+            grouped = [Text] * len(self._search.grouping.keys) + [BigInteger]
+            grouped += [BigInteger, Float, Float] if self._search.grouping.fields else [Float]
             kinds = dict(zip(self.headers, grouped, strict=False))
         columns = [column(name, kind) for name, kind in kinds.items()]
         return sql_text(self._statement(None)).columns(*columns).subquery()
@@ -154,9 +196,18 @@ class Query:
             raise InputError("the query has no `group by`")
         return self._search.grouping
 
+    def _count(self, snapshot: Snapshot) -> int:
+        plan = snapshot.planner(self._search).counting()
+        _prepare(snapshot.session, plan)
+        return int(snapshot.session.value(hits.count(plan)))
+
+    def _segments(self, snapshot: Snapshot) -> int:
+        return int(snapshot.session.value(documents.size(snapshot.scope(self._search))))
+
     def _hits(self, page: Page, context: int) -> Iterator[Hit]:
-        with self._snapshot() as (session, scope, dictionary, planner):
-            statement = listings.spans(planner.matching(page.wanted), page)
+        with self._target.snapshot() as snapshot:
+            session, dictionary, scope, _ = snapshot
+            statement = listings.spans(snapshot.planner(self._search).matching(page.wanted), page)
             concordance = Concordance(session, scope, dictionary, context)
             for rows in session.batches(
                 statement, page.sample if page.limit is None else page.limit
@@ -165,41 +216,28 @@ class Query:
 
     def _frequencies(self, grouping: Grouping, page: Page) -> Iterator[Frequency]:
         keys = len(grouping.keys)
-        with self._snapshot(in_bulk=True) as (session, _, _, planner):
-            plan, statement = self._grouped(planner, page)
-            _prepare(session, plan)
-            for rows in session.batches(
-                statement, grouping.limit if page.limit is None else page.limit
-            ):
-                yield from (Frequency(row[:keys], *row[keys:]) for row in rows)
+        with self._target.snapshot(in_bulk=True) as snapshot:
+            plan, statement = self._grouped(snapshot.planner(self._search), page)
+            _prepare(snapshot.session, plan)
+            most = grouping.limit if page.limit is None else page.limit
+            for rows in snapshot.session.batches(statement, most):
+                for row in rows:
+                    found = Frequency(
+                        row[:keys], row[keys], row[-1] if grouping.order.measure else None
+                    )
+                    if grouping.fields:
+                        found.segments, found.per_million = row[keys + 1 : keys + 3]
+                    yield found
 
     def _statement(self, page: Page | None) -> str:
-        with self._snapshot(lasting=True) as (_, _, _, planner):
+        with self._target.snapshot(lasting=True) as snapshot:
+            planner = snapshot.planner(self._search)
             if self.grouped:
                 return self._grouped(planner, page or Page())[1]
             return listings.readable(planner.matching(page.wanted if page else None), page)
 
     def _grouped(self, planner: Planner, page: Page) -> tuple[Plan, str]:
-        grouping, pattern = self._grouping, self._search.pattern
-        plan = (planner.tally() if frequencies.can_tally(grouping) else None) or planner.matching(
-            in_bulk=True
-        )
-        spans = [planner.binder.item(item) for item in items(pattern) if item.kind != "segment"]
-        return plan, frequencies.frequencies(plan, grouping, width(pattern), spans, page)
-
-    @contextmanager
-    def _snapshot(self, lasting: bool = False, in_bulk: bool = False) -> Iterator[_Snapshot]:
-        """`lasting` plans for a statement that may be run after the corpus has changed."""
-        corpus, search = self._corpus, self._search
-        with open_session(corpus.database, self._timeout) as session:
-            latest = resolve_run(session.connection, corpus)
-            run = (
-                latest if self._run is None else resolve_run(session.connection, corpus, self._run)
-            )
-            scope = Scope(
-                corpus.id, run, run == latest and not lasting, search.paragraphs, search.meta
-            )
-            dictionary = Dictionary(session, corpus.id, corpus.tagset, run, in_bulk)
-            yield _Snapshot(
-                session, scope, dictionary, Planner(search, scope, dictionary, self._choices)
-            )
+        grouping = self._grouping
+        tally = planner.tally() if frequencies.can_tally(grouping) else None
+        plan = tally or planner.matching(in_bulk=True)
+        return plan, frequencies.frequencies(plan, grouping, planner.shape(), page)

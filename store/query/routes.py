@@ -67,7 +67,7 @@ def _rank(item: Item) -> tuple[int, int]:
     if need := requirement(item):
         return 0, need.sentences
     if item.kind != "segment":
-        return 1, 0
+        return 1, item.kind not in ("sentence", "paragraph")
     if any(isinstance(part, InEntries) for part in conjuncts(item.condition)):
         return 2, 0
     known = [ids for track in TRACKS if (ids := possible_classes(item.condition, track))]

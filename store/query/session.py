@@ -38,6 +38,10 @@ class Session:
         with self._limited():
             return self._driver.execute(statement.encode(), binary=True).fetchall()
 
+    def value(self, statement: str) -> Any:
+        [(only,)] = self.rows(statement)
+        return only
+
     def batches(self, statement: str, most: int | None) -> Iterator[list[Any]]:
         """Stream a result of at most `most` rows. The time that the reader takes does not count."""
         batches: Iterator[list[Any]]

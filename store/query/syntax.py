@@ -1,10 +1,12 @@
 """A query as it was written. Offsets point into its text, for errors."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Literal
 
 from spejdb.engine.errors import InputError, Place
 from spejdb.store.query.logic import Condition
-from spejdb.store.query.patterns import Pattern
+from spejdb.store.query.patterns import Choice, Pattern, Repeat, Series
 
 
 @dataclass(frozen=True)
@@ -25,6 +27,7 @@ class Text(Pattern):
     content: str
     quoted: bool
     flags: str
+    """Poliqarp's letters, with `%c` as `i` and `%d` as `d`."""
     offset: int
 
 
@@ -32,6 +35,37 @@ class Text(Pattern):
 class Bracket(Pattern):
     condition: Condition
     offset: int
+
+
+@dataclass(frozen=True)
+class Structure(Pattern):
+    """A sentence, a paragraph or a span, or one of its edges: `<s/>`, `<s>`, `</s>`."""
+
+    name: Name
+    type: Text | None
+    attributes: tuple[tuple[Name, Text], ...]
+    edge: Literal["starts", "ends"] | None
+    offset: int
+
+
+@dataclass(frozen=True)
+class Relation:
+    """`containing B`, `!within B` and the like."""
+
+    name: Literal["containing", "within", "near"]
+    negated: bool
+    window: tuple[int, int]
+    """How far `near` looks to the left and to the right."""
+    other: Pattern
+    offset: int
+
+
+@dataclass(frozen=True)
+class Related(Pattern):
+    """A pattern and its relations, in parentheses."""
+
+    pattern: Pattern
+    relations: tuple[Relation, ...]
 
 
 @dataclass(frozen=True)
@@ -63,9 +97,34 @@ class ParsedQuery:
     pattern: Pattern
     aligned: Pattern | None
     """What follows `^`."""
-    within: Name | Bracket | None
+    relations: tuple[Relation, ...]
+    having: tuple[tuple[Name, Text], ...]
     meta: Condition | None
     group_by: GroupBy | None
+    meta_offset: int
+    """Where `meta` stands, or would."""
+    group_offset: int
+
+    @property
+    def patterns(self) -> list[Pattern]:
+        own = [self.pattern, self.aligned] if self.aligned else [self.pattern]
+        return own + [relation.other for relation in self.relations]
+
+
+def nodes(pattern: Pattern) -> Iterator[Pattern]:
+    """Yield a pattern and all those inside it."""
+    yield pattern
+    match pattern:
+        case Series(parts) | Choice(parts):
+            inner = list(parts)
+        case Repeat(part):
+            inner = [part]
+        case Related(part, relations):
+            inner = [part, *(relation.other for relation in relations)]
+        case _:
+            inner = []
+    for each in inner:
+        yield from nodes(each)
 
 
 def place(text: str, offset: int) -> Place:

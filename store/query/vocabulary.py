@@ -1,24 +1,44 @@
 """The names and values that a query may use with one corpus."""
 
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Mapping
 from functools import cached_property
 from itertools import chain, islice, product
 
-from spejdb.engine.errors import suggestion
+from spejdb.engine.errors import InputError, Place, suggestion
 from spejdb.engine.regex.values import Value
 from spejdb.engine.tagset import POS, Tagset
+from spejdb.store.query.advice.other_tools import value_hint
+from spejdb.store.query.conditions import Form
+from spejdb.store.query.inventory import Inventory
+from spejdb.store.query.writing import quote_field, quote_value
+
+COLUMNS = ("upos", "feats")
+"""The columns of CoNLL-U that are attributes of a segment."""
 
 # A tagset with many attributes on one class allows more tags than are worth trying.
 _MAX_TAGS_TRIED = 100_000
+_MAX_LISTED = 40
+_ALIASES = {"word": "orth", "lemma": "base"}
+
+
+def nearest(written: str, known: Collection[str], plural: str = "values") -> str:
+    """Return the end of a message that offers the nearest name, or else the first of them all."""
+    listed = ", ".join(islice(known, _MAX_LISTED)) + ", ..." * (len(known) > _MAX_LISTED)
+    same = [each for each in known if each.lower() == written.lower()]
+    hint = f"; did you mean {same[0]!r}?" if same else suggestion(written, known)
+    return hint or (f"; the {plural} are {listed}" if known else "")
 
 
 class Vocabulary:
-    """`stored_tags` gives the corpus's own tags, as rules may make some that the tagset lacks."""
+    """The corpus is asked too, as rules may make tags that the tagset lacks."""
 
-    def __init__(self, tagset: Tagset, stored_tags: Callable[[], Collection[str]] = tuple) -> None:
+    def __init__(self, tagset: Tagset, inventory: Inventory) -> None:
         self.tagset = tagset
         self.categories = (POS, *tagset.attributes)
-        self._load_tags = stored_tags
+        self.inventory = inventory
+
+    def canonical(self, attribute: str) -> str:
+        return attribute if attribute in self.categories else _ALIASES.get(attribute, attribute)
 
     def values(self, category: str) -> tuple[str, ...]:
         if category != POS:
@@ -35,10 +55,34 @@ class Vocabulary:
         known = self.values(attribute)
         if any(map(value.matches, known)):
             return None
-        owner = next((each for each in self.categories if written in self.values(each)), None)
-        hint = f"; it is a value of {owner}" if owner else suggestion(written, known)
-        listed = hint or f"; the values are {', '.join(known)}"
-        return f"no tag has the {attribute} {written!r}{listed}"
+        return f"no tag has the {attribute} {written!r}{self._hint(attribute, written, known)}"
+
+    def column_fault(self, name: str) -> str | None:
+        if self.inventory.has_column(name):
+            return None
+        return f"this corpus has no {name}, which comes from CoNLL-U; use pos and the categories"
+
+    def layer_fault(self, name: str) -> str | None:
+        layers = self.inventory.layers()
+        if name in layers:
+            return None
+        hint = nearest(name, layers, "layers") or "; a grammar's groups are found by [type=...]"
+        if name in ("doc", "text"):
+            hint = '; choose documents with meta, as in kot meta author="Prus.*"'
+        return f"this corpus has no layer {name!r}{hint}"
+
+    def check_fields(self, fields: Mapping[str, Place | None]) -> None:
+        known = self.inventory.fields() if fields else []
+        for name, place in fields.items():
+            if name not in known:
+                hint = nearest(name, list(map(quote_field, known)), "fields")
+                raise InputError(f"no document has the field {name!r}{hint}", place)
+
+    def has_form(self, form: str) -> bool:
+        return self.inventory.has_entry(Form(Value.exactly(form)), of_segment=False)
+
+    def stored_tags_with(self, pos: Value) -> list[str]:
+        return [tag for tag in self._stored_tags if pos.matches(self.tagset.values(tag)[POS])]
 
     def split_word(self, word: str) -> list[str]:
         """Return the segments that the analyser makes of a word."""
@@ -54,7 +98,20 @@ class Vocabulary:
 
     @cached_property
     def _stored_tags(self) -> Collection[str]:
-        return self._load_tags()
+        return self.inventory.tags()
+
+    def _hint(self, attribute: str, written: str, known: Collection[str]) -> str:
+        if written in known:
+            return f"; a quoted value is a regular expression, so write {quote_value(written)}"
+        if (
+            attribute == POS
+            and written.isupper()
+            and self.inventory.has_column("upos", Value.exactly(written))
+        ):
+            return f"; write upos={written}"
+        hint = value_hint(written, known)
+        owner = next((each for each in self.categories if written in self.values(each)), None)
+        return hint or (f"; it is a value of {owner}" if owner else nearest(written, known))
 
     def _tag_fault(self, value: Value, written: str) -> str | None:
         if any(map(value.matches, self._stored_tags)):
@@ -62,7 +119,10 @@ class Vocabulary:
         allowed = list(islice(self._allowed_tags(), _MAX_TAGS_TRIED))
         if len(allowed) == _MAX_TAGS_TRIED or any(map(value.matches, allowed)):
             return None
-        return f"no tag matches {written!r}{suggestion(written[:100], allowed)}"
+        hint = suggestion(written[:100], allowed)
+        if written in self.tagset.classes:
+            hint = f"; tag is the whole tag, so write pos={written}"
+        return f"no tag matches {written!r}{hint}"
 
     def _allowed_tags(self) -> Iterator[str]:
         for pos, slots in self.tagset.classes.items():

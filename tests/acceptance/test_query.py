@@ -68,7 +68,11 @@ def test_psql_runs_the_statement(cli, name, database_url):
 
 @pytest.mark.parametrize(
     "arguments",
-    [[], ["kot", "--count", "--sample", 1], ["kot group by base", "--sort", "left"]],
+    [
+        ["kot", "--joskipi", "x"],
+        ["kot", "--count", "--sample", 1],
+        ["kot group by base", "--sort", "left"],
+    ],
 )
 def test_options_that_do_not_go_together(cli, name, arguments):
     assert "Usage" in cli("query", name, *arguments, status=2).stderr

@@ -85,7 +85,7 @@ def reach(pattern: Pattern, edge: str, forwards: bool, tests: Tests, masked: boo
 
 def _may_begin(item: Item, edge: str, forwards: bool, tests: Tests) -> str:
     if item.kind != "segment":
-        return f"{edge} = ANY(s.{item.kind}_{'starts' if forwards else 'ends'})"
+        return f"{edge} = ANY(s.{item.edges(forwards)[0]})"
     plain, _ = tests.split(item.condition, Subject("segment", f"{edge} + 1" if forwards else edge))
     return " AND ".join(plain) or "TRUE"
 
@@ -99,9 +99,9 @@ def _step(
         edge = "path.edge + 1" if forwards else "path.edge - 1"
         allowed.append("path.edge < s.length" if forwards else "path.edge > 0")
     else:
-        near, far = ("starts", "ends") if forwards else ("ends", "starts")
-        sources = [f"unnest(array_positions(s.{item.kind}_{near}, path.edge)) span"]
-        subject, edge = Subject(item.kind, "span"), f"s.{item.kind}_{far}[span]::integer"
+        near, far = item.edges(forwards)
+        sources = [f"unnest(array_positions(s.{near}, path.edge)) span"]
+        subject, edge = Subject(item.kind, "span"), f"s.{far}[span]::integer"
     plain, masks = tests.split(item.condition, subject)
     mask = [f"({' & '.join(['path.mask::varbit', *masks])})::text"] if masked else []
     return select([edge, _targets(moves), *mask], sources, allowed + plain)

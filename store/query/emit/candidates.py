@@ -1,6 +1,7 @@
 """Every match of a route in one sentence, overlapping or not."""
 
 from spejdb.store.query.emit.automata import reach
+from spejdb.store.query.emit.filters import passes
 from spejdb.store.query.emit.literals import among, nested, select
 from spejdb.store.query.emit.tokens import (
     EFFECT_KINDS,
@@ -15,8 +16,8 @@ from spejdb.store.query.narrowing import ANY_SEGMENT
 from spejdb.store.query.patterns import Item, Pattern, Repeat, can_be_empty, items
 from spejdb.store.query.plans import InRules, Route, Walk
 
-FIRST_GROUP = 1 << 20
-"""Where words and groups are numbered together, groups come after this and words after 0."""
+FIRST_NUMBERS = {"word": 0, "group": 1 << 19, "span": 1 << 20}
+"""Where words, groups and spans are numbered together, each kind's numbers come after its own."""
 
 
 def anchors(plan: Walk, source: str, tests: list[str]) -> tuple[str, Condition] | None:
@@ -29,7 +30,7 @@ def anchors(plan: Walk, source: str, tests: list[str]) -> tuple[str, Condition] 
     if plan.container or not isinstance(item, Item) or item.kind != "segment":
         return None
     parts = conjuncts(item.condition)
-    if not any(map(_needs_automaton, route.pieces)) or any(isinstance(p, InRules) for p in parts):
+    if not any(map(needs_automaton, route.pieces)) or any(isinstance(p, InRules) for p in parts):
         return None
     every = EverySubject("segment", "place.n", "place")
     plain, _ = Tests(plan.scope.corpus, plan.assignments).split(item.condition, every)
@@ -38,7 +39,7 @@ def anchors(plan: Walk, source: str, tests: list[str]) -> tuple[str, Condition] 
     return f"{nested(found)} s", all_of(part for part in parts if not is_varying(part))
 
 
-def _needs_automaton(piece: Pattern) -> bool:
+def needs_automaton(piece: Pattern) -> bool:
     return not (
         isinstance(piece, Item) or (isinstance(piece, Repeat) and piece.part == ANY_SEGMENT)
     )
@@ -56,7 +57,7 @@ class Candidates:
         self._route = route
         self._found = found
         self._in_bulk = plan.in_bulk
-        self._container = plan.container
+        self._plan = plan
         self._tests = Tests(plan.scope.corpus, plan.assignments)
         self._latest_span = ""
         self._sources: list[str | EverySubject] = []
@@ -66,7 +67,7 @@ class Candidates:
     def sql(self, numbered: bool = False) -> str:
         """`numbered` puts the number of the anchor's word or group in place of the mark."""
         pieces, anchor = self._route.pieces, self._route.anchor
-        bounds = self._span(self._container) if self._container else None
+        bounds = self._span(self._plan.container) if self._plan.container else None
         if anchor is None:
             edges = {0: self._join("generate_series(0, s.length - 1)")}
         else:
@@ -84,6 +85,9 @@ class Candidates:
             self._filters += [f"{bounds[0]} <= {start}", f"{stop} <= {bounds[1]}"]
         if self._masks:
             self._filters.append(f"bit_count({' & '.join(self._masks)}) > 0")
+        self._filters += [
+            passes(self._plan, each, start, stop, self._masks) for each in self._plan.match_filters
+        ]
         mark = self._latest_span if numbered else edges[self._route.mark]
         sources = [
             each if isinstance(each, str) else self._source(each.alias, each.functions())
@@ -119,8 +123,10 @@ class Candidates:
 
     def _span(self, item: Item) -> tuple[str, str]:
         span = self._every(item.kind, item.condition)
-        self._latest_span = f"{span.subscript} + {FIRST_GROUP * (item.kind == 'group')}"
-        start, stop = (span.element(f"{item.kind}_{edge}") for edge in ("starts", "ends"))
+        self._latest_span = f"{span.subscript} + {FIRST_NUMBERS.get(item.kind, 0)}"
+        start, stop = map(span.element, item.edges())
+        if item.edge:
+            self._filters.append(f"{start} IS NOT NULL")
         return f"{start}::integer", f"{stop}::integer"
 
     def _anchor(self, item: Item, bounds: tuple[str, str] | None) -> tuple[str, str]:
@@ -159,10 +165,10 @@ class Candidates:
                 self._require(condition, Subject("segment", f"{edge} + 1" if forwards else edge))
                 return f"{edge} + 1" if forwards else f"{edge} - 1"
             case Item(kind, condition):
-                near, far = ("starts", "ends") if forwards else ("ends", "starts")
-                span = self._join(f"unnest(array_positions(s.{kind}_{near}, {edge}))")
+                near, far = piece.edges(forwards)
+                span = self._join(f"unnest(array_positions(s.{near}, {edge}))")
                 self._require(condition, Subject(kind, span))
-                return f"s.{kind}_{far}[{span}]::integer"
+                return f"s.{far}[{span}]::integer"
             case Repeat(part, least, most) if part == ANY_SEGMENT:
                 if forwards:
                     last = "s.length" if most is None else f"least({edge} + {most}, s.length)"

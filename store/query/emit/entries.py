@@ -1,7 +1,7 @@
 """Conditions on the table of entries, with whatever lets an index serve them."""
 
 from spejdb.engine.regex.values import Value
-from spejdb.store.query.conditions import Base, Form, Glued, Some, State
+from spejdb.store.query.conditions import ORIGINAL, Base, Form, Glued, Some, State
 from spejdb.store.query.emit.literals import among, logic, matches, string, strings
 from spejdb.store.query.logic import And, Condition, Not, Or
 from spejdb.store.query.plans import InClasses, InTags
@@ -12,6 +12,11 @@ _MAX_AFFIXES = 4
 
 def entry_test(condition: Condition) -> str:
     return logic(condition, _of_entry)
+
+
+def interpretation_test(condition: Condition) -> str:
+    """Test the entry's interpretation number `n`."""
+    return logic(condition, _of_interpretation)
 
 
 def _of_entry(leaf: Condition) -> str:
@@ -25,7 +30,7 @@ def _of_entry(leaf: Condition) -> str:
     assert isinstance(leaf, Some)
     exact = (
         "EXISTS (SELECT FROM generate_subscripts(e.bases, 1) n "
-        f"WHERE {logic(leaf.test, _of_interpretation)})"
+        f"WHERE {interpretation_test(leaf.test)})"
     )
     return f"({' AND '.join([*_hints(leaf.test), exact])})"
 
@@ -37,6 +42,8 @@ def _of_interpretation(leaf: Condition) -> str:
         case InTags(ids):
             return among("e.tag_ids[n]", ids)
     assert isinstance(leaf, State)
+    if leaf == ORIGINAL:
+        return "n <= e.original"
     return f"get_bit(e.{leaf.name}, n - 1) = 1"
 
 

@@ -3,17 +3,23 @@
 from collections.abc import Sequence
 
 from spejdb.store.query.conditions import Key
-from spejdb.store.query.emit.candidates import FIRST_GROUP
+from spejdb.store.query.emit.candidates import FIRST_NUMBERS
+from spejdb.store.query.emit.documents import field
 from spejdb.store.query.emit.literals import nested, select, shifted, string, table
-from spejdb.store.query.emit.matches import Matches, matches, tallied
-from spejdb.store.query.emit.scopes import field
+from spejdb.store.query.emit.matches import Matches, tallied
 from spejdb.store.query.emit.tokens import EFFECT_KINDS, EFFECTS, Subject, Tests
 from spejdb.store.query.emit.walks import is_one_span
 from spejdb.store.query.logic import TRUE, any_of
-from spejdb.store.query.patterns import Item
-from spejdb.store.query.plans import Plan, Tally, Walk
+from spejdb.store.query.patterns import LABELLED_KINDS
+from spejdb.store.query.plans import Plan, Shape, Tally, Walk
 
 _MAX_JOINED_SEGMENTS = 4
+_ARRAYS = {
+    "type": {"group": "types", "span": "types"},
+    "rule": {"group": "rules", "word": "rules"},
+    "synh": {"group": "synh"},
+    "semh": {"group": "semh"},
+}
 _BASE = """CASE WHEN bit_count(e.disambiguated) < 2 OR {first} = ALL(e.bases) THEN {first} ELSE (
   SELECT string_agg(DISTINCT base, '|' ORDER BY base)
   FROM (SELECT unnest(e.bases), generate_subscripts(e.bases, 1)) own (base, n)
@@ -24,11 +30,11 @@ _BASE = """CASE WHEN bit_count(e.disambiguated) < 2 OR {first} = ALL(e.bases) TH
 class HitCounter:
     """Gathers the ids that the keys need of each hit, and the joins that label them."""
 
-    def __init__(self, plan: Plan, width: int | None, spans: Sequence[Item]) -> None:
+    def __init__(self, plan: Plan, shape: Shape) -> None:
         self._plan = plan
         self._corpus = plan.scope.corpus
-        self._width = width
-        self._spans = spans
+        self._width = shape.width
+        self._spans = shape.spans
         self._ids: dict[str, str] = {}
         self._joins: dict[str, None] = {}
         self._labels: dict[str, str] = {}
@@ -47,24 +53,37 @@ class HitCounter:
         if key.source == "span":
             made = self._id(self._of_span(key.attribute))
             return made if key.attribute == "type" else f"{self._titles()} ->> {made}::text"
+        if key.source == "column":
+            if key.index is None and key.head is None:
+                return self._id(
+                    f"array_to_string(s.{key.attribute}[m.start + 1 : m.stop], ' ', '')"
+                )
+            return self._id(f"s.{key.attribute}[{self._token(key)} + 1]")
         column = self._labels.setdefault(key.attribute, f"label{len(self._labels)}")
         if isinstance(self._plan, Tally):
             return f"raw.{column}"
-        if key.index is not None:
-            return self._of_segment(column, key.index)
+        if key.index or key.head:
+            return self._of_token(column, self._token(key))
         if self._width and self._width <= _MAX_JOINED_SEGMENTS:
-            each = (self._of_segment(column, n + 1) for n in range(self._width))
+            each = (self._of_token(column, self._position(n + 1)) for n in range(self._width))
             return " || ' ' || ".join(f"coalesce({label}, '')" for label in each)
         return self._of_whole_hit(column)
 
-    def select(self, columns: Sequence[str]) -> str:
-        """Select from `raw`, each row of which stands for `raw.count` hits."""
+    def identities(self) -> tuple[str, str]:
+        """Return one text of all the ids that the keys need: for a hit, and for a row of `raw`."""
+        named = (f"raw.{name}" for name in self._ids.values())
+        return f"ROW({', '.join(self._ids)})::text", f"ROW({', '.join(named)})::text"
+
+    def select(
+        self, columns: Sequence[str], hits: Matches | None, wanted: Sequence[str] = ()
+    ) -> str:
+        """Select from `raw`, whose rows each stand for `raw.count` hits. A tally needs none."""
         labels = [f"{self._of_entry(each)} AS {column}" for each, column in self._labels.items()]
         if isinstance(self._plan, Tally):
             raw = tallied(self._plan, [*labels, "f.segments AS count"], with_entries=True)
             return select(columns, [f"{nested(raw)} raw"])
         ids = [f"{expression} AS {name}" for expression, name in self._ids.items()]
-        hits = matches(self._plan)
+        assert hits
         if self._has_subqueries:
             # Parallel workers cannot run those, so the hits are found apart from them.
             found = nested(hits.select(["s.*", "m.*"]) + "\nOFFSET 0")
@@ -81,7 +100,7 @@ class HitCounter:
         # A full join can only be hashed or merged, however wrong the estimates of its sides are.
         # A test that rejected nulls outright would turn it back into an ordinary join.
         joined = "\n".join(["raw", *self._joins])
-        return f"{tables}\n{select(columns, [joined], ['coalesce(raw.count, 0) > 0'])}"
+        return f"{tables}\n{select(columns, [joined], ['coalesce(raw.count, 0) > 0', *wanted])}"
 
     def _id(self, expression: str) -> str:
         return "raw." + self._ids.setdefault(expression, f"id{len(self._ids)}")
@@ -93,8 +112,11 @@ class HitCounter:
         inside = abs(index) <= (self._width or 1)
         return at if inside else f"CASE WHEN m.stop - m.start >= {abs(index)} THEN {at} END"
 
-    def _of_segment(self, column: str, index: int) -> str:
-        id = self._id(f"s.entries[{self._position(index)} + 1]")
+    def _token(self, key: Key) -> str:
+        return self._of_span(key.head) if key.head else self._position(key.index or 1)
+
+    def _of_token(self, column: str, token: str) -> str:
+        id = self._id(f"s.entries[{token} + 1]")
         alias = id.replace("raw.", "of_")
         self._labelled[id] = None
         self._joins[f"FULL JOIN labelled {alias} ON {alias}.id = {id}"] = None
@@ -152,31 +174,32 @@ class HitCounter:
         return f"{alias}.title"
 
     def _of_span(self, attribute: str) -> str:
-        """Pick the longest word or group in the hit that the pattern asks for."""
+        """Pick the longest word, group or span in the hit that the pattern asks for."""
+        arrays = {kind: f"s.{kind}_{array}" for kind, array in _ARRAYS[attribute].items()}
+        kinds = {item.kind for item in self._spans} or {"group", "word"}
         if isinstance(self._plan, Walk) and is_one_span(self._plan):
-            if attribute == "type":
-                return f"s.group_types[m.span - {FIRST_GROUP}]"
-            return f"coalesce(s.group_rules[m.span - {FIRST_GROUP}], s.word_rules[m.span])"
+            own = [kind for kind in arrays if kind != "span" or kind in kinds]
+            each = (f"{arrays[kind]}[m.span - {FIRST_NUMBERS[kind]}]" for kind in own)
+            return f"coalesce({', '.join(each)})"
         tests = Tests(self._corpus, self._plan.assignments if isinstance(self._plan, Walk) else 0)
         self._has_subqueries = True
         searches = []
-        for kind in ("group", "word"):
+        for kind in filter(kinds.__contains__, LABELLED_KINDS):
             asked = [item.condition for item in self._spans if item.kind == kind]
             plain, masks = tests.split(
                 any_of(asked) if self._spans else TRUE, Subject(kind, "span")
             )
             plain += [f"bit_count({' & '.join(masks)}) > 0"] if masks else []
             start, stop = f"s.{kind}_starts[span]", f"s.{kind}_ends[span]"
-            value = f"s.{kind}_rules[span]"
-            if attribute == "type":
-                value = "s.group_types[span]" if kind == "group" else "NULL"
+            none = "NULL::text" if attribute == "type" else "NULL::integer"
+            value = f"{arrays[kind]}[span]" if kind in arrays else none
             searches.append(
                 select(
-                    [value, start, stop, str(kind == "group"), "span"],
+                    [value, start, stop, str(LABELLED_KINDS.index(kind)), "span"],
                     [f"generate_subscripts(s.{kind}_starts, 1) span"],
                     [f"{start} >= m.start", f"{stop} <= m.stop", *plain],
                 )
             )
-        inside = nested("\nUNION ALL ".join(searches)) + " inside (value, start, stop, is_group, n)"
-        order = "ORDER BY stop - start DESC, start, is_group DESC, n DESC LIMIT 1"
+        inside = nested("\nUNION ALL ".join(searches)) + " inside (value, start, stop, kind, n)"
+        order = "ORDER BY stop - start DESC, start, kind, n DESC LIMIT 1"
         return nested(f"SELECT value FROM {inside}\n{order}")

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from typing import Literal, get_args
 
 from spejdb.engine.errors import InputError
+from spejdb.store.query.emit.hits import hits
 from spejdb.store.query.emit.literals import nested, select, table
-from spejdb.store.query.emit.matches import matches
 from spejdb.store.query.emit.ordering import alphabetical
 from spejdb.store.query.emit.scopes import sentences
 from spejdb.store.query.plans import ClassScan, Scope, Walk
@@ -85,19 +85,22 @@ def _listing(plan: ClassScan | Walk, page: Page | None, columns: list[str]) -> s
         "s.entries[m.start + 1 : m.stop] AS entries",
     ]
     if page is None:
-        return select(columns, [f"{nested(matches(plan).select(inner))} hit"])
+        return select(columns, [f"{nested(hits(plan).select(inner))} hit"])
     if page.sort:
         inner.append(f"{_compared(scope, page.sort)} AS compared")
-    hits = matches(plan).select(inner)
+    found = hits(plan).select(inner)
+    # Only groups that overlap can start at the same place.
+    nesting = isinstance(plan, Walk) and plan.overlap
     if page.sample is not None:
-        shuffled = f"hashint8extended(s.id, hashint4extended(m.start, {page.seed}))"
-        hits += f"\nORDER BY {shuffled}, s.id, m.start\nLIMIT {page.sample}"
-    source, order = f"{nested(hits)} hit", "hit.unit, hit.place"
+        place = "m.start # (m.stop << 16)" if nesting else "m.start"
+        shuffled = f"hashint8extended(s.id, hashint4extended({place}, {page.seed}))"
+        found += f"\nORDER BY {shuffled}, s.id, m.start, m.stop\nLIMIT {page.sample}"
+    source, order = f"{nested(found)} hit", "hit.unit, hit.place" + ", hit.length DESC" * nesting
     if page.sort:
         aliases = [f"e{n}" for n in range(1, SORT_DEPTH + 1)]
         # OFFSET keeps the server from computing `compared` anew for each join, and LIMIT from
         # hashing every entry five times for a few hits.
-        source = f"{nested(f'{hits}{chr(10)}OFFSET 0')} hit" + "".join(
+        source = f"{nested(f'{found}{chr(10)}OFFSET 0')} hit" + "".join(
             f"\nLEFT JOIN LATERAL (SELECT orth_key FROM {table('entry')} WHERE corpus_id = "
             f"{scope.corpus} AND id = hit.compared[{n}] LIMIT 1) {alias} ON TRUE"
             for n, alias in enumerate(aliases, 1)

@@ -22,6 +22,12 @@ def string(text: str) -> str:
     return f"'{text}'" if escaped == text else f"E'{escaped}'"
 
 
+def identifier(name: str) -> str:
+    """Write a column's name, as safely as `string` writes a constant."""
+    escaped = re.sub(f'"|{_UNSAFE.pattern}', lambda found: f"\\+{ord(found[0]):06x}", name)
+    return f'"{name}"' if escaped == name else f'U&"{escaped}"'
+
+
 def strings(texts: Iterable[str]) -> str:
     return f"ARRAY[{', '.join(map(string, sorted(texts)))}]::text[]"
 

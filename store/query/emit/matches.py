@@ -1,4 +1,4 @@
-"""A plan as the FROM and WHERE clauses that give a row for each hit, and as a count."""
+"""A plan as the FROM and WHERE clauses that give a row for each hit, before `having`."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -6,16 +6,13 @@ from dataclasses import dataclass
 from spejdb.store.query.emit.classes import class_expression, class_string
 from spejdb.store.query.emit.entries import entry_test
 from spejdb.store.query.emit.literals import among, select, shifted, string, table
-from spejdb.store.query.emit.scopes import blocks, searched
-from spejdb.store.query.emit.walks import count_from_index, walk
+from spejdb.store.query.emit.scopes import searched
+from spejdb.store.query.emit.walks import walk
 from spejdb.store.query.logic import TRUE
 from spejdb.store.query.patterns import can_be_empty, width
 from spejdb.store.query.plans import (
-    BlockScan,
     ClassScan,
-    CountingPlan,
     InClasses,
-    IndexWalk,
     Tally,
     Walk,
 )
@@ -50,20 +47,6 @@ def tallied(plan: Tally, columns: Iterable[str], with_entries: bool = False) -> 
         sources.append(f"{table('entry')} e")
         tests += [f"e.corpus_id = {plan.scope.corpus}", "e.id = f.entry_id", entry_test(plan.test)]
     return select(columns, sources, tests)
-
-
-def count(plan: CountingPlan) -> str:
-    if isinstance(plan, IndexWalk):
-        return count_from_index(plan)
-    if isinstance(plan, Tally):
-        return tallied(plan, ["coalesce(sum(f.segments), 0)::bigint AS count"])
-    if isinstance(plan, Walk):
-        return select(["count(*)"], *walk(plan, with_sentences=False))
-    if isinstance(plan, ClassScan) and can_be_empty(plan.classes.pattern):
-        return matches(plan).select(["count(*)"])
-    source, tests = blocks(plan.scope) if isinstance(plan, BlockScan) else searched(plan.scope)
-    each = f"regexp_count({class_string(plan.classes)}, {class_expression(plan.classes)})"
-    return select([f"coalesce(sum({each}), 0) AS count"], [source], tests)
 
 
 def _scanned(plan: ClassScan) -> list[str]:

@@ -16,7 +16,7 @@ FROM (
     SELECT m.*, (sum(length) OVER so_far - length)::integer AS shift,
       (p.length - length + sum(cardinality(word_starts)) OVER so_far
         - cardinality(word_starts))::integer AS word_shift
-    FROM {sentences} m
+    FROM {members} m
     WHERE m.id BETWEEN p.id AND p.last_id
     WINDOW so_far AS (ORDER BY m.id)
     ORDER BY m.id
@@ -24,9 +24,12 @@ FROM (
   SELECT
     ARRAY(SELECT id FROM member) AS sentence_ids,
     ARRAY(SELECT shift FROM member) AS shifts,
+    ARRAY(SELECT shift FROM member) AS sentence_starts,
+    ARRAY(SELECT shift + length FROM member) AS sentence_ends,
+    ARRAY[0] AS paragraph_starts, ARRAY[p.length] AS paragraph_ends,
     ARRAY(SELECT unnest(entries[1 : length]) FROM member)
       || ARRAY(SELECT unnest(entries[length + 1 : ]) FROM member) AS entries,
-    ARRAY(SELECT unnest(word_starts) + shift FROM member) AS word_starts,
+    {extras}ARRAY(SELECT unnest(word_starts) + shift FROM member) AS word_starts,
     ARRAY(SELECT unnest(word_ends) + shift FROM member) AS word_ends,
     ARRAY(SELECT unnest(word_rules) FROM member) AS word_rules,
     ARRAY(SELECT unnest(group_starts) + shift FROM member) AS group_starts,

@@ -1,24 +1,12 @@
 """The rows to search: the sentences of a run, or its paragraphs in the shape of sentences."""
 
-import re
 from importlib.resources import files
 
-from spejdb.store.query.conditions import FieldCompares, FieldMatches
 from spejdb.store.query.emit.classes import class_expression, class_string
-from spejdb.store.query.emit.literals import (
-    integers,
-    logic,
-    matches,
-    nested,
-    select,
-    string,
-    table,
-)
-from spejdb.store.query.logic import TRUE, Condition
+from spejdb.store.query.emit.documents import in_documents
+from spejdb.store.query.emit.literals import integers, nested, select, string, table
 from spejdb.store.query.plans import Requirement, Scope
-
-NAME_FIELD = "document"
-"""The field that stands for a document's name, unless its metadata has one so called."""
+from spejdb.store.tables.schema import SENTENCES_PER_DOCUMENT
 
 _COLUMNS = (
     "corpus_id, id, since, document_id, paragraph, length, entries, all_classes, "
@@ -26,7 +14,13 @@ _COLUMNS = (
     "group_semh, group_single_head, group_rules, word_starts, word_ends, word_rules, "
     "effect_rules, effect_kinds, effect_targets"
 )
-_NUMBER = r"-?[0-9]{1,30}(?:\.[0-9]{1,30})?"
+_SPAN_ARRAYS = {
+    "span_starts": "start",
+    "span_ends": "stop",
+    "span_layers": "layer",
+    "span_types": "type",
+    "span_attributes": "attributes",
+}
 # `&&` compares every element with every other, unless an index serves it.
 _MAX_OVERLAP = 64
 
@@ -45,6 +39,13 @@ def sentences(scope: Scope) -> str:
     return nested(select(["*"], [f"{both} state"], [own, in_run]))
 
 
+def described(scope: Scope) -> str:
+    """Return `sentences` with the scope's extras. A paragraph has the edges of both without."""
+    names = sorted(scope.extras - ({"sentence", "paragraph"} if scope.paragraphs else set()))
+    extras = [f"LATERAL {nested(_extra(scope, name))} of_{name}" for name in names]
+    return nested(select(["*"], [f"{sentences(scope)} s", *extras])) if extras else sentences(scope)
+
+
 def searched(scope: Scope) -> tuple[str, list[str]]:
     """Return the FROM item `s`, and the tests that narrow it."""
     outline = "TRUE"
@@ -53,10 +54,12 @@ def searched(scope: Scope) -> tuple[str, list[str]]:
     wanted = scope.requirement and nested(_having(scope, scope.requirement))
     if not scope.paragraphs:
         listed = f"s.id = ANY(ARRAY{wanted})" if wanted else "TRUE"
-        return f"{sentences(scope)} s", [in_documents(scope), listed, outline]
+        return f"{described(scope)} s", [in_documents(scope), listed, outline]
     template = (files("spejdb.store.query.emit") / "paragraphs.sql").read_text(encoding="utf-8")
     paragraphs = template.strip().format(
         sentences=sentences(scope),
+        members=described(scope),
+        extras=_joined_extras(scope),
         documents=in_documents(scope),
         wanted=f"bool_or(s.id IN (SELECT unnest(ARRAY{wanted})))" if wanted else "TRUE",
     )
@@ -68,18 +71,52 @@ def blocks(scope: Scope) -> tuple[str, list[str]]:
     return f"{table('class_block')} s", [f"s.corpus_id = {scope.corpus}", in_documents(scope)]
 
 
-def in_documents(scope: Scope) -> str:
-    if scope.meta == TRUE:
-        return "TRUE"
-    tests = [f"d.corpus_id = {scope.corpus}", logic(scope.meta, _of_document)]
-    documents = select(["d.id"], [f"{table('document')} d"], tests)
-    # IS TRUE prevents a join, which would lose the order of the sentences.
-    return f"(s.document_id IN {nested(documents)}) IS TRUE"
+def sentence_round(scope: Scope, start: str, stop: str) -> tuple[str, str]:
+    """Return where the first sentence of a hit starts in `s`, and where its last one ends."""
+    if not scope.paragraphs:
+        return "0", "s.length"
+    first, last = f"width_bucket({start}, s.shifts)", f"width_bucket({stop} - 1, s.shifts)"
+    return f"s.shifts[{first}]", f"s.sentence_ends[{last}]"
 
 
-def field(name: str) -> str:
-    stored = f"(d.metadata ->> {string(name)})"
-    return f"coalesce({stored}, d.name)" if name == NAME_FIELD else stored
+def _extra(scope: Scope, name: str) -> str:
+    """Select, as one row, the arrays that a sentence `s` has of something outside its own row."""
+    if name == "sentence":
+        return "SELECT ARRAY[0] AS sentence_starts, ARRAY[s.length] AS sentence_ends"
+    if name == "paragraph":
+        edges = (
+            "ARRAY[CASE WHEN s.paragraph IS DISTINCT FROM (SELECT paragraph "
+            f"FROM {sentences(scope)} "
+            f"other WHERE id = s.id {step}) THEN {edge} END] AS paragraph_{side}"
+            for side, step, edge in (("starts", "- 1", "0"), ("ends", "+ 1", "s.length"))
+        )
+        return select(edges) + "\nOFFSET 0"
+    number = f"mod(s.id, {SENTENCES_PER_DOCUMENT})::integer"
+    if name == "span":
+        own = (
+            f"SELECT * FROM {table('span')} "
+            f"WHERE document_id = s.document_id AND sentence = {number}"
+        )
+        arrays = (f"array_agg({column}) AS {array}" for array, column in _SPAN_ARRAYS.items())
+        return select(arrays, [f"({own} ORDER BY number) own"])
+    cells = select(
+        [f"jsonb_array_elements_text(markup -> 'columns' -> {string(name)})"],
+        [table("origin")],
+        [f"corpus_id = {scope.corpus}", "document_id = s.document_id", f"number = {number}"],
+    )
+    padded = f"(ARRAY{nested(cells)} || array_fill(NULL::text, ARRAY[s.length]))[1 : s.length]"
+    return f"SELECT array_replace({padded}, '_', NULL) AS {name}\nOFFSET 0"
+
+
+def _joined_extras(scope: Scope) -> str:
+    """Return the columns that join the extras of a paragraph's sentences."""
+    names = scope.extras - {"sentence", "paragraph", "span"}
+    arrays = [*sorted(names), *(_SPAN_ARRAYS if "span" in scope.extras else ())]
+    return "".join(
+        f"ARRAY(SELECT unnest({array}){' + shift' * array.endswith(('_starts', '_ends'))} "
+        f"FROM member) AS {array},\n    "
+        for array in arrays
+    )
 
 
 def _having(scope: Scope, need: Requirement) -> str:
@@ -100,13 +137,3 @@ def _having(scope: Scope, need: Requirement) -> str:
             tests = [own, f"since <= {scope.run}", f"until > {scope.run}", overlap]
             searches.append(select(["id"], [table("past_sentence")], tests))
     return "\nUNION ALL ".join(searches) or "SELECT 0::bigint WHERE FALSE"
-
-
-def _of_document(leaf: Condition) -> str:
-    if isinstance(leaf, FieldMatches):
-        return f"({matches(field(leaf.field), leaf.value)}) IS TRUE"
-    assert isinstance(leaf, FieldCompares)
-    if re.fullmatch(_NUMBER, leaf.bound):
-        number = f"substring({field(leaf.field)} FROM {string(f'^ *({_NUMBER})')})::numeric"
-        return f"({number} {leaf.operator} {leaf.bound}) IS TRUE"
-    return f'({field(leaf.field)} COLLATE "C" {leaf.operator} {string(leaf.bound)}) IS TRUE'

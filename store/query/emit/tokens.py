@@ -7,11 +7,12 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from spejdb.store.query.conditions import OfToken, SingleHead, Type
+from spejdb.store.query.conditions import Column, Layer, OfToken, SingleHead, SpanAttribute, Type
 from spejdb.store.query.emit.entries import entry_test
-from spejdb.store.query.emit.literals import among, integers, logic, matches, table
+from spejdb.store.query.emit.literals import among, integers, logic, matches, string, table
 from spejdb.store.query.logic import FALSE, And, Condition, Not, Or, conjuncts, leaves
 from spejdb.store.query.narrowing import possible_classes
+from spejdb.store.query.patterns import Part
 from spejdb.store.query.plans import TRACKS, InClasses, InEntries, InRules, Track, Varying
 from spejdb.store.tables.rows import EffectKind
 
@@ -152,7 +153,16 @@ class Tests:
                     f"AND {among('s.effect_rules[n]', ids)})"
                 )
             case Type(value):
-                return matches(subject.element("group_types"), value)
+                return matches(subject.element(f"{subject.kind}_types"), value)
+            case Layer(name):
+                return f"{subject.element('span_layers')} = {string(name)}"
+            case SpanAttribute(name, value):
+                own = f"({subject.element('span_attributes')} ->> {string(name)})"
+                return f"({matches(own, value)}) IS TRUE"
+            case Column(name, value):
+                return f"({matches(subject.element(name), value)}) IS TRUE"
+            case Part():
+                return "TRUE"
             case SingleHead():
                 return subject.element("group_single_head")
         assert isinstance(leaf, OfToken)

@@ -1,11 +1,13 @@
 """The general matcher: picks the leftmost-longest among a sentence's candidate matches."""
 
 from spejdb.store.query.conditions import Type
-from spejdb.store.query.emit.candidates import Candidates, anchors
+from spejdb.store.query.emit.candidates import Candidates, anchors, needs_automaton
+from spejdb.store.query.emit.documents import in_documents
+from spejdb.store.query.emit.filters import passes
 from spejdb.store.query.emit.literals import integers, nested, select, strings
-from spejdb.store.query.emit.scopes import in_documents, searched, sentences
-from spejdb.store.query.logic import conjuncts
-from spejdb.store.query.patterns import Item
+from spejdb.store.query.emit.scopes import searched, sentences
+from spejdb.store.query.logic import Condition, conjuncts
+from spejdb.store.query.patterns import LABELLED_KINDS, Item, series, width
 from spejdb.store.query.plans import IndexWalk, Walk
 
 # A match is packed into one number that sorts by start, then longest first, then latest mark.
@@ -33,21 +35,32 @@ _OUTERMOST = f"""LATERAL (
   SELECT {_START} AS start, {_STOP} AS stop, {_START} AS mark, {_MARK} AS span
   FROM (SELECT lower(unnest(gathered.keys)) AS key) outermost
 ) m"""
+_EVERY = "SELECT start, stop, start AS mark, mark AS span FROM {} candidate"
+_LONGEST = "SELECT DISTINCT ON (start) * FROM {} candidate\nORDER BY start, stop DESC, mark DESC"
 _BY_SENTENCE = "\nGROUP BY s.id"
 
 
 def walk(plan: Walk, with_sentences: bool) -> tuple[list[str], list[str]]:
     """Return the sources and tests that give each hit as `m`, and if asked its sentence as `s`."""
     source, tests = searched(plan.scope)
+    for name, part in plan.parts:
+        listed = select(
+            [f"array_agg(start) AS {name}_starts", f"array_agg(stop) AS {name}_ends"],
+            [f"(SELECT DISTINCT start, stop FROM {_candidates(part)} candidate) own"],
+        )
+        source = f"{nested(select(['*'], [source, f'LATERAL {nested(listed)} {name}']))} s"
     tests += _needed_spans(plan)
+    tests += [passes(plan, each, "m.start", "m.stop") for each in plan.hit_filters]
     found = None
-    if plan.in_bulk and (ahead := anchors(plan, source, tests)):
+    if plan.in_bulk and not plan.overlap and (ahead := anchors(plan, source, tests)):
         (source, found), tests = ahead, []
     whole = is_one_span(plan)
-    each = (Candidates(plan, route, found).sql(numbered=whole) for route in plan.routes)
-    candidates = nested("\nUNION ALL ".join(each))
-    if _kinds(plan) == ["segment"]:
+    candidates = _candidates(plan, found, whole)
+    if _kinds(plan) == ["segment"] or (plan.overlap and _has_one_match_at_a_place(plan)):
         return [source, f"LATERAL {candidates} m"], tests
+    if plan.overlap:
+        hits = (_EVERY if whole else _LONGEST).format(candidates)
+        return [source, f"LATERAL {nested(hits)} m"], tests
     gathered, chosen = (_RANGES, _OUTERMOST) if whole else (_KEYS, _CHOSEN)
     if not plan.in_bulk:
         keys = select([gathered], [f"{candidates} candidate"]) + "\nHAVING count(*) > 0"
@@ -81,8 +94,22 @@ def count_from_index(plan: IndexWalk) -> str:
 
 
 def is_one_span(plan: Walk) -> bool:
-    """Say whether each hit is one word or group. If so, `walk` selects its number as `span`."""
-    return all(kind in ("word", "group") for kind in _kinds(plan))
+    """Say whether `walk` knows each hit as one word, group or span, whose number is `span`."""
+    # Spans may cross, and are then picked as any matches are.
+    kinds = LABELLED_KINDS if plan.overlap else ("word", "group")
+    return all(kind in kinds for kind in _kinds(plan))
+
+
+def _candidates(plan: Walk, found: Condition | None = None, numbered: bool = False) -> str:
+    each = (Candidates(plan, route, found).sql(numbered) for route in plan.routes)
+    return nested("\nUNION ALL ".join(each))
+
+
+def _has_one_match_at_a_place(plan: Walk) -> bool:
+    [route, *others] = plan.routes
+    fixed = width(series(route.pieces)) is not None
+    edges = any(isinstance(piece, Item) and piece.edge for piece in route.pieces)
+    return fixed and not (others or edges or any(map(needs_automaton, route.pieces)))
 
 
 def _needed_spans(plan: Walk) -> list[str]:
@@ -94,7 +121,7 @@ def _needed_spans(plan: Walk) -> list[str]:
             types = (part.value for part in conjuncts(item.condition) if isinstance(part, Type))
             listed = [each.literals for each in types if each.literals and not each.ignore_case]
             any_at_all = f"cardinality(s.{item.kind}_starts) > 0"
-            tests += [f"s.group_types && {strings(each)}" for each in listed] or [any_at_all]
+            tests += [f"s.{item.kind}_types && {strings(each)}" for each in listed] or [any_at_all]
     return tests
 
 
@@ -104,7 +131,7 @@ def _kinds(plan: Walk) -> list[str | None]:
         route.pieces[0].kind
         if len(route.pieces) == 1
         and isinstance(route.pieces[0], Item)
-        and not (route.mark or plan.container)
+        and not (route.mark or plan.container or route.pieces[0].edge)
         else None
         for route in plan.routes
     ]

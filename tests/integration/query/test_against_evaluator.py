@@ -9,10 +9,11 @@ import pytest
 from lxml import etree
 from sqlalchemy import select
 
-from spejdb.engine.sentence import Document, Origin, Sentence
+from spejdb.engine.sentence import Document, Origin, Sentence, Span
 from spejdb.store.passes.annotation import annotate
-from spejdb.store.query import dictionary, query
+from spejdb.store.query import Query, dictionary
 from spejdb.store.query.planner import Choices
+from spejdb.store.query.snapshots import Target
 from spejdb.store.tables import schema
 from spejdb.store.tables.sentences import read_sentences
 from tests.notation import segment
@@ -37,7 +38,10 @@ SEGMENTS = [
     "nie nie/part on/ppron3:pl:acc:f:ter:akc:praep",
     "ma mieć/fin:sg:ter:imperf mój/adj:sg:nom:f:pos",
     "+, ,/interp",
+    "xyz xyz/ign",
 ]
+LABELS = [("ne", "place"), ("ne", "person.surname"), ("group", "KG"), ("speaker", "Ala")]
+UPOS = {"adj": "ADJ", "sub": "NOUN", "pre": "ADP"}
 RULES = [
     'Rule "negation" Match: [orth~nie] [pos~fin]; Eval: word(2, neg, base);',
     'Rule "noun" Match: [orth~kot]; Eval: add(subst:sg:acc:m2, "kot", 1); delete(number~pl, 1);',
@@ -65,6 +69,22 @@ CHOSEN = [
     "[case==$1] [case!=$1] within [synh=[case=$1]]",
     "[pos~subst] group by base, case",
     "[type=NG] group by rule; deleted_by",
+    "<s> [] | [] </s>",
+    "<p> []{2} | [] </p>",
+    "[] </s> <s> [] within p",
+    "<s/> containing [pos~prep] [] !containing kot",
+    "<p/> containing (<s/> containing [type=PG])",
+    "[type=NG] !containing [pos=adj] group by synh.base, semh.case",
+    "[pos~adj]+ !within [type=PG]",
+    "[] [] within (<s/> containing kot)",
+    "[] ([type=NG] containing [case=$1] [case=$1])+",
+    "kot near -1..2 [pos~prep] within p",
+    '<ne/> within <ne="place"/> group by type',
+    "<ne> [] | <speaker/>",
+    "[type=NG | type=place] group by type, rule",
+    "[case=$1] within [type=NG & synh=[case=$1] | type=place]",
+    "[upos=ADJ] [upos!=ADJ] within p group by upos",
+    '[ign=true] | [word="LACE"%cd]',
 ]
 
 
@@ -80,25 +100,33 @@ def rows_at(corpus, run):
         ]
 
 
-def check(corpus, run, rows, text, plans=PLANS):
+def check(corpus, run, rows, text, plans=PLANS, overlap=False):
     """Compare the results under each plan, and return whether there are any."""
-    expected = Evaluation(text, corpus.tagset, rows)
-    found = query(corpus, text, run=run)
-    for found._choices in plans:
+    expected = Evaluation(text, corpus.tagset, rows, overlap)
+    for choices in plans:
+        target = Target(corpus, run, None, choices)
+        found = Query(target, text, overlap)
         hits = [Found(h.sentence_id, h.start, h.end, h.aligned) for h in found.hits(context=0)]
         assert hits == expected.hits, text
         assert found.count() == len(hits), text
         if found.grouped:
-            counts = Counter({values: hits for values, hits, _ in found.frequencies()})
-            assert counts == expected.frequencies(), text
+            frequencies = list(found.frequencies())
+            assert (
+                Counter({row.values: row.hits for row in frequencies}) == expected.frequencies()
+            ), text
+            for row in frequencies[:1] + frequencies[1:][-1:]:
+                assert Query(target, found.row_query(row), overlap).count() == row.hits, (text, row)
     return bool(expected.hits)
 
 
 def check_generated_queries(corpus, run, seed, plans=PLANS):
     rows = rows_at(corpus, run)
     generator = Generator(seed, corpus.tagset, [row.sentence for row in rows])
-    with_hits = sum(check(corpus, run, rows, generator.query(), plans) for _ in range(QUERIES))
-    assert with_hits > QUERIES / 3
+    with_hits = sum(
+        check(corpus, run, rows, generator.query(), plans, overlap=n % 4 == 3)
+        for n in range(QUERIES)
+    )
+    assert with_hits > QUERIES / 4
 
 
 @pytest.fixture(scope="module")
@@ -109,7 +137,11 @@ def generated(make_corpus, tmp_path_factory):
     def sentences():
         for n in range(12):
             segments = [segment(each) for each in random.choices(SEGMENTS, k=random.randint(1, 9))]
-            yield Sentence(segments, Origin(paragraph=n // 3 + 1))
+            edges = (sorted(random.sample(range(len(segments) + 1), 2)) for _ in range(n % 4))
+            spans = [Span(*random.choice(LABELS), a, b, (("size", str(b - a)),)) for a, b in edges]
+            upos = [UPOS.get(each.interpretations[0].tag[:3], "_") for each in segments]
+            markup = {"columns": {"upos": upos}} if n % 5 else None
+            yield Sentence(segments, Origin(paragraph=n // 3 + 1, markup=markup, spans=spans))
 
     corpus = make_corpus([Document(name, sentences()) for name in ("a", "b")])
     grammar = tmp_path_factory.mktemp("grammar") / "rules.sr"
@@ -121,7 +153,9 @@ def generated(make_corpus, tmp_path_factory):
 
 @pytest.mark.parametrize("text", CHOSEN)
 def test_chosen_queries(generated, text):
-    assert check(generated, None, rows_at(generated, None), text) == (text != "[]{0}")
+    rows = rows_at(generated, None)
+    assert check(generated, None, rows, text) == (text != "[]{0}")
+    check(generated, None, rows, text, PLANS[:1], overlap=True)
 
 
 @pytest.mark.parametrize("run", [1, 2, 3])

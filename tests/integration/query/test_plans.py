@@ -2,9 +2,9 @@
 
 import pytest
 
-from spejdb.store.query import query
 from spejdb.store.query.patterns import Item, Series
 from spejdb.store.query.plans import BlockScan, ClassScan, IndexWalk, Tally, Walk
+from spejdb.store.query.snapshots import Target
 
 
 @pytest.fixture(scope="module")
@@ -14,8 +14,10 @@ def corpus(make_corpus):
 
 def plans(corpus, text):
     """Return the plans for counting and for listing the hits."""
-    with query(corpus, text)._snapshot() as snapshot:
-        return snapshot.planner.counting(), snapshot.planner.matching()
+    target = Target(corpus, None, None)
+    with target.snapshot() as snapshot:
+        planner = snapshot.planner(target.compile(text)[1])
+        return planner.counting(), planner.matching()
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,7 @@
 """Parsing, resolving and rewriting, none of which needs a database."""
 
+from types import SimpleNamespace
+
 import pytest
 from hypothesis import given, settings, strategies as st
 
@@ -11,10 +13,28 @@ from spejdb.store.query.resolver import resolve
 from spejdb.store.query.rewrites import rewrite
 from spejdb.store.query.vocabulary import Vocabulary
 
-VOCABULARY = Vocabulary(load_tagset("sgjp"), lambda: ["liczba:sg"])
+# What a corpus would say of itself.
+INVENTORY = SimpleNamespace(
+    tags=lambda: ["liczba:sg"],
+    fields=lambda: ["author", "rok wydania"],
+    layers=lambda: ["ne"],
+    has_column=lambda *_: False,
+    has_entry=lambda *_, **__: False,
+)
+VOCABULARY = Vocabulary(load_tagset("sgjp"), INVENTORY)
 PIECES = [*'[]()|&!^*+?;,"', "&&", "=", "~~", "!=", "<", "{2,}", "/i", "$1", "kot", '"a.*"', " "]
 PIECES += ["orth", "case", "type", "head", "deleted", "syntok", "gen", "[pos=adj]", "[head=[]]"]
 PIECES += [" within ", " meta ", " group by ", "1.base", " sort by ", "dice", " min ", "3"]
+PIECES += [
+    "<s>",
+    "</p>",
+    "<ne/>",
+    " containing ",
+    " !within ",
+    " near -1..1 ",
+    "%c",
+    " having base=a",
+]
 
 
 def meaning(text):
@@ -32,6 +52,16 @@ def meaning(text):
         ("[pos~~adj && case~gen]", "[pos~~adj & case~gen]"),
         ("[]{,2} []{ 1 , }", "[]{0,2} []+"),
         ("kot within s", "kot"),
+        ("kot within <s/>;", "kot"),
+        ("kot within <p/>", "kot within p"),
+        ('[word="kot"%c & lemma="kot"]', "[orth=kot/i & base=kot]"),
+        ("(kot pies) !containing [] within p", "((kot pies ! containing []) within p)"),
+        ('<ne="persName"/>', '<ne type="persName" />'),
+        (
+            "containing having kot near containing",
+            '"containing" "having" "kot" "near" "containing"',
+        ),
+        ('kot meta "author"=A', "kot meta author=A"),
         ("[head=[case=gen][]]", "[semh=[] & synh=[case=gen]]"),
         ("czytałem", '"czytałem" | "czytał" [orth=em & space=0]'),
     ],
@@ -81,8 +111,28 @@ def test_rewrites(text, rewritten):
         ("[orth", "<a]", "only metadata"),
         ("[", "space=2]", "0 or 1"),
         ("[]", "{3,2}", "smaller number"),
-        ("[] within ", "text", "expected s, p or a group"),
-        ("[] within ", "[pos=adj]", "expected a group"),
+        ("[] within ", "text", "expected s, p or a pattern"),
+        ("[] within ", "s sort by freq", "expected s, p or a pattern"),
+        ("[] within ", "<s>", "write <s/>"),
+        ("<", "nee/>", "did you mean 'ne'?"),
+        ("kot within <", 'text author="A"/>', "with meta"),
+        ("[", "upos=NOUN]", "comes from CoNLL-U"),
+        ("[", 'deprel="nsubj"]', "'deprel'; dependencies cannot be searched"),
+        ("[", 'head.lemma="kot"]', "'head.lemma'; dependencies cannot be searched"),
+        ("[] [] ", ":: match.word = 'a'", "constraints after ::"),
+        ("", "a:[] [case=a.case]", "labels are not supported"),
+        ("(", 'meet "a" "b" -3 3)', "meet is not supported"),
+        ("MU(", "union [] [])", "union is not supported"),
+        ("kot ", "(?![pos=adj])", "lookahead"),
+        ("[pos=adj ", "AND case=gen]", "write &"),
+        ("[pos=", "qub]", "did you mean 'part'?"),
+        ("[pos=", "verb]", 'write "fin|bedzie|impt|'),
+        ("[pos=", "NOUN]", 'write "subst|depr"'),
+        ("[tag=", "subst]", "write pos=subst"),
+        ("[case=$1] containing [case=", "$1]", "cannot reach across"),
+        ("kot ", "near 1..3 pies", "expected a window"),
+        ("kot meta ", "rok_wydania=1", """did you mean '"rok wydania"'?"""),
+        ("[] group by ", "synh.rule", "a head has no key"),
         ("[] group by ", "bse", "did you mean 'base'?"),
         ("[] group by ", "0.base", "count from 1"),
         ("[] group by base sort ", "by dice", "needs two parts"),

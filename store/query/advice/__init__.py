@@ -1,0 +1,1 @@
+"""What to tell the author of a query that cannot mean what was meant."""

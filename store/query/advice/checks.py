@@ -1,0 +1,104 @@
+"""Warnings about a query that is valid, but that cannot find or count what it seems to."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import chain
+
+from spejdb.engine.errors import LimitError, Notice
+from spejdb.store.query.advice.mentions import Mentions
+from spejdb.store.query.advice.other_tools import stray_operators
+from spejdb.store.query.conditions import FieldCompares, Search
+from spejdb.store.query.emit.documents import comparable, documents, field
+from spejdb.store.query.emit.hits import any_overlap, hits
+from spejdb.store.query.logic import TRUE, leaves
+from spejdb.store.query.patterns import Series, width
+from spejdb.store.query.plans import Scope
+from spejdb.store.query.session import Session
+from spejdb.store.query.snapshots import Snapshot, Target
+from spejdb.store.query.syntax import Bracket, ParsedQuery, Structure, Text, nodes, place
+from spejdb.store.tables.backlog import backlog_warning
+
+_OVERLAP = "overlap or lie inside others, and are not counted; --overlap counts them all"
+
+
+def warnings(target: Target, parsed: ParsedQuery, search: Search) -> list[str]:
+    with target.snapshot() as snapshot:
+        mentions = Mentions(snapshot, target.vocabulary())
+        placed = chain(
+            _stray_words(snapshot, parsed, search),
+            _crossed_edges(parsed, search),
+            *map(mentions.notices, search.mentions),
+        )
+        found = list(map(str, placed))
+        session, scope = snapshot.session, snapshot.scope(search)
+        causes = [
+            *meta_warnings(session, scope),
+            backlog_warning(session.connection, target.corpus, scope.run),
+        ]
+        causes.append(_lost_hits(snapshot, search))
+    return list(dict.fromkeys(found + [f"warning: {cause}" for cause in causes if cause]))
+
+
+def meta_warnings(session: Session, scope: Scope) -> Iterator[str]:
+    if scope.meta != TRUE and not session.value(documents(scope, ["count(*)"])):
+        yield (
+            "no document satisfies the condition after meta; "
+            'a value must match a whole field, as "Prus.*" does'
+        )
+    for leaf in leaves(scope.meta):
+        if isinstance(leaf, FieldCompares):
+            text = field(leaf.field)
+            odd = [f"{text} <> ''", f"{comparable(leaf)[0]} IS NULL"]
+            listing = documents(replace(scope, meta=TRUE), ["count(*)", f"min({text})"], odd)
+            [(count, example)] = session.rows(listing)
+            if count:
+                owners = "1 document" if count == 1 else f"{count:,} documents"
+                yield (
+                    f"the {leaf.field} of {owners}, such as {example!r}, "
+                    f"cannot be compared with {leaf.bound}"
+                )
+
+
+def _stray_words(snapshot: Snapshot, parsed: ParsedQuery, search: Search) -> Iterator[Notice]:
+    """In small letters they may well be words of the corpus, and are if the query finds any."""
+    strays = list(stray_operators(parsed))
+    if any(not word.content.isupper() for word, _ in strays):
+        found = hits(snapshot.planner(search).matching(1)).select(["1"])
+        if snapshot.session.rows(f"{found}\nLIMIT 1"):
+            strays = [(word, cause) for word, cause in strays if word.content.isupper()]
+    for word, cause in strays:
+        yield Notice(cause, place(parsed.text, word.offset))
+    for each in parsed.relations:
+        sides = (parsed.aligned or parsed.pattern, each.other)
+        if each.name == "containing" and all(isinstance(s, Text) and not s.quoted for s in sides):
+            cause = (
+                "containing is an operator, and one word holds no other; "
+                'to find the word, write "containing"'
+            )
+            yield Notice(cause, place(parsed.text, each.offset))
+
+
+def _crossed_edges(parsed: ParsedQuery, search: Search) -> Iterator[Notice]:
+    for node in chain.from_iterable(map(nodes, parsed.patterns)):
+        parts = node.parts if isinstance(node, Series) else ()
+        for n, part in enumerate(parts):
+            if not (isinstance(part, Structure) and part.edge and part.name.text in ("s", "p")):
+                continue
+            beyond = parts[:n] if part.edge == "starts" else parts[n + 1 :]
+            if not any(isinstance(each, Text | Bracket) for each in beyond):
+                continue
+            if part.name.text == "p":
+                yield Notice("a hit never leaves its paragraph", place(parsed.text, part.offset))
+            elif not search.paragraphs:
+                cause = "a hit lies in one sentence, unless the query ends in within p"
+                yield Notice(cause, place(parsed.text, part.offset))
+
+
+def _lost_hits(snapshot: Snapshot, search: Search) -> str | None:
+    if search.grouping is None or search.overlap or width(search.pattern) == 1:
+        return None
+    try:
+        plan = snapshot.planner(replace(search, overlap=True)).matching()
+        return f"some matches {_OVERLAP}" if snapshot.session.rows(any_overlap(plan)) else None
+    except LimitError:
+        return f"some matches may {_OVERLAP}"

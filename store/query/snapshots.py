@@ -1,0 +1,63 @@
+"""One state of a corpus, in which searches are planned and run."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+from spejdb.store.query.conditions import Search
+from spejdb.store.query.dictionary import Dictionary
+from spejdb.store.query.inventory import Inventory
+from spejdb.store.query.logic import TRUE
+from spejdb.store.query.parser import parse
+from spejdb.store.query.planner import Choices, Planner
+from spejdb.store.query.plans import Scope
+from spejdb.store.query.resolver import resolve
+from spejdb.store.query.rewrites import rewrite
+from spejdb.store.query.session import Session, open_session
+from spejdb.store.query.syntax import ParsedQuery
+from spejdb.store.query.vocabulary import Vocabulary
+from spejdb.store.tables.corpora import Corpus, resolve_run
+
+
+class Snapshot(NamedTuple):
+    session: Session
+    dictionary: Dictionary
+    whole: Scope
+    """All the sentences of the run."""
+    choices: Choices
+
+    def scope(self, search: Search) -> Scope:
+        return replace(self.whole, paragraphs=search.paragraphs, meta=search.meta)
+
+    def planner(self, search: Search, extras: frozenset[str] = frozenset()) -> Planner:
+        scope = replace(self.scope(search), extras=extras)
+        return Planner(search, scope, self.dictionary, self.choices)
+
+
+@dataclass(frozen=True)
+class Target:
+    """What is searched, and for how long."""
+
+    corpus: Corpus
+    run: int | None
+    timeout: float | None
+    choices: Choices = field(default_factory=Choices)
+
+    def vocabulary(self) -> Vocabulary:
+        return Vocabulary(self.corpus.tagset, Inventory(self.corpus, self.timeout))
+
+    def compile(self, text: str) -> tuple[ParsedQuery, Search]:
+        parsed = parse(text)
+        return parsed, rewrite(resolve(parsed, self.vocabulary()))
+
+    @contextmanager
+    def snapshot(self, lasting: bool = False, in_bulk: bool = False) -> Iterator[Snapshot]:
+        """`lasting` plans for a statement that may be run after the corpus has changed."""
+        corpus = self.corpus
+        with open_session(corpus.database, self.timeout) as session:
+            latest = resolve_run(session.connection, corpus)
+            run = latest if self.run is None else resolve_run(session.connection, corpus, self.run)
+            whole = Scope(corpus.id, run, run == latest and not lasting, False, TRUE)
+            dictionary = Dictionary(session, corpus.id, corpus.tagset, run, in_bulk)
+            yield Snapshot(session, dictionary, whole, self.choices)

@@ -1,0 +1,1 @@
+"""Collocates and keywords, each computed by one statement."""

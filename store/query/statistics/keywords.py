@@ -1,0 +1,156 @@
+"""Keywords: the values that some documents use more, or less, than others do."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+from spejdb.engine.errors import InputError
+from spejdb.store.query.advice.checks import meta_warnings
+from spejdb.store.query.attributes import Attributes
+from spejdb.store.query.binder import Binder
+from spejdb.store.query.emit.documents import documents, size
+from spejdb.store.query.emit.literals import nested, select
+from spejdb.store.query.logic import TRUE, Condition, all_of
+from spejdb.store.query.parser import parse_condition
+from spejdb.store.query.plans import Scope
+from spejdb.store.query.session import TIME_LIMIT
+from spejdb.store.query.snapshots import Snapshot, Target
+from spejdb.store.query.statistics.tables import Table, check_sort, log2, log_likelihood
+from spejdb.store.query.statistics.values import Counted, Values
+from spejdb.store.query.vocabulary import Vocabulary
+from spejdb.store.tables.backlog import backlog_warning
+from spejdb.store.tables.corpora import Corpus, resolve_run
+
+KEYWORD_SORTS = ("ll", "log_ratio", "count")
+
+
+def keywords(
+    corpus: Corpus,
+    meta: str,
+    *,
+    against: str | None = None,
+    against_corpus: Corpus | None = None,
+    by: str = "base",
+    minimum: int = 0,
+    sort: str = "ll",
+    run: int | None = None,
+    timeout: float | None = TIME_LIMIT,
+) -> Table:
+    """Compare the documents that satisfy `meta` with the rest, those of `against`, or a corpus."""
+    check_sort(sort, KEYWORD_SORTS)
+    if against and against_corpus:
+        raise InputError("compare either against some documents or against a corpus")
+    if against_corpus and against_corpus.database.url != corpus.database.url:
+        raise InputError("both corpora must be in the same store")
+    return _Keywords(Target(corpus, run, timeout), meta, against, against_corpus, by, minimum, sort)
+
+
+def _resolved(text: str, vocabulary: Vocabulary) -> Condition:
+    attributes = Attributes(text, vocabulary)
+    condition = attributes.meta(parse_condition(text)) if text.strip() else TRUE
+    vocabulary.check_fields(attributes.fields)
+    return condition
+
+
+class _Keywords(Table):
+    def __init__(
+        self,
+        target: Target,
+        meta: str,
+        against: str | None,
+        other: Corpus | None,
+        by: str,
+        minimum: int,
+        sort: str,
+    ) -> None:
+        vocabulary = target.vocabulary()
+        super().__init__(target, Counted.by(by, vocabulary), minimum)
+        self._text = meta.strip()
+        self._meta = _resolved(meta, vocabulary)
+        self._against = _resolved(against, vocabulary) if against else None
+        self._other = other and (other, Counted.by(by, replace(target, corpus=other).vocabulary()))
+        self._sort = sort
+        self.headers = [by, "count", "per_million", "reference_count", "reference_per_million"]
+        self.headers += ["documents", "log_ratio", "ll"]
+
+    def warnings(self) -> list[str]:
+        corpus = self._target.corpus
+        with self._target.snapshot() as snapshot:
+            session, (own, reference) = snapshot.session, self._scopes(snapshot)
+            causes = [*meta_warnings(session, own), *meta_warnings(session, reference)]
+            causes += filter(None, [backlog_warning(session.connection, corpus, own.run)])
+            if self._other:
+                other = self._other[0]
+                causes += filter(None, [backlog_warning(session.connection, other)])
+                if other.tagset != corpus.tagset and self._counted.attribute not in (
+                    "orth",
+                    "base",
+                ):
+                    causes.append("the two corpora have different tagsets")
+            elif self._against:
+                both = replace(own, meta=all_of([self._meta, self._against]))
+                if shared := session.value(documents(both, ["count(*)"])):
+                    causes.append(f"the two sides share {shared:,} of their documents")
+            values = self._values(snapshot, self._counted, own)
+            found = [f"warning: {cause}" for cause in dict.fromkeys(causes)]
+            return found + self._ambiguity(snapshot, values, values.listed(own))
+
+    def row_query(self, row: Sequence[Any]) -> str:
+        return f"[{self._condition(row)}]" + f" meta {self._text}" * bool(self._text)
+
+    def _values(self, snapshot: Snapshot, counted: Counted, scope: Scope) -> Values:
+        return Values(counted, scope.corpus, Binder(snapshot.dictionary, {}))
+
+    def _scopes(self, snapshot: Snapshot) -> tuple[Scope, Scope]:
+        """The rest of the corpus is counted as all of it, less the documents asked about."""
+        whole = replace(snapshot.whole, extras=self._counted.extras)
+        reference = replace(whole, meta=self._against or TRUE)
+        if self._other:
+            other, counted = self._other
+            run = resolve_run(snapshot.session.connection, other)
+            reference = Scope(other.id, run, whole.latest, False, TRUE, counted.extras)
+        return replace(whole, meta=self._meta), reference
+
+    def _statement(self, snapshot: Snapshot) -> str:
+        own, reference = self._scopes(snapshot)
+        is_rest = not (self._against or self._other)
+        ours, theirs = (snapshot.session.value(size(scope)) for scope in (own, reference))
+        theirs -= ours * is_rest
+        if not ours:
+            raise InputError(
+                f"no document satisfies {self._text}; "
+                'a value must match a whole field, as "Prus.*" does'
+            )
+        if not theirs:
+            raise InputError(
+                "there is no other document to compare with; see --against and --against-corpus"
+            )
+        values = self._values(snapshot, self._counted, own)
+        by_id = (
+            f"SELECT id, document, count(*) FROM {nested(values.listed(own))} listed "
+            "GROUP BY id, document"
+        )
+        counts = values.summed(by_id, ["document"], ["count(DISTINCT document) AS documents"])
+        counted = self._other[1] if self._other else self._counted
+        others = self._values(snapshot, counted, reference).frequencies(reference)
+        rest = " - coalesce(own.count, 0)" * is_rest
+        joined = select(
+            [
+                "value",
+                "coalesce(own.count, 0) AS count",
+                "coalesce(documents, 0) AS documents",
+                f"coalesce(other.count, 0){rest} AS reference",
+            ],
+            [f"{nested(counts)} own FULL JOIN {nested(others)} other USING (value)"],
+        )
+        ratio = (
+            f"greatest(count, 0.5::float8) / {ours} / greatest(reference, 0.5::float8) * {theirs}"
+        )
+        ll = log_likelihood(
+            "count", f"{ours}::bigint", "(count + reference)", f"{ours + theirs}::bigint"
+        )
+        columns = ["value", "count", f"count * 1e6::float8 / {ours}", "reference"]
+        columns += [f"reference * 1e6::float8 / {theirs}", "documents", log2(ratio), ll]
+        signed = f"sign(count::float8 * {theirs} - reference::float8 * {ours}) * {ll}"
+        order = signed if self._sort == "ll" else self._sort
+        return self._ordered(columns, [f"{nested(joined)} joined"], order)

@@ -1,0 +1,124 @@
+"""What a table of collocates and one of keywords have in common."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Collection, Iterator, Sequence
+from typing import Any
+
+from spejdb.engine.errors import InputError
+from spejdb.store.query.emit.listings import Page
+from spejdb.store.query.emit.literals import identifier, nested, select
+from spejdb.store.query.frames import data_frame
+from spejdb.store.query.snapshots import Snapshot, Target
+from spejdb.store.query.statistics.values import Counted, Values
+from spejdb.store.query.writing import quote_field, quote_value
+
+_SAMPLE = 5_000
+_MANY_AMBIGUOUS = 0.1
+_LARGEST = 10**9
+
+
+def check_number(name: str, number: int) -> None:
+    if not (isinstance(number, int) and 0 <= number <= _LARGEST):
+        raise InputError(f"{name} must be a whole number from 0 to {_LARGEST:,}")
+
+
+def check_sort(sort: str, known: Collection[str]) -> None:
+    if sort not in known:
+        raise InputError(f"cannot sort by {sort!r}; there are {', '.join(known)}")
+
+
+def log2(number: str) -> str:
+    return f"ln({number}) / ln(2::float8)"
+
+
+def log_likelihood(both: str, row: str, column: str, total: str) -> str:
+    """Write Dunning's G² of a two-by-two table, from one cell, its margins and the total."""
+    rest_of_rows, rest_of_columns = f"({total} - {row})", f"({total} - {column})"
+    cells = (
+        (both, row, column),
+        (f"({row} - {both})", row, rest_of_columns),
+        (f"({column} - {both})", rest_of_rows, column),
+        (f"({total} - {row} - {column} + {both})", rest_of_rows, rest_of_columns),
+    )
+    # Windows that overlap can count more of a value than there is, which leaves a cell below zero.
+    terms = (
+        f"CASE WHEN {seen} > 0 AND {across} > 0 AND {down} > 0 "
+        f"THEN {seen} * ln({seen}::float8 * {total} / {across} / {down}) ELSE 0 END"
+        for seen, across, down in cells
+    )
+    return f"greatest(2 * ({' + '.join(terms)}), 0)"
+
+
+class Table(ABC):
+    """A row for each value. Each method computes afresh, in one snapshot of the store."""
+
+    headers: list[str]
+
+    def __init__(self, target: Target, counted: Counted, minimum: int) -> None:
+        check_number("the minimum", minimum)
+        self._target = target
+        self._counted = counted
+        self._minimum = minimum
+
+    def rows(self, limit: int | None = None, offset: int = 0) -> Iterator[tuple[Any, ...]]:
+        """Stream the rows, with a cell under each of `headers`."""
+        return self._rows(Page(limit, offset))
+
+    @property
+    def sql(self) -> str:
+        """The statement, which gives the same rows after later runs."""
+        return self.statement()
+
+    def statement(self, limit: int | None = None, offset: int = 0) -> str:
+        """Return `sql` for one page of the result."""
+        with self._target.snapshot(lasting=True) as snapshot:
+            return self._statement(snapshot) + Page(limit, offset).cut
+
+    def to_pandas(self, limit: int | None = None, offset: int = 0) -> Any:
+        return data_frame(self.headers, self.rows(limit, offset))
+
+    @abstractmethod
+    def warnings(self) -> list[str]:
+        """Say what may make the figures other than they were meant to be."""
+
+    @abstractmethod
+    def row_query(self, row: Sequence[Any]) -> str:
+        """Write the query that finds what a row counted."""
+
+    @abstractmethod
+    def _statement(self, snapshot: Snapshot) -> str: ...
+
+    def _rows(self, page: Page) -> Iterator[tuple[Any, ...]]:
+        with self._target.snapshot(in_bulk=True) as snapshot:
+            statement = self._statement(snapshot) + page.cut
+            snapshot.session.plan_for_a_whole_scan()
+            for rows in snapshot.session.batches(statement, page.limit):
+                yield from rows
+
+    def _condition(self, row: Sequence[Any]) -> str:
+        return f"{quote_field(self._counted.attribute)}={quote_value(row[0])}"
+
+    def _ordered(self, columns: Sequence[str], sources: Sequence[str], order: str) -> str:
+        """Name the columns, which are the key's `value`, `count` and the rest of `headers`."""
+        named = (f"{c} AS {identifier(h)}" for c, h in zip(columns, self.headers, strict=True))
+        # A test that rejected nulls outright would let a full join become a slow nested loop.
+        statement = select(named, sources, [f"coalesce(count, -1) >= {self._minimum}"])
+        return f"{statement}\nORDER BY {order} DESC, count DESC, 1"
+
+    def _ambiguity(self, snapshot: Snapshot, values: Values, listed: str) -> list[str]:
+        """Say if many of the first segments whose `id` a statement lists have several values."""
+        if not self._counted.can_be_ambiguous:
+            return []
+        by_id = f"SELECT id, count(*) FROM ({listed}\nLIMIT {_SAMPLE}) sample GROUP BY id"
+        valued = nested(values.valued(by_id, ["count"]))
+        share = snapshot.session.value(
+            "SELECT (sum(count) FILTER (WHERE several) / sum(count))::float8 FROM ("
+            "SELECT count, count(value) > 1 AS several "
+            f"FROM {valued} valued GROUP BY id, count) own"
+        )
+        if (share or 0) < _MANY_AMBIGUOUS:
+            return []
+        return [
+            f"warning: about {share:.0%} of the segments have more than one {self.headers[0]}, and "
+            "count under each; the step `tag` of `spejdb annotate` leaves each with one"
+        ]
