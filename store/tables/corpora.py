@@ -108,8 +108,8 @@ def drop_corpus(corpus: Corpus) -> None:
         connection.execute(delete(schema.corpus).filter_by(id=corpus.id))
     if not free_removed(corpus.database):
         _logger.warning(
-            "A removed corpus is still being read, perhaps by a backup; "
-            "`spejdb db prune` will give its space back to the disk."
+            "A backup or another reader still holds the tables of a removed corpus; "
+            "`spejdb db prune` will give their space back to the disk."
         )
 
 

@@ -15,6 +15,7 @@ from sqlalchemy import text
 
 from spejdb.store.passes.annotation import annotate
 from spejdb.store.passes.importing import import_files
+from spejdb.store.server import embedded
 from spejdb.store.server.database import connect
 from spejdb.store.server.embedded import EmbeddedServer
 from spejdb.store.tables.corpora import get_corpus
@@ -173,8 +174,12 @@ def test_a_cluster_imports_and_annotates_and_survives_a_lost_worker(
     assert verify(corpus).problems == []
 
 
-def test_an_import_is_finished_after_the_disk_was_full(spawn, server, corpus, tmp_path):
+def test_an_import_is_finished_after_the_disk_was_full(
+    spawn, server, corpus, tmp_path, monkeypatch
+):
     """The server's files are kept from growing, which it meets as it would a full disk."""
+    # Unable to write, the server would never finish an orderly stop.
+    monkeypatch.setattr(embedded, "_ORDERLY_STOP_SECONDS", 0)
     path = write(tmp_path, "b.txt", TEXT * COPIES * 5)
     corpus.database.close()
     postmaster = psutil.Process(server.pid)

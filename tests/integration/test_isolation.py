@@ -94,7 +94,7 @@ def test_an_export_outlives_its_corpus(database, new_corpus, caplog):
         first = next(documents)
         store.remove_corpus(corpus)
         assert [len(list(first.sentences)), *(len(list(d.sentences)) for d in documents)] == [5, 5]
-    assert "`spejdb db prune` will give its space back" in caplog.text
+    assert "`spejdb db prune` will give their space back" in caplog.text
     remove_abandoned(database)
     assert sizes_left(database) == []
 
