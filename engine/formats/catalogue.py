@@ -94,6 +94,7 @@ def _tei_dialect(source: Source) -> str:
 @cache
 def _loaded(function: str) -> Callable[[Source, str], Iterator[Any]]:
     module, _, name = function.rpartition(".")
-    read: Callable[[Source, str], Iterator[Any]]
-    read = getattr(import_module(f"spejdb.engine.formats.{module}"), name)
+    read: Callable[[Source, str], Iterator[Any]] = getattr(
+        import_module(f"spejdb.engine.formats.{module}"), name
+    )
     return read

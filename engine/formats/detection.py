@@ -1,7 +1,7 @@
 """Tells a file's format from its content, and only then from its name."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 from spejdb.engine.errors import InputError, suggestion
 from spejdb.engine.formats.files import suffix_of
@@ -54,6 +54,7 @@ _UNREAD_STARTS = {
     rb"\x89PNG|\xff\xd8\xff|GIF8[79]a|II\*\0|MM\0\*": _IMAGE,
     rb"AT&TFORM": _DJVU,
     rb".{60}BOOKMOBI": _KINDLE,
+    rb"\0\0\x01\xba": "subtitles made of pictures; run OCR on them",
     rb"%!PS": "PostScript; save it as PDF",
     rb"PAR1[\0-\x1f]": UNREAD_SUFFIXES[".parquet"],
     rb"SQLite format 3\0": f"an SQLite database; {_AS_TABLE}",
@@ -79,7 +80,7 @@ _FRAGMENT = re.compile(
 _BY_START = (
     ("conllu", r"(?:[ \t]*(?:#.*)?\n)*+1(?:-\d+)?(?:\t[^\t\n]*){9}(?:\t*\n|\Z)"),
     ("conllu", r"#\s*global\.columns\s*="),
-    ("concraft", r"\d+\t\d+\t[^\t\n]+\t[^\t\n]*\t[a-z][\w:.]*[\t\n]"),
+    ("concraft", r"0\t\d\t[^\t\n ]+\t[^\t\n]*\t[a-z][\w:.]*[\t\n]"),
     ("concraft", r"[^\t\n]+\t(?:none|space|newline)s?(?:\t.*)?\n\t"),
     ("subtitles", r"WEBVTT|\d+[ \t]*\n\s*\d+:\d+:\d+[,.:]\d+\s*-+>"),
     ("subtitles", r"\{\d+\}\{\d*\}|\[\d+\]\[\d*\].*\n\[\d+\]\[|(?:\d\d:\d\d:\d\d[:=].*\n){3}"),
@@ -89,6 +90,7 @@ _BY_START = (
 _STARTS = [(format, re.compile(pattern)) for format, pattern in _BY_START]
 _WHOLE_JSON = re.compile(r'\[\s*[{"]\s*"?[^\n"]*"\s*[:,\]]|\{\s*"[^\n"]*"\s*:')
 _STRUCTURE = re.compile(r"\s*</?[A-Za-z_!?][^\t]*>\s*")
+_SENTENCE_TAG = re.compile(r"\s*</?s(?: [^<>]*)?>\s*")
 _TAGGED = re.compile(r"[^\t ]+\t(?:.*\t)?(?:[a-z]+\d*(?::[a-z\d.]+)+|interp|[A-Z$]{2,6})(?:\t.*)?")
 _SAMPLED_LINES = 300
 
@@ -174,18 +176,11 @@ def _binary_format(source: Source, suffix: str) -> str | None:
 def _is_vertical(lines: Sequence[str], suffix: str) -> bool:
     """Look for one word on each line: between tags, or with a tag in a later column."""
     rows = [line for line in lines if not _STRUCTURE.fullmatch(line)]
-
-    def mostly(test: Callable[[str], object]) -> bool:
-        return sum(bool(test(row)) for row in rows) > 0.8 * len(rows)
-
-    if not lines or not ("\t" in lines[min(len(lines) - 1, 5)] or len(rows) < len(lines)):
+    if len(rows) < len(lines) and any(map(_SENTENCE_TAG.fullmatch, lines)):
+        fitting = [" " not in row.partition("\t")[0].strip() and "</" not in row for row in rows]
+    elif suffix not in _XML_SUFFIXES:
+        # The first row may be a header.
+        fitting = [bool(_TAGGED.fullmatch(row)) and row.count(" ") < 3 for row in rows[1:]]
+    else:
         return False
-    if any(
-        line.strip() == "</s>" or line.startswith(("<s>", "<s "))
-        for line in lines
-        if _STRUCTURE.fullmatch(line) and line.count("<") == 1
-    ):
-        return mostly(lambda row: " " not in row.partition("\t")[0].strip() and "</" not in row)
-    return suffix not in _XML_SUFFIXES and mostly(
-        lambda row: _TAGGED.fullmatch(row) and row.count(" ") < 3
-    )
+    return sum(fitting) > 0.8 * len(fitting)

@@ -43,7 +43,7 @@ class _Draft:
 
     def allow(self, tag: str) -> None:
         pos, *values = parts = tag.split(":")
-        if not all(map(_PLAIN_NAME.fullmatch, parts)):
+        if not all(map(_PLAIN_NAME.fullmatch, parts)) or any(not v.strip("-") for v in values):
             pos, values = tag, []
         slots = self._slots.setdefault(pos, [])
         used: list[str | None] = []

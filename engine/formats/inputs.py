@@ -24,7 +24,13 @@ from spejdb.engine.formats.files import (
 )
 from spejdb.engine.formats.options import ReadOptions
 from spejdb.engine.formats.report import ReadReport
-from spejdb.engine.formats.side_files import copies, reason_by_content, reason_by_name
+from spejdb.engine.formats.side_files import (
+    copies,
+    documentation,
+    reason_by_content,
+    reason_by_name,
+    stem_of,
+)
 from spejdb.engine.formats.source import Source
 from spejdb.engine.formats.tei.inclusion import included_files
 
@@ -79,6 +85,9 @@ class _Search:
             raise InputError("is not a regular file; save its content to one", Place(str(path)))
         before = len(self.passed)
         inputs = list(self._in_folder(path) if path.is_dir() else self._in_file(path))
+        for paper in documentation([Source(each.path, self._options) for each in inputs]):
+            self.passed[paper] = "taken for the annotated files' documentation; name it to read it"
+            inputs = [each for each in inputs if each.path != paper]
         if not inputs and path.resolve() not in self._roots:
             report = ReadReport()
             for file, reason in list(self.passed.items())[before:]:
@@ -129,9 +138,9 @@ class _Search:
             layers = [path for path in files if path != main and _is_layer(path)]
             self.passed |= dict.fromkeys(layers, "a second copy of a layer")
             files = [path for path in files if not _is_layer(path)]
-        inputs = {}
+        inputs, stems = {}, set(map(stem_of, files))
         for path in files:
-            if reason := self._reason(path, files):
+            if reason := self._reason(path, stems):
                 self.passed[path] = reason
                 continue
             input, members = self._input(path, [])
@@ -144,9 +153,9 @@ class _Search:
             del inputs[path]
         yield from inputs.values()
 
-    def _reason(self, path: Path, beside: Collection[Path]) -> str | None:
+    def _reason(self, path: Path, stems: Collection[str]) -> str | None:
         reason = reason_by_name(path, self._options.format)
-        return reason or reason_by_content(Source(path, self._options), beside)
+        return reason or reason_by_content(Source(path, self._options), stems)
 
     def _input(self, path: Path, beside: list[Path]) -> tuple[Input, list[Path]]:
         """Return a file with its companions, and the documents that it lists."""

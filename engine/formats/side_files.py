@@ -4,11 +4,12 @@ import re
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from itertools import chain, islice
 from pathlib import Path
 
 from spejdb.engine.errors import SpejdbError
-from spejdb.engine.formats.catalogue import READERS, reader_of
+from spejdb.engine.formats.catalogue import READERS, TEXT, reader_of
 from spejdb.engine.formats.detection import SUFFIXES, UNREAD_SUFFIXES, UnreadFormatError, format_of
 from spejdb.engine.formats.files import BLOCK, HEADER, plain_name, suffix_of
 from spejdb.engine.formats.source import Source
@@ -23,6 +24,8 @@ _EMPTY_TEXT = re.compile(
 )
 _TABLE = "a table of metadata; `spejdb meta --table` attaches it"
 _PLAIN = (".txt", ".text")
+_PAPERS = ("markdown", "pdf", "docx", "odt")
+_ANNOTATED_PER_PAPER = 3
 _COMPARED_WORDS = 300
 
 
@@ -55,14 +58,14 @@ def reason_by_name(path: Path, format: str | None) -> str | None:
     return None if path.is_file() else "not a regular file"
 
 
-def reason_by_content(source: Source, beside: Collection[Path]) -> str | None:
-    """A file that cannot be read gets no reason here: its error is raised when it is read."""
+def reason_by_content(source: Source, stems: Collection[str]) -> str | None:
+    """Look into a file, given the stems of those beside it. A damaged text is still an input."""
     if suffix_of(source.path) in _PLAIN or not source.path.stat().st_size:
         return None
     try:
         format = format_of(source)
         if format in ("csv", "jsonl"):
-            return _table_reason(source, format, beside)
+            return _table_reason(source, format, stems)
         if format == "pdf":
             from spejdb.engine.formats.raw.pdf import SCANNED, has_text
 
@@ -78,14 +81,17 @@ def reason_by_content(source: Source, beside: Collection[Path]) -> str | None:
     return None
 
 
-def _table_reason(source: Source, format: str, beside: Collection[Path]) -> str | None:
+def _table_reason(source: Source, format: str, stems: Collection[str]) -> str | None:
     from spejdb.engine.formats.raw import rows
 
-    records = (rows.table_records if format == "csv" else rows.json_records)(source)
-    stems = {stem_of(path) for path in beside} - {stem_of(source.path)}
+    try:
+        records = (rows.table_records if format == "csv" else rows.json_records)(source)
+    except SpejdbError as error:
+        return f"a table that cannot be read: {error.cause}"
+    own = stem_of(source.path)
     for column in records.columns:
-        cells = [row.get(column, "")[:255] for row in records.sample]
-        if 2 * sum(stem_of(Path(each)) in stems for each in cells) > len(cells):
+        cells = [stem_of(Path(row.get(column, "")[:255])) for row in records.sample]
+        if 2 * sum(each != own and each in stems for each in cells) > len(cells):
             return _TABLE
     if rows.text_column(records, named := source.options.text_column) is not None:
         return None
@@ -108,12 +114,27 @@ def copies(sources: Sequence[Source]) -> Iterator[Path]:
     for source in sources:
         namesakes[stem_of(source.path)].append(source)
     for alike in namesakes.values():
-        kept: list[set[str]] = []
-        for _, _, words, path in sorted(map(_opening, alike)) if len(alike) > 1 else ():
-            if any(len(words & each) > 0.6 * min(len(words), len(each)) for each in kept):
+        kept: list[tuple[int, str, set[str]]] = []
+        for rank, _, words, path in sorted(map(_opening, alike)) if len(alike) > 1 else ():
+            rivals = [each for r, name, each in kept if r != rank or name == plain_name(path)]
+            if any(len(words & each) > 0.6 * min(len(words), len(each)) for each in rivals):
                 yield path
             else:
-                kept.append(words)
+                kept.append((rank, plain_name(path), words))
+
+
+def documentation(sources: Sequence[Source]) -> list[Path]:
+    """Return the few papers and guidelines that come with many annotated files."""
+    papers = [each.path for each in sources if SUFFIXES.get(suffix_of(each.path)) in _PAPERS]
+    wanted = _ANNOTATED_PER_PAPER * len(papers)
+    found = sum(1 for _ in islice(filter(_is_annotated, sources), wanted))
+    return papers if found == wanted else []
+
+
+def _is_annotated(source: Source) -> bool:
+    with suppress(SpejdbError):
+        return suffix_of(source.path) not in _PLAIN and reader_of(replace(source)).holds != TEXT
+    return False
 
 
 def _opening(source: Source) -> tuple[int, str, set[str], Path]:

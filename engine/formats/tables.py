@@ -8,12 +8,15 @@ from collections.abc import Callable, Iterable, Iterator
 from itertools import islice
 from os import PathLike
 from pathlib import Path
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from spejdb.engine.errors import InputError, Place
 from spejdb.engine.formats.files import suffix_of
 from spejdb.engine.formats.options import ReadOptions
 from spejdb.engine.formats.source import MAX_UNIT_LENGTH, Source
+
+if TYPE_CHECKING:
+    from _csv import Reader
 
 _DELIMITERS = "\t;,|"
 _STATED_DELIMITER = re.compile(r'"?sep=(.)"?\n?', re.IGNORECASE)
@@ -82,11 +85,7 @@ def split_rows(
     lines: Iterable[str], file: str, delimiter: str, quoted: bool = True
 ) -> Iterator[Row]:
     """Yield the rows that are not empty, with their cells unquoted and trimmed."""
-    csv.field_size_limit(MAX_UNIT_LENGTH)
-    quoting = csv.QUOTE_MINIMAL if quoted else csv.QUOTE_NONE
-    reader = csv.reader(
-        lines, delimiter=delimiter, quoting=quoting, strict=True, skipinitialspace=True
-    )
+    reader = _reader(lines, delimiter, quoted)
     line = 1
     try:
         for cells in reader:
@@ -108,17 +107,24 @@ def _delimiter(lines: list[str], suffix: str) -> str:
 
 
 def _fit(lines: list[str], delimiter: str) -> tuple[float, bool, int]:
-    csv.field_size_limit(MAX_UNIT_LENGTH)
-    quoting = (
-        csv.QUOTE_NONE if delimiter == "\t" and not _is_well_quoted(lines) else csv.QUOTE_MINIMAL
-    )
-    reader = csv.reader(lines, delimiter=delimiter, quoting=quoting, skipinitialspace=True)
+    reader = _reader(lines, delimiter, delimiter != "\t" or _is_well_quoted(lines), strict=False)
     try:
         widths = [len(row) for row in islice(filter(any, reader), _SAMPLED_ROWS)]
     except csv.Error:
         widths = []
     width = next((each for each in widths[:5] if each > 1), 0)
     return widths.count(width) / max(len(widths), 1), widths[:1] == [width], width
+
+
+def _reader(lines: Iterable[str], delimiter: str, quoted: bool, strict: bool = True) -> "Reader":
+    csv.field_size_limit(max(MAX_UNIT_LENGTH, csv.field_size_limit()))
+    return csv.reader(
+        lines,
+        delimiter=delimiter,
+        quoting=csv.QUOTE_MINIMAL if quoted else csv.QUOTE_NONE,
+        strict=strict,
+        skipinitialspace=True,
+    )
 
 
 def _stray_delimiters(sample: list[Row], first: int) -> bool:
@@ -128,9 +134,8 @@ def _stray_delimiters(sample: list[Row], first: int) -> bool:
 
 
 def _is_well_quoted(lines: Iterable[str]) -> bool:
-    csv.field_size_limit(MAX_UNIT_LENGTH)
     try:
-        for _ in csv.reader(lines, delimiter="\t", strict=True):
+        for _ in _reader(lines, "\t", quoted=True):
             pass
     except csv.Error:
         return False

@@ -56,7 +56,7 @@ def detect_tagset(
         return best
     tags, has_text = _all_tags(inputs, options)
     # Morfeusz's tags must have a place too, and Polish ones keep their attributes' names.
-    related = has_text or any(":" in tag and spellings(tag, best) for tag in tags)
+    related = has_text or any(":" in tag and tag.partition(":")[0] in best.classes for tag in tags)
     if report:
         basis = f"{best.name}, widened" if related else "inferred"
         report.guesses[f"no built-in tagset fits the tags, so the tagset is {basis}"] += 1

@@ -89,7 +89,7 @@ def _edges(block: Block, source: Source) -> dict[int, list[_Edge]]:
         marks = set(cells[_PROBABILITY + 1 :]).intersection(_MARKS)
         edge.listed.append(_listed(base or orth, tag, "disamb" in marks, line, source))
         edge.weights.append(weight)
-        # A reading that the tagger rejected does not end the sentence.
+        # An interpretation that the tagger rejected does not end the sentence.
         edge.marks |= (
             marks
             if weight >= max(edge.weights) and (weight or "disamb" in marks)
@@ -118,7 +118,7 @@ def read_plain(source: Source, name: str) -> Items:
     yield Document(name, ())
     paragraph = 0
     for block in blocks(source):
-        segments = []
+        segments: list[Segment] = []
         for line, orth, space, listed in _plain_segments(block, source):
             paragraph += not paragraph or (not segments and space.startswith("newline"))
             listed = in_tagset(listed, source)

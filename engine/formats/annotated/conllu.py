@@ -12,7 +12,18 @@ from spejdb.engine.formats.annotated.words import BLANK, Word, add_columns, is_f
 from spejdb.engine.formats.source import MAX_UNIT_LENGTH, Items, Source
 from spejdb.engine.sentence import Document, Origin, Sentence, Span
 
-COLUMNS = ("id", "form", "lemma", "upos", "xpos", "feats", "head", "deprel", "deps", "misc")
+COLUMNS: tuple[str, ...] = (
+    "id",
+    "form",
+    "lemma",
+    "upos",
+    "xpos",
+    "feats",
+    "head",
+    "deprel",
+    "deps",
+    "misc",
+)
 """`Origin.markup["columns"]` holds a list for each that is needed, with a cell for each segment."""
 NO_SPACE = "SpaceAfter=No"
 DOCUMENT_KEY, SPANS_KEY = "spejdb_document", "spejdb_spans"
@@ -145,7 +156,7 @@ def _spans(columns: dict[str, list[str]]) -> Iterator[Span]:
 
 def _expressions(cells: Sequence[str]) -> Iterator[Span]:
     """Read PARSEME's column, where `1:VID` starts an expression and `1` continues it."""
-    positions, kinds = defaultdict(list), {}
+    positions, kinds = defaultdict(list), dict[str, str]()
     for position, cell in enumerate(cells):
         for number, kind in _EXPRESSION.findall(cell):
             positions[number].append(position)

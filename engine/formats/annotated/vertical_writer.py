@@ -46,7 +46,7 @@ def write_vertical(
 
 def _lines(sentence: Sentence, extra: Sequence[str], lost: Counter[str]) -> Iterator[str]:
     given, identifier = given_columns(sentence), sentence.origin.id
-    opening, closing = defaultdict(list), defaultdict(list)
+    opening, closing = defaultdict(list), defaultdict[int, list[str]](list)
     for span in _structures(sentence, lost):
         name = _identifier(span.layer) + "_" * (span.layer in _STRUCTURES)
         opening[span.start].append(_tag(name, {**dict(span.attributes), "type": span.type}))

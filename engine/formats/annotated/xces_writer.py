@@ -159,7 +159,7 @@ def _elements(
 def _placed(sentence: Sentence) -> tuple[list[Span], list[Span]]:
     """Divide the spans into those that can be a `<group>` in the tree, and the others."""
     headless: list[Span] = []
-    others = []
+    others: list[Span] = []
     nodes: list[Node] = [*sentence.words, *sentence.groups]
     for span in sentence.origin.spans:
         fits = (

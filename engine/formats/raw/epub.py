@@ -7,7 +7,7 @@ from urllib.parse import unquote
 from spejdb.engine.formats.raw.archives import Archive, open_archive
 from spejdb.engine.formats.raw.html import html_paragraphs
 from spejdb.engine.formats.source import Passages, Source
-from spejdb.engine.formats.tei.header import dublin_core
+from spejdb.engine.formats.tei.header import dublin_core, undated
 from spejdb.engine.formats.xml_stream import whole_tree
 from spejdb.engine.sentence import Document
 
@@ -23,6 +23,8 @@ def read_epub(source: Source, name: str) -> Passages:
         package = whole_tree(archive.member(path))
         metadata = dublin_core(package)
         is_wolne_lektury = "wolnelektury.pl" in "".join(package.itertext())
+        if is_wolne_lektury:
+            metadata = undated(metadata)
         yield Document(name, (), metadata)
         items = {each.get("id"): each for each in package.iter("{*}item")}
         locked = _encrypted(archive)

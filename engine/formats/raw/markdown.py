@@ -8,6 +8,7 @@ from spejdb.engine.formats.tei.header import dated
 from spejdb.engine.sentence import Document
 
 _FRONT_MATTER = re.compile(r"---[ \t]*\n((?=[\w-]+:).*?\n)(?:---|\.\.\.)[ \t]*(?:\n|\Z)", re.DOTALL)
+_FOOTNOTE = re.compile(r"^\[\^[\w-]+\]:.*(?:\n+ {4}.*)*|\[\^[\w-]+\]", re.MULTILINE)
 _FIELD = re.compile(r"""([\w-]+):\s+(["']?)([^|>\s].*?)\2\s*""")
 
 
@@ -28,6 +29,9 @@ def read_markdown(source: Source, name: str) -> Passages:
             else:
                 source.omitted["lines of front matter that are not 'key: value'"] += 1
     yield Document(name, (), metadata | dated(metadata.get("date", "")))
+    text, notes = _FOOTNOTE.subn("", text)
+    if notes:
+        source.omitted["footnotes and their marks"] += notes
     markdown = MarkdownIt("commonmark", {"maxNesting": 100}).enable(["table", "strikethrough"])
     tokens = markdown.parse(text)
     kept = [token for token in tokens if token.type not in ("fence", "code_block")]

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from spejdb.engine.formats.raw.archives import Archive, open_archive
 from spejdb.engine.formats.raw.prose import Prose
 from spejdb.engine.formats.source import Passages, Source
-from spejdb.engine.formats.tei.header import dublin_core
+from spejdb.engine.formats.tei.header import dublin_core, undated
 from spejdb.engine.formats.xml_stream import tags_and_text, whole_tree, xml_events
 from spejdb.engine.sentence import Document
 
@@ -41,7 +41,7 @@ _ODT = _Dialect(
     None,
     {"tab": " ", "s": " ", "line-break": " "},
     {
-        **dict.fromkeys(("meta", "settings", "scripts", "styles", "automatic-styles", "forms")),
+        **dict.fromkeys(("settings", "scripts", "styles", "automatic-styles", "forms")),
         **dict.fromkeys(("frame", "custom-shape", "g"), "pictures and text boxes"),
         "master-styles": None,
         "note": "footnotes and endnotes",
@@ -74,9 +74,7 @@ def read_odt(source: Source, name: str) -> Passages:
 
 
 def _metadata(archive: Archive, name: str) -> dict[str, str]:
-    found = dublin_core(whole_tree(archive.member(name))) if name in archive.names else {}
-    # The date is only when the file was last saved.
-    return {key: value for key, value in found.items() if not key.endswith("date")}
+    return undated(dublin_core(whole_tree(archive.member(name)))) if name in archive.names else {}
 
 
 def _paragraphs(source: Source, dialect: _Dialect) -> Iterator[str]:

@@ -16,8 +16,17 @@ from spejdb.engine.sentence import Document
 SCANNED = "a PDF with no text layer, such as a scan; run OCR on it first"
 
 # PDFium leaves one of these where a line ended in a hyphen.
-_HYPHENATION = re.compile("[\x02\ufffe](?:\r\n)?")
+_HYPHENATION = re.compile(r"[\x02\ufffe](?:\r\n)?(\S*)")
 _LIGATURES = str.maketrans({"ﬀ": "ff", "ﬁ": "fi", "ﬂ": "fl", "ﬃ": "ffi", "ﬄ": "ffl"})
+# TeX's older fonts print a Polish letter as two characters.
+_ACCENTED = {
+    **{f"´{plain}": letter for plain, letter in zip("cnoszCNOSZ", "ćńóśźĆŃÓŚŹ", strict=True)},
+    **{f"{plain}˛": letter for plain, letter in zip("aeAE", "ąęĄĘ", strict=True)},
+    **{f"˛{plain}": letter for plain, letter in zip("aeAE", "ąęĄĘ", strict=True)},
+    "˙z": "ż",
+    "˙Z": "Ż",
+}
+_LOOSE_ACCENT = re.compile("´[cnoszCNOSZ]|˙[zZ]|[aeAE] ?˛|˛[aeAE]")
 _PAGE_NUMBER = re.compile(r"[-–— ]*#[-–— ]*")
 _LEAST_REPEATS = 3
 _ONE_AT_A_TIME = Lock()
@@ -66,9 +75,12 @@ def _texts(book: Any) -> Iterator[str]:
 
 
 def _lines(text: str, source: Source) -> list[str]:
-    text, joined = _HYPHENATION.subn("\xad\n", text)
+    text, joined = _HYPHENATION.subn("\\1\n", text)
     if joined:
         source.guesses["a hyphen at the end of a line divides one word"] += joined
+    text, joined = _LOOSE_ACCENT.subn(lambda found: _ACCENTED[found[0].replace(" ", "")], text)
+    if joined:
+        source.guesses["a loose accent belongs to the letter beside it"] += joined
     text = without_control_characters(text.translate(_LIGATURES), source)
     return [line.strip() for line in text.splitlines() if line.strip()]
 

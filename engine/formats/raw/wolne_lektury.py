@@ -5,7 +5,7 @@ import re
 from spejdb.engine.formats.annotated.spans import SPEAKER_LAYER, STAGE_LAYER, Label
 from spejdb.engine.formats.raw.prose import Prose
 from spejdb.engine.formats.source import Passages, Source
-from spejdb.engine.formats.tei.header import dublin_core
+from spejdb.engine.formats.tei.header import dublin_core, undated
 from spejdb.engine.formats.xml_stream import Element, tags_and_text, xml_events
 from spejdb.engine.sentence import Document
 
@@ -69,8 +69,7 @@ def read_wolne_lektury(source: Source, name: str) -> Passages:
 
 
 def _described(description: Element) -> dict[str, str]:
-    # Its `date` is when the library published the file.
-    found = {k: v for k, v in dublin_core(description).items() if not k.endswith("date")}
+    found = undated(dublin_core(description))
     for key in ("period", "type", "genre"):
         if values := [
             each.text.strip() for each in description.iter(f"{{*}}subject.{key}") if each.text

@@ -105,6 +105,11 @@ def dated(stated: str) -> dict[str, str]:
     return {"date": stated} if stated == year[0] else {"date": year[0], "full_date": stated}
 
 
+def undated(metadata: dict[str, str]) -> dict[str, str]:
+    """Drop a date that says when the file was made, and not the work."""
+    return {key: value for key, value in metadata.items() if key not in ("date", "full_date")}
+
+
 def _named(places: Iterable[Element], names: Iterable[str]) -> Iterator[Element]:
     tags = [f"{{*}}{name}" for name in names]
     return (element for place in places for element in place.iter(*tags))

@@ -26,7 +26,7 @@ class Inclusions:
         in_header = 0
         for event, element in xml_events(self._open[-1]):
             yield event, element
-            tag = element.tag
+            tag = str(element.tag)
             if tag.endswith("Header"):
                 in_header += 1 if event == "start" else -1
             elif (

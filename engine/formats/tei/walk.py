@@ -39,7 +39,7 @@ _PHRASES = {
     "mentioned", "num", "orig", "phr", "q", "quote", "ref", "reg", "said", "seg", "sic",
     "soCalled", "supplied", "term", "title", "unclear",
 }  # fmt: skip
-_SILENT = {"app", "choice", "include", "l", "lb", "lem", "teiCorpus", "c"}
+_SILENT = {"app", "choice", "include", "l", "lb", "lem", "teiCorpus"}
 
 
 class Gatherer(Protocol[_Part_co]):

@@ -10,7 +10,7 @@ from spejdb.engine.formats.source import Items, Source
 from spejdb.engine.formats.tei.walk import plain_attributes, walk_tei
 from spejdb.engine.formats.xml_stream import Element, local_name
 
-WORD_ELEMENTS = ("w", "pc", "t", "tok")
+_GLUE = ("g", "ns")
 
 _SEGMENT = re.compile(r"(\s*)(\w+|\S)")
 _SPACED = re.compile(r"</(?:w|pc|t|tok)>\s|<c[ >]")
@@ -21,7 +21,7 @@ def read_tei_words(source: Source, name: str) -> Items:
 
 
 class _Words(Sentences):
-    word_elements: Collection[str] = (*WORD_ELEMENTS, "g", "ns")
+    word_elements: Collection[str] = ("w", "pc", "c", "t", "tok", *_GLUE)
 
     def __init__(self, source: Source) -> None:
         super().__init__(source)
@@ -38,8 +38,9 @@ class _Words(Sentences):
         self._space |= text[-1:].isspace()
 
     def add_element(self, element: Element) -> None:
-        if local_name(element) not in WORD_ELEMENTS:
-            self._joined = True
+        tag, text = local_name(element), element.text or ""
+        if tag in _GLUE or (tag == "c" and not text.strip()):
+            self._joined, self._space = tag in _GLUE, True
             return
         join = element.get("join")
         self._joined |= join in ("left", "both")
@@ -49,7 +50,7 @@ class _Words(Sentences):
             if word := self._word(part, space):
                 self._append(word)
                 space = False
-        self._joined = join in ("right", "both")
+        self._joined, self._space = join in ("right", "both"), text[-1:].isspace()
 
     def mark_sentence(self, element: Element, starts: bool) -> None:
         if not starts:
