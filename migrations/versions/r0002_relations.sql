@@ -15,7 +15,7 @@ SELECT c.name AS corpus, k.id AS correction_id, k.document, d.id AS document_id,
     d.id IS NOT NULL AS placed
 FROM spejdb_core.corpus c
 JOIN spejdb_core.correction k ON k.corpus_id = c.id
-LEFT JOIN spejdb_core.current_document d ON d.id = k.document_id;
+LEFT JOIN spejdb_core.current_document d ON d.id = k.document_id AND k.sentence_id IS NOT NULL;
 
 CREATE OR REPLACE VIEW public.interpretations AS
 SELECT c.name AS corpus, s.document_id, s.id AS sentence_id, t.token::integer,

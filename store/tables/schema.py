@@ -239,6 +239,7 @@ tag = _owned(
     _column("categories", _JSON),
     PrimaryKeyConstraint("corpus_id", "id"),
     UniqueConstraint("corpus_id", "tag"),
+    Index("tag_by_key", text("(corpus_id * 4294967296 + id)"), unique=True),
 )
 
 # A set of tags. Its id is the code point that stands for it in class strings.
@@ -277,12 +278,53 @@ entry = _partitioned(
     PrimaryKeyConstraint("corpus_id", "id"),
     UniqueConstraint("corpus_id", "digest"),
     Index("entry_by_orth", "orth_key"),
+    Index("entry_by_form", text("""(orth COLLATE "default" || '')"""), postgresql_using="hash"),
     Index("entry_by_ending", "ending_key"),
     Index("entry_by_base", "base_keys", postgresql_using="gin"),
     Index(
         "entry_with_gold",
         "corpus_id",
         postgresql_where=text("gold IS NOT NULL OR bit_count(chosen) > 0"),
+    ),
+)
+
+# The next four are explained in `tables.names`. They are not partitioned, since PostgreSQL 15 drops
+# an unused join only to a plain table. Texts are indexed by hash, as some are too long for a
+# B-tree. Forms and lemmas are too many to check a foreign key for each.
+form = Table(
+    "form",
+    metadata,
+    _column("corpus_id", Integer),
+    _column("entry_id", Integer),
+    _column("orth", Text),
+    PrimaryKeyConstraint("corpus_id", "entry_id"),
+    Index("form_by_orth", "orth", postgresql_using="hash"),
+)
+
+lemma = Table(
+    "lemma",
+    metadata,
+    _column("corpus_id", Integer),
+    _column("base", Text),
+    # As in `entry.base_keys`.
+    _column("key", _TEXT),
+    Index("lemma_by_hash", "corpus_id", text("hashtextextended(base, 0)"), unique=True),
+    Index("lemma_by_base", "base", postgresql_using="hash"),
+)
+
+rule_title = _owned(
+    "rule_title",
+    _column("rule_id", Integer),
+    _column("title", _TEXT),
+    PrimaryKeyConstraint("corpus_id", "rule_id"),
+)
+
+group_type = _owned(
+    "group_type",
+    _column("rule_id", Integer),
+    _column("type", _TEXT),
+    Index(
+        "group_type_by_rule", "corpus_id", "rule_id", text("hashtextextended(type, 0)"), unique=True
     ),
 )
 

@@ -19,7 +19,7 @@ from spejdb.engine.sentence import Alternative, Interpretation, Origin, Sentence
 from spejdb.store.tables import schema
 from spejdb.store.tables.arrays import array, integers
 from spejdb.store.tables.corpora import Corpus, resolve_run
-from spejdb.store.tables.entries import EntryReader
+from spejdb.store.tables.entries import Entry, EntryReader
 from spejdb.store.tables.rows import READ_COLUMNS, read_row
 from spejdb.store.tables.rule_ids import load_rules
 from spejdb.store.tables.spans import read_spans
@@ -35,6 +35,8 @@ class StoredSentence(NamedTuple):
     run: int
     """The run that last changed it."""
     trace: Trace
+    entries: Sequence[Entry]
+    """Of its tokens."""
 
 
 def sentences_at(corpus: Corpus, run: int | None = None) -> FromClause:
@@ -129,7 +131,14 @@ class SentenceReader:
         if unseen:
             self.rules.update(load_rules(connection, self._corpus, self._run, unseen))
         return [
-            StoredSentence(row[0], row[1], row[2], row[3], read_row(row, entries, self.rules))
+            StoredSentence(
+                row[0],
+                row[1],
+                row[2],
+                row[3],
+                read_row(row, entries, self.rules),
+                list(map(entries.__getitem__, row.entries)),
+            )
             for row in rows
         ]
 

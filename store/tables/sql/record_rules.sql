@@ -1,0 +1,11 @@
+WITH titles AS (
+    INSERT INTO spejdb_core.rule_title AS r (corpus_id, rule_id, title)
+    SELECT corpus_id, rule_id, title
+    FROM spejdb_core.run_rule WHERE corpus_id = :corpus AND run = :run
+    ON CONFLICT (corpus_id, rule_id) DO UPDATE SET title = excluded.title
+    WHERE r.title <> excluded.title
+)
+INSERT INTO spejdb_core.group_type (corpus_id, rule_id, type)
+SELECT DISTINCT corpus_id, unnest(group_rules), unnest(group_types)
+FROM spejdb_core.staged_sentence WHERE corpus_id = :corpus
+ON CONFLICT DO NOTHING
