@@ -1,5 +1,7 @@
 ALTER TABLE spejdb_core.run ADD COLUMN analysis JSONB, ADD COLUMN gold_changes JSONB;
 
+ALTER TABLE spejdb_core.document ADD COLUMN given_metadata JSONB;
+
 CREATE TABLE spejdb_core.span (
     corpus_id INTEGER NOT NULL,
     document_id INTEGER NOT NULL,

@@ -163,6 +163,8 @@ document = _owned(
     _column("fingerprint", _TEXT),
     # An object of strings.
     _column("metadata", _JSON),
+    # What the user set in it, with null for a key removed. Null if the first release imported it.
+    _column("given_metadata", _JSON, nullable=True),
     _column("markup", _JSON, nullable=True),
     _column("analyser", Text, nullable=True),
     _column("sentences", Integer),
