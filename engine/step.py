@@ -112,7 +112,11 @@ class StepFiles:
         return "" in self.contents and Path(self.name).suffix.lower() != ".tagger"
 
     def edited(self, text: str) -> "StepFiles":
-        return StepFiles(self.name, {**self.contents, "": text.encode()}, self.membership)
+        # A byte-order mark overrules the encoding that a project declares.
+        content = text.encode(
+            "utf-8-sig" if self.membership and self.membership.encoding else "utf-8"
+        )
+        return StepFiles(self.name, {**self.contents, "": content}, self.membership)
 
     def read(self, relative: str = "") -> bytes:
         """Return the step's own file, or one that it names relative to itself."""

@@ -159,17 +159,18 @@ def _write_beside(
     inputs: Sequence["Input"], parser: "Parser", report: "ReadReport", jobs: int
 ) -> int:
     """Return the number of inputs that failed. The others are written all the same."""
-    from spejdb.engine.spejd13.beside import parse_beside
+    from spejdb.engine.spejd13.beside import write_beside
 
-    written = failures = 0
-    for outcome in parse_beside(inputs, parser, jobs):
+    read = written = failures = 0
+    for outcome in write_beside(inputs, parser, jobs):
         report.update(outcome.report.as_json())
+        read += 1
         written += len(outcome.written)
         if outcome.error:
             failures += 1
             warn(f"Error: {outcome.error}")
     failed = f"; {failures:,} failed" if failures else ""
-    warn(f"Wrote {counted(written, 'file')} for {counted(len(inputs), 'input')}{failed}.")
+    warn(f"Wrote {counted(written, 'file')} for {counted(read, 'input')}{failed}.")
     return failures
 
 

@@ -6,6 +6,7 @@ from collections import deque
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack
 from itertools import chain, islice
+from os import PathLike
 from pathlib import Path
 from typing import IO, NamedTuple
 
@@ -13,36 +14,50 @@ from spejdb.engine.errors import InputError, Place, SpejdbError
 from spejdb.engine.formats.atomic_files import whole_or_absent
 from spejdb.engine.formats.files import MORPHOSYNTAX, SEGMENTATION, Input, plain_name
 from spejdb.engine.formats.options import ReadOptions
+from spejdb.engine.formats.reading import detect_tagset
 from spejdb.engine.formats.report import ReadReport
 from spejdb.engine.formats.source import Source
-from spejdb.engine.formats.xml_stream import XML, discard, xml_events
+from spejdb.engine.formats.xml_stream import DECLARATION, XML, discard, xml_events
+from spejdb.engine.pipeline import load_pipeline
 from spejdb.engine.runtime.processes import on_processes
-from spejdb.engine.spejd13 import tei
+from spejdb.engine.spejd13 import tei, xces
+from spejdb.engine.spejd13.config import Config
 from spejdb.engine.spejd13.keys import Keys
 from spejdb.engine.spejd13.parsing import Parser
-from spejdb.engine.spejd13.xces import write_xces
 
 _XCES = ""
 """Stands for the one layer of an XCES output."""
 
 
-class Outcome(NamedTuple):
+class ParseOutcome(NamedTuple):
+    """What became of one input."""
+
     input: Path
     written: Sequence[Path]
     report: ReadReport
     error: SpejdbError | None = None
 
 
-def parse_beside(inputs: Sequence[Input], parser: Parser, jobs: int = 1) -> Iterator[Outcome]:
+def parse_beside(
+    config: Config, paths: Iterable[str | PathLike[str]], jobs: int = 1
+) -> list[ParseOutcome]:
+    """Run a project on files and folders, and write each result where Spejd would."""
+    inputs, options = config.find_inputs(paths), config.read_options()
+    pipeline = load_pipeline(config.steps(), config.tagset or detect_tagset(inputs, options))
+    return list(write_beside(inputs, Parser(config, pipeline, options), jobs))
+
+
+def write_beside(inputs: Sequence[Input], parser: Parser, jobs: int = 1) -> Iterator[ParseOutcome]:
     """Yield what became of each input. One that fails leaves its old outputs as they were."""
+    inputs = _without_old_outputs(inputs, parser.keys)
     _refuse_clashes(inputs, parser.keys)
 
-    def attempt(input: Input) -> Outcome:
+    def attempt(input: Input) -> ParseOutcome:
         report = ReadReport()
         try:
-            return Outcome(input.path, _write(input, parser, report), report)
+            return ParseOutcome(input.path, _write(input, parser, report), report)
         except SpejdbError as error:
-            return Outcome(input.path, (), ReadReport(), error)
+            return ParseOutcome(input.path, (), ReadReport(), error)
 
     if min(jobs, len(inputs)) == 1:
         return map(attempt, inputs)
@@ -65,6 +80,22 @@ def output_paths(input: Input, keys: Keys) -> dict[str, Path]:
     return {layer: input.path.parent / (name + packed) for layer, name in names.items()}
 
 
+def _without_old_outputs(inputs: Sequence[Input], keys: Keys) -> list[Input]:
+    """On a second run, `inputFiles` may match what the first wrote for another input."""
+    outputs = {
+        path.resolve()
+        for input in inputs
+        for path in output_paths(input, keys).values()
+        if path != input.path
+    }
+    openings = (DECLARATION + tei.OPENING, DECLARATION + xces.OPENING)
+    return [
+        input
+        for input in inputs
+        if not (input.path.resolve() in outputs and Source(input.path).head().startswith(openings))
+    ]
+
+
 def _refuse_clashes(inputs: Sequence[Input], keys: Keys) -> None:
     claims = {input.path.resolve(): input for input in inputs}
     for input in inputs:
@@ -84,7 +115,7 @@ def _write(input: Input, parser: Parser, report: ReadReport) -> list[Path]:
         deque(sentences, maxlen=0)
         return []
     if _XCES in paths:
-        pieces = ((_XCES, piece) for piece in write_xces([sentences], keys))
+        pieces = ((_XCES, piece) for piece in xces.write_xces([sentences], keys))
     else:
         first = list(islice(sentences, 1))
         if not (first and first[0].ranges):

@@ -17,7 +17,7 @@ LAYERS = (SEGMENTATION, MORPHOSYNTAX, WORDS, GROUPS)
 """Each stands on the one before it."""
 
 _PREFIXES = dict(zip(LAYERS, ("segm", "morph", "words", "groups"), strict=True))
-_OPENING = (
+OPENING = (
     '<teiCorpus xmlns="http://www.tei-c.org/ns/1.0" xmlns:nkjp="http://www.nkjp.pl/ns/1.0">\n'
     "<TEI>\n<text>\n<body>\n"
 )
@@ -44,7 +44,7 @@ class TeiWriter:
 
     def write(self, sentences: Iterable[Parsed]) -> Iterator[tuple[str, str]]:
         """Yield pieces of the files, each with its layer."""
-        yield from ((layer, DECLARATION + _OPENING) for layer in self._files)
+        yield from ((layer, DECLARATION + OPENING) for layer in self._files)
         paragraphs = groupby(sentences, lambda each: each.sentence.origin.paragraph)
         numbers = count(1)
         for index, (_, members) in enumerate(paragraphs, 1):

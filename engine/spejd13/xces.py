@@ -12,13 +12,13 @@ from spejdb.engine.spejd13.interpretations import Shown
 from spejdb.engine.spejd13.keys import Keys
 from spejdb.engine.spejd13.parsing import Parsed
 
-_OPENING = '<!DOCTYPE cesAna SYSTEM "xcesAnaIPI.dtd">\n<cesAna version="1.0" type="spejd output">\n'
+OPENING = '<!DOCTYPE cesAna SYSTEM "xcesAnaIPI.dtd">\n<cesAna version="1.0" type="spejd output">\n'
 
 
 def write_xces(inputs: Iterable[Iterable[Parsed]], keys: Keys) -> Iterator[str]:
     """Yield one file, with a `chunkList` for each input."""
     numbers, keeps_ids = count(1), not keys.flag("ignoreIDs")
-    yield DECLARATION + _OPENING
+    yield DECLARATION + OPENING
     for sentences in inputs:
         yield "<chunkList>\n"
         for parsed in sentences:
