@@ -1,7 +1,6 @@
 """Tells a file's format from its content, and only then from its name."""
 
 import re
-from collections.abc import Sequence
 
 from spejdb.engine.errors import InputError, suggestion
 from spejdb.engine.formats.files import suffix_of
@@ -124,13 +123,12 @@ def detect_format(source: Source) -> str:
     for format, start in _STARTS:
         if by_suffix in (None, format, "csv") and start.match(head):
             return format
-    lines = [line for line in head.split("\n", _SAMPLED_LINES)[:_SAMPLED_LINES] if line.strip()]
-    if by_suffix in (None, "csv") and _is_vertical(lines, suffix):
+    if by_suffix in (None, "csv") and _is_vertical(head, suffix):
         return "vertical"
     if by_suffix and (head or by_suffix == "conllu"):
         return by_suffix
     if suffix == ".conll":
-        return "conllu" if not lines or lines[0].startswith(("#", "1\t")) else "vertical"
+        return "conllu" if not head or head.startswith(("#", "1\t")) else "vertical"
     if head.startswith("<?xml") or suffix in _XML_SUFFIXES:
         if root is None:
             return "xces"  # Its reader says where the XML is broken.
@@ -173,8 +171,11 @@ def _binary_format(source: Source, suffix: str) -> str | None:
     raise unread(source, UNREAD_SUFFIXES.get(".xlsx" if is_sheet else suffix, _ARCHIVE))
 
 
-def _is_vertical(lines: Sequence[str], suffix: str) -> bool:
+def _is_vertical(head: str, suffix: str) -> bool:
     """Look for one word on each line: between tags, or with a tag in a later column."""
+    if "\t" not in head and "s>" not in head:
+        return False
+    lines = [line for line in head.split("\n", _SAMPLED_LINES)[:_SAMPLED_LINES] if line.strip()]
     rows = [line for line in lines if not _STRUCTURE.fullmatch(line)]
     if len(rows) < len(lines) and any(map(_SENTENCE_TAG.fullmatch, lines)):
         fitting = [" " not in row.partition("\t")[0].strip() and "</" not in row for row in rows]

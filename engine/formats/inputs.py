@@ -158,7 +158,7 @@ class _Search:
         return reason or reason_by_content(Source(path, self._options), stems)
 
     def _input(self, path: Path, beside: list[Path]) -> tuple[Input, list[Path]]:
-        """Return a file with its companions, and the documents that it lists."""
+        """Return a file, as yet unnamed, with its companions, and the documents that it lists."""
         name = plain_name(path)
         richer = MAIN_FILES[: MAIN_FILES.index(name) + 1] if name in MAIN_FILES else ()
         layers = {plain_name(each): each for each in reversed(beside) if _is_layer(each)}
@@ -171,7 +171,7 @@ class _Search:
             with suppress(SpejdbError):
                 parts, members = included_files(Source(path, self._options))
                 companions += [each for each in parts if each.resolve() != path.resolve()]
-        return Input(path, _names(path)[0], tuple(dict.fromkeys(companions))), members
+        return Input(path, "", tuple(dict.fromkeys(companions))), members
 
 
 def _is_layer(path: Path) -> bool:
@@ -181,13 +181,13 @@ def _is_layer(path: Path) -> bool:
 
 def _names(path: Path) -> list[str]:
     """Return what a file's document could be called, shortest first."""
-    *folders, file = Path(os.path.normpath(path.absolute())).parts[1:]
-    stem = file[: len(plain_name(path))]
+    *folders, file = storable(os.path.abspath(path)).lstrip("/").split("/")  # noqa: PTH100
+    stem = file[: len(file) - len(path.name) + len(plain_name(path))]
     if suffix_of(path) in SUFFIXES:
         stem = stem.rpartition(".")[0] or stem
     short = folders if folders and plain_name(path) in _NAMELESS else [*folders, stem]
     names = ["/".join(short[-n:]) for n in range(1, len(short) + 1)]
-    return [storable(name) for name in [*names, "/" + "/".join([*folders, file])]]
+    return [*names, "/" + "/".join([*folders, file])]
 
 
 def _told_apart(inputs: list[Input]) -> list[Input]:

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from spejdb.engine.errors import InputError, LimitError, Place
 from spejdb.engine.formats.decoding import decode_blocks, preview, without_controls
-from spejdb.engine.formats.files import plain_name, read_blocks
+from spejdb.engine.formats.files import BLOCK, plain_name, read_blocks
 from spejdb.engine.formats.options import ReadOptions
 from spejdb.engine.sentence import (
     MAX_SEGMENT_LENGTH,
@@ -76,12 +76,17 @@ class Source:
             self._first_block = next(self.read(self.path), b"")
         return self._first_block
 
+    def _blocks(self) -> Iterator[bytes]:
+        """Spare a small file a second opening."""
+        first = self._first_block
+        return iter([first]) if first is not None and len(first) < BLOCK else self.read(self.path)
+
     def head(self) -> str:
         return preview(self.first_block())
 
     def markup_text(self) -> Iterator[str]:
         """Yield the text of XML or HTML, which may declare its encoding."""
-        blocks = self.read(self.path)
+        blocks = self._blocks()
         head = next(blocks, b"")
         found = _DECLARED.search(preview(head[:4096]))
         declared = (found[1] or found[2]) if found else None
@@ -90,9 +95,7 @@ class Source:
     def lines(self) -> Iterator[str]:
         """Yield the lines of a text file, each with its line end."""
         file = str(self.path)
-        pieces = without_controls(
-            decode_blocks(self.read(self.path), file, self.options.encoding), file
-        )
+        pieces = without_controls(decode_blocks(self._blocks(), file, self.options.encoding), file)
         rest, number = "", 1
         for piece in pieces:
             *whole, tail = piece.split("\n")

@@ -47,13 +47,7 @@ def open_table(source: Source, is_header: Callable[[list[str]], bool]) -> Table:
     sample = list(islice(rows, _SAMPLED_ROWS))
     if not sample:
         raise source.error("the table is empty")
-    filled = [sum(map(bool, row.cells)) for row in sample]
-    # A title fills one cell, and a header more, unless the table has a single column.
-    wide = sum(each > 1 for each in filled) >= 2
-    first = next(n for n, each in enumerate(filled) if each > 1) if wide else 0
-    # The column of row numbers that pandas and R write has no name.
-    if _stray_delimiters(sample, first) or (first and not sample[0].cells[0]):
-        first = 0
+    first = _first_row(sample)
     has_header = is_header(sample[first].cells)
     header = _names(sample[first].cells if has_header else [""] * len(sample[first].cells))
     if not has_header:
@@ -127,10 +121,21 @@ def _reader(lines: Iterable[str], delimiter: str, quoted: bool, strict: bool = T
     )
 
 
-def _stray_delimiters(sample: list[Row], first: int) -> bool:
-    """Say whether what looks like a header under a title is a row of a one-column table."""
-    width = len(sample[first].cells)
-    return sum(len(row.cells) == width for row in sample[first:]) < 0.8 * len(sample[first:])
+def _first_row(sample: list[Row]) -> int:
+    """Return where a table starts, below any title and any headings over several columns."""
+    filled = [sum(map(bool, row.cells)) for row in sample]
+    wide = [n for n, count in enumerate(filled) if count > 1]
+    # The column of row numbers that pandas and R write has no name.
+    if len(wide) < 2 or (not sample[0].cells[0] and all(sample[0].cells[1:])):
+        return 0
+    first, second = wide[:2]
+    below = sample[second].cells
+    if len(wide) > 2 and filled[first] < filled[second] and not any(c[:1].isdigit() for c in below):
+        spread = sample[first].cells
+        first = second if "" in spread[: len(below)] and all(len(c) < 30 for c in below) else first
+    # In a table of one column, a row with a delimiter in it is no header.
+    widths = [len(row.cells) for row in sample[first:]]
+    return first if widths.count(widths[0]) >= 0.8 * len(widths) else 0
 
 
 def _is_well_quoted(lines: Iterable[str]) -> bool:

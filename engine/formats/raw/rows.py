@@ -7,6 +7,7 @@ from itertools import chain, islice
 from typing import NamedTuple
 
 from spejdb.engine.errors import suggestion
+from spejdb.engine.formats.raw.html import Page
 from spejdb.engine.formats.raw.plain_text import paragraphs_of
 from spejdb.engine.formats.raw.prose import without_control_characters
 from spejdb.engine.formats.source import Passages, Source
@@ -20,6 +21,7 @@ _TEXT_NAMES = (
 )  # fmt: skip
 _WORD = re.compile(r"(?<!\S)\W*[^\W\d_]+\W*(?!\S)")
 _NUMBER = re.compile(r"[-+]?\d[\d.,:/-]*")
+_HTML = re.compile(r"</(?:a|b|div|em|h[1-6]|i|li|p|span|strong|td)>|<br ?/?>|<p>", re.IGNORECASE)
 _LEAST_WORDS = 3
 _CLEAR_LEAD = 3
 
@@ -112,7 +114,11 @@ def _documents(records: Records, source: Source, name: str) -> Passages:
             continue
         metadata = {field: value for field, value in record.items() if value}
         yield Document(f"{name}#{metadata.get(key, number)}", (), metadata)
-        yield from paragraphs_of(text.splitlines(keepends=True))
+        if "<" in text and _HTML.search(text):
+            source.guesses["a row's text is HTML"] += 1
+            yield from Page(source).paragraphs([text])
+        else:
+            yield from paragraphs_of(text.splitlines(keepends=True))
 
 
 def _sampled(records: Iterator[Record]) -> Records:

@@ -210,6 +210,11 @@ def test_a_text_of_more_than_ten_megabytes_is_not_broken_xml(make):
             {},
             ["a#1", "a#2"],
         ),
+        (
+            "Dane,,Treść\nid,rok,text\n7,1,Kot śpi na piecu.\n9,,<b>Nie</b> budź go.",
+            {},
+            ["a#7", "a#9"],
+        ),
         (",text\n0,Kot śpi na piecu.\n1,Nie budź go.\n", {}, ["a#1", "a#2"]),
         ("0\tKot śpi na piecu.\n1\tNie budź go.\n", {}, ["a#1", "a#2"]),
         ("Kot śpi na piecu.\nNie budź go.\n", {}, ["a#1", "a#2"]),
