@@ -25,7 +25,7 @@ PATIENCE_SECONDS = 30
 """How long a cluster may be without workers."""
 
 _ADDRESS = re.compile(r"((tcp|tls|wss?)://)?([\w.-]+|\[[0-9a-fA-F:]+\]):[0-9]{1,5}")
-_SAME_RELEASE = "install the same release of spejdb on the scheduler and on every worker"
+_SAME_RELEASE = "install the same release of spejdb on every worker"
 _SOURCE = (".py", ".sql", ".lark")
 
 _logger = logging.getLogger(__name__)
@@ -64,6 +64,12 @@ class Cluster:
             raise StoreError(f"the Dask cluster failed ({error}); {CARRY_ON}") from None
 
     def _finished(self, job: object, tasks: Iterator[object], most: int) -> Iterator[Any]:
+        def do_remote(*arguments: Any) -> Any:
+            """Being local, this is sent whole. A name that a worker cannot import would kill it."""
+            from spejdb.store.passes import cluster
+
+            return cluster.do_task(*arguments)
+
         submit = self._client.submit
         # A task, unlike scattered data, is computed again if the worker that holds it is lost.
         shared = (release(), uuid4().hex, submit(bytes, pickle.dumps(job), pure=False))
@@ -72,7 +78,7 @@ class Cluster:
             threads = self._threads()
             window = threads * QUEUED_PER_WORKER if threads <= most else most
             for task in islice(tasks, max(0, window - len(running))):
-                running.append(submit(_do_remote, *shared, pickle.dumps(task), pure=False))
+                running.append(submit(do_remote, *shared, pickle.dumps(task), pure=False))
             if not running:
                 return
             look_again = time.monotonic() + 1
@@ -109,12 +115,12 @@ def release() -> str:
 
 def _result(future: Any) -> Any:
     # A release that lacks this module cannot even say which it is.
-    if isinstance(error := future.exception(), ImportError) or "deserializ" in str(error):
-        raise StoreError(f"the Dask cluster cannot load this release's code: {_SAME_RELEASE}")
+    if isinstance(future.exception(), ImportError):
+        raise StoreError(f"a Dask worker cannot load this release's code: {_SAME_RELEASE}")
     return future.result()
 
 
-def _do_remote(wanted: str, token: str, job: bytes, task: bytes) -> Any:
+def do_task(wanted: str, token: str, job: bytes, task: bytes) -> Any:
     """Each of a Dask worker's threads starts a job of its own, and keeps it until the next."""
     try:
         if release() != wanted:
