@@ -12,6 +12,7 @@ from psycopg.adapt import Loader
 from psycopg.generators import execute
 
 from spejdb.engine.errors import InputError, Place
+from spejdb.store.query.frames import data_frame
 from spejdb.store.server.database import Database, driver
 
 _READING = re.compile(
@@ -34,6 +35,10 @@ _TIMES = ("date", "time", "timetz", "timestamp", "timestamptz", "interval")
 class Rows(NamedTuple):
     columns: Sequence[str]
     rows: Iterator[Sequence[Any]]
+
+    def to_pandas(self) -> Any:
+        """Read the remaining rows into a pandas frame."""
+        return data_frame(self.columns, self.rows)
 
 
 @contextmanager
