@@ -197,6 +197,9 @@ class DataFolder:
             "maintenance_work_mem": "256MB",
             "max_parallel_workers_per_gather": min(cores, 8),
             "random_page_cost": 1.1,
+            # As in spejdb's own sessions, so that psql gets the same plans.
+            "work_mem": "64MB",
+            "jit": "off",
             "wal_level": "minimal",
             "max_wal_senders": 0,
             "max_wal_size": "2GB",

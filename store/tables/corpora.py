@@ -14,13 +14,16 @@ from spejdb.store.server.database import Database
 from spejdb.store.server.locks import relying_on
 from spejdb.store.server.versions import CORPUS_LOCKS, SCHEMA
 from spejdb.store.tables import schema
-from spejdb.store.tables.space import free_removed, reader_lock
+from spejdb.store.tables.space import compact, free_removed, reader_lock
 from spejdb.store.tables.statements import AnyRow
 
 MAX_NAME_LENGTH = 200
 
 # Long enough for the server to notice that a killed command is gone.
 _LOCK_PATIENCE = "3s"
+# All corpora share these, and no foreign key empties them.
+_NAME_TABLES = (schema.form, schema.lemma)
+_NAMES_WORTH_COMPACTING = 10_000
 
 _logger = logging.getLogger(__name__)
 
@@ -106,6 +109,12 @@ def drop_corpus(corpus: Corpus) -> None:
     """The corpus is gone with its row. Its partitions follow when that holds nobody up."""
     with corpus.database.writing() as connection:
         connection.execute(delete(schema.corpus).filter_by(id=corpus.id))
+        names = sum(
+            connection.execute(delete(table).filter_by(corpus_id=corpus.id)).rowcount
+            for table in _NAME_TABLES
+        )
+    if names > _NAMES_WORTH_COMPACTING:
+        compact(corpus.database, [table.fullname for table in _NAME_TABLES])
     if not free_removed(corpus.database):
         _logger.warning(
             "A backup or another reader still holds the tables of a removed corpus; "

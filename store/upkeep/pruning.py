@@ -5,6 +5,7 @@ import logging
 from spejdb.engine.errors import InputError
 from spejdb.store.passes.staging import discard_run
 from spejdb.store.tables.corpora import Corpus, exclusive, partitions, resolve_run
+from spejdb.store.tables.names import prune_names
 from spejdb.store.tables.space import compact, free_removed
 from spejdb.store.tables.statements import statement
 
@@ -23,6 +24,7 @@ def prune(corpus: Corpus, keep: int = 10) -> int:
                 statement("upkeep/prune_runs"), parameters
             ).scalar_one()
             connection.execute(statement("upkeep/prune_unused"), parameters)
+            prune_names(connection, corpus)
         if not compact(corpus.database, partitions(corpus)):
             _logger.warning(
                 "%r is being read, so some of its space was kept for reuse; "

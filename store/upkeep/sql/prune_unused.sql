@@ -5,6 +5,10 @@ WITH files AS (
         SELECT file.value
         FROM spejdb_core.run, jsonb_array_elements(steps) step, jsonb_each_text(step -> 'files') file
         WHERE corpus_id = :corpus
+        UNION ALL
+        SELECT file.value ->> 'digest'
+        FROM spejdb_core.run, jsonb_each(analysis -> 'files') file
+        WHERE corpus_id = :corpus
     )
 )
 DELETE FROM spejdb_core.entry
