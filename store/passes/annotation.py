@@ -80,6 +80,8 @@ class Assignment:
     """The sentences that `segments` may change, with their `id` and `document_id`."""
     analysed: Sequence[int] = ()
     """The documents that will have the analyses of the dictionary that `record` names."""
+    labels: Mapping[str, Sequence[int]] = field(default_factory=dict)
+    """The documents that will have each dictionary's analyses."""
     record: Mapping[str, Any] = field(default_factory=dict)
     """Values for the run's row."""
     refuse_broken: bool = False
@@ -176,6 +178,9 @@ def carry_out(
                 among(schema.document.c.id, assignment.analysed)
             )
             connection.execute(analysed.values(analyser=record["analyser"]))
+        for label, ids in assignment.labels.items():
+            labelled = update(schema.document).where(among(schema.document.c.id, ids))
+            connection.execute(labelled.values(analyser=label))
         sentences = run_row(connection, corpus, run).sentences
     tidy(corpus, written, sentences)
     resegmented: Counter[str] = Counter()
@@ -232,7 +237,7 @@ def _begin(
     transition = Transition.to(connection, corpus, base, pipeline, unused_ids)
     placed, ids = transition.new
     layout = [(each.step_number, each.rule.digest, each.trigger) for each in placed]
-    about = (assignment.record.get("note"), assignment.record.get("analyser"))
+    about = [assignment.record.get(key) for key in ("note", "analyser", "analysis")]
     purpose = digest_of(assignment.kind, assignment.full, ids, layout, about)
     run = begin_run(connection, corpus, assignment.kind, purpose)
     job = AnnotationJob(corpus, base, pipeline, transition.old, ids, assignment.segments)
