@@ -2,6 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 SOURCES := cli engine migrations store web
 FOLDERS := $(shell find $(SOURCES) -type d -not -name __pycache__)
+KERNEL := $(foreach types,$(shell find $(SOURCES) -name '*.pxd'),$(types) $(types:.pxd=.py))
 PYTEST_OPTIONS ?= -n auto
 
 .PHONY: demo test lint clean
@@ -24,18 +25,19 @@ clean:
 	rm -rf .venv build *.egg-info
 
 # A strict editable install links each file, so it is repeated when a folder gains or loses one.
+# It also compiles the kernel, which would run from its source once that had changed.
 INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check \
 	--config-settings editable_mode=strict --editable
 
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv
 
-.venv/installed: pyproject.toml $(FOLDERS) | $(BIN)/pip
+.venv/installed: pyproject.toml setup.py $(FOLDERS) $(KERNEL) | $(BIN)/pip
 	$(INSTALL) .
 	$(BIN)/python -m compileall -q build
 	touch $@
 
-.venv/installed-%: pyproject.toml $(FOLDERS) | $(BIN)/pip
+.venv/installed-%: pyproject.toml setup.py $(FOLDERS) $(KERNEL) | $(BIN)/pip
 	$(INSTALL) '.[$*]'
 	$(BIN)/python -m compileall -q build
 	touch $@ .venv/installed

@@ -1,10 +1,99 @@
-"""The part of the build that pyproject.toml cannot state."""
+"""The part of the build that pyproject.toml cannot state: the packages, and the compiled kernel."""
 
+import hashlib
+import os
+import re
+import runpy
+import shutil
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from importlib.metadata import version
 from pathlib import Path
 
-from setuptools import setup
+from setuptools import Extension, setup
+from setuptools.command.build_ext import build_ext
+from setuptools.errors import CCompilerError, ExecError, PlatformError
 
 FOLDERS = ("cli", "engine", "migrations", "store", "web")
+KERNEL = runpy.run_path("engine/runtime/compiled.py")
+WORKSHOP = Path("build/kernel").absolute()
+# Indexes, None and overflow are always checked, so a fault raises an exception as it would in the
+# source. The annotations are for mypy; the C types are those of the .pxd files.
+DIRECTIVES = (
+    "language_level=3,boundscheck=True,nonecheck=True,overflowcheck=True,"
+    "infer_types=True,annotation_typing=False,"
+    "binding=False,embedsignature=True,embedsignature.format=clinic"
+)
+# More optimisation takes twice as long, and gains next to nothing.
+C_FLAGS = ["-O1", "-g0"]
+
+
+def declarations(module):
+    """Return a module's .pxd file, and those that it draws on."""
+    own = KERNEL["sources"](module)[1]
+    others = re.findall(r"^from (spejdb\S+) cimport", own.read_text(), re.MULTILINE)
+    return [own, *(path for other in others for path in declarations(other))]
+
+
+class KernelModule(Extension):
+    def __init__(self, module, name):
+        super().__init__(f"spejdb.engine.runtime.{name}", [], extra_compile_args=C_FLAGS)
+        self.module = module
+
+
+class BuildKernel(build_ext):
+    """Compiles all the kernel's modules, or none if this machine cannot."""
+
+    def run(self):
+        for stale in Path(self.build_lib).glob("spejdb/engine/runtime/_spejdb_*"):
+            stale.unlink()
+        try:
+            super().run()
+        except (CCompilerError, ExecError, PlatformError, OSError) as error:
+            self.warn(f"the kernel will run uncompiled, and more slowly: {error}")
+            self.extensions.clear()
+
+    def build_extensions(self):
+        # Cython finds a .pxd file by its module's full name, which the folders here do not spell.
+        shutil.rmtree(WORKSHOP / "spejdb", ignore_errors=True)
+        for module in KERNEL["MODULES"]:
+            folder = WORKSHOP
+            for package in module.split(".")[:-1]:
+                folder /= package
+                folder.mkdir(parents=True, exist_ok=True)
+                (folder / "__init__.py").touch()
+            for source in KERNEL["sources"](module):
+                shutil.copy(source, folder)
+        self.try_the_compiler()
+        with ThreadPoolExecutor(os.cpu_count()) as pool:
+            list(pool.map(self.build_extension, self.extensions))
+
+    def try_the_compiler(self):
+        probe = WORKSHOP / "probe.c"
+        probe.write_text("#include <Python.h>\n")
+        self.compiler.compile([str(probe)], output_dir=self.build_temp)
+
+    def build_extension(self, extension):
+        """Reuse the last result while its source, the types and the tools are the same."""
+        source = WORKSHOP.joinpath(*extension.module.split(".")).with_suffix(".py")
+        target = Path(self.get_ext_fullpath(extension.name))
+        inputs = [path.read_bytes() for path in (source, *declarations(extension.module))]
+        tools = (sys.version, version("cython"), DIRECTIVES, C_FLAGS, self.compiler.compiler_so)
+        digest = hashlib.blake2b(repr((inputs, tools)).encode(), digest_size=8).hexdigest()
+        kept = WORKSHOP / f"{extension.module}-{digest}"
+        target.parent.mkdir(parents=True, exist_ok=True)
+        if kept.exists():
+            shutil.copy(kept, target)
+            return
+        cython = [sys.executable, "-m", "cython", "-X", DIRECTIVES, source.relative_to(WORKSHOP)]
+        subprocess.run(cython, cwd=WORKSHOP, check=True)
+        extension.sources = [str(source.with_suffix(".c"))]
+        super().build_extension(extension)
+        for earlier in WORKSHOP.glob(f"{extension.module}-*"):
+            earlier.unlink()
+        Path(shutil.copy(target, f"{kept}-draft")).rename(kept)
+
 
 setup(
     package_dir={f"spejdb.{folder}": folder for folder in FOLDERS},
@@ -13,4 +102,6 @@ setup(
         for folder in FOLDERS
         for path in sorted(Path(folder).rglob("__init__.py"))
     ],
+    ext_modules=[KernelModule(*each) for each in KERNEL["compiled_names"]().items()],
+    cmdclass={"build_ext": BuildKernel},
 )

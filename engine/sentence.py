@@ -2,17 +2,18 @@
 
 Positions count segments from 0, and a span's end is exclusive. Tokens are numbered with the
 segments first, then the syntactic words in the order in which they were built.
+
+`Token` and `Sentence` are compiled with the attributes that sentence.pxd lists. `inspect` then
+finds their signatures only at the head of their docstrings.
 """
 
-from bisect import bisect_right
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from operator import attrgetter
 from typing import Any, NamedTuple
 
 from spejdb.engine.errors import LimitError
-from spejdb.engine.rule import CORRECTION, Rule
+from spejdb.engine.rule import Rule
 
 MAX_SEGMENTS = 5_000
 """Segments in a sentence."""
@@ -25,8 +26,8 @@ UNKNOWN_TAG = "ign"
 GROUP_LAYER = "group"
 """The layer of spans that a source calls groups, but that have no head or fit no tree."""
 
-_START = attrgetter("start")
-_DEPTH = attrgetter("depth")
+record = tuple.__new__
+"""Makes a named tuple from all its fields, three times as fast as its own constructor."""
 
 
 class Interpretation(NamedTuple):
@@ -57,11 +58,13 @@ class Segment(NamedTuple):
 
     @property
     def unknown(self) -> bool:
-        return all(tag == UNKNOWN_TAG for _, tag in self.interpretations)
+        return not [each for each in self.interpretations if each.tag != UNKNOWN_TAG]
 
 
 class Token:
-    """A segment or a syntactic word, as the effects so far have left it."""
+    """Token(number, orth, interpretations, chosen, start, end, parts=(), rule=None)\n--\n
+    A segment or a syntactic word, as the effects so far have left it.
+    """
 
     __slots__ = (
         "chosen", "depth", "end", "interpretations", "live", "number", "orth", "parts", "rule",
@@ -115,7 +118,9 @@ Node = Token | Group
 
 def _depth_above(parts: Sequence[Node]) -> int:
     """Return how many levels of words and groups a node over these parts makes, with its own."""
-    depth: int = 1 + max(map(_DEPTH, parts))
+    depth = 1
+    for part in parts:
+        depth = max(depth, part.depth + 1)
     if depth > MAX_DEPTH:
         raise LimitError(f"words and groups are nested more than {MAX_DEPTH} deep")
     return depth
@@ -170,6 +175,25 @@ def _rounded(confidence: float | None) -> float | None:
     return None if confidence is None else round(confidence, 4)
 
 
+def _parted(
+    live: Interpretations, listed: Interpretations
+) -> tuple[Interpretations, Interpretations]:
+    """Return the live interpretations that are not listed, and those that are."""
+    if not listed:
+        return live, ()
+    # Nearly always they are the very objects and in the same order, so nothing need be compared.
+    kept, found = [], 0
+    for each in live:
+        if found < len(listed) and each is listed[found]:
+            found += 1
+        else:
+            kept.append(each)
+    if found == len(listed):
+        return tuple(kept), tuple(listed)
+    doomed = set(listed)
+    return tuple([i for i in live if i not in doomed]), tuple([i for i in live if i in doomed])
+
+
 class Fate(NamedTuple):
     """What became of one interpretation of a token."""
 
@@ -222,7 +246,8 @@ class Origin:
 
 
 class Sentence:
-    """Segments, the tree above them, and the effects that made it.
+    """Sentence(segments, origin=None)\n--\n
+    Segments, the tree above them, and the effects that made it.
 
     Steps change it only through `delete`, `add`, `make_word` and `make_group`, which record
     exactly what changed. Replaying `effects` on the segments therefore gives the same sentence.
@@ -236,7 +261,7 @@ class Sentence:
         self.segments = segments
         self.origin = origin or Origin()
         self.tokens = [
-            Token(n, segment[0], segment[1], segment[3], n, n + 1)
+            Token(n, segment.orth, segment.interpretations, segment.chosen, n, n + 1)
             for n, segment in enumerate(segments)
         ]
         self.top: list[Node] = list(self.tokens)
@@ -253,14 +278,16 @@ class Sentence:
 
     def text(self, start: int = 0, end: int | None = None) -> str:
         """Return the forms of a span, with a space wherever the source had white space."""
-        span = self.segments[start:end]
-        return "".join(
-            [f" {each.orth}" if each.space and n else each.orth for n, each in enumerate(span)]
-        )
+        pieces: list[str] = []
+        for segment in self.segments[start:end]:
+            if pieces and segment.space:
+                pieces.append(" ")
+            pieces.append(segment.orth)
+        return "".join(pieces)
 
     def top_at(self, position: int) -> Node:
         """Return the top-level node that holds a segment."""
-        return self.top[bisect_right(self.top, position, key=_START) - 1]
+        return self.top[self._top_index(position)]
 
     def count_match(self, rule: Rule, completed: bool = True) -> None:
         matches, completions = self.matches.get(rule, (0, 0))
@@ -274,9 +301,10 @@ class Sentence:
         confidence: float | None = None,
     ) -> bool:
         """Delete those of the interpretations that are live, and say whether there were any."""
-        doomed = tuple([each for each in token.live if each in interpretations])
+        live, doomed = _parted(token.live, interpretations)
         if doomed:
-            self.apply(Delete(rule, token.number, doomed, _rounded(confidence)))
+            self.tokens[token.number].live = live
+            self.effects.append(record(Delete, (rule, token.number, doomed, _rounded(confidence))))
         return bool(doomed)
 
     def add(
@@ -305,7 +333,7 @@ class Sentence:
     ) -> Token:
         distinct = tuple(dict.fromkeys(interpretations))
         marked = tuple([each for each in distinct if each in chosen]) if chosen else ()
-        self.apply(MakeWord(rule, start, end, distinct, marked))
+        self.apply(record(MakeWord, (rule, start, end, distinct, marked)))
         return self.tokens[-1]
 
     def make_group(
@@ -318,29 +346,24 @@ class Sentence:
         semh: Token,
         single_head: bool = True,
     ) -> Group:
-        self.apply(MakeGroup(rule, start, end, type, synh.number, semh.number, single_head))
+        fields = (rule, start, end, type, synh.number, semh.number, single_head)
+        self.apply(record(MakeGroup, fields))
         return self.groups[-1]
 
     def apply(self, effect: Effect) -> None:
         """Carry out an effect that was recorded on a sentence in this same state."""
         if type(effect) is Delete:
-            token, doomed = self.tokens[effect.token], effect.interpretations
-            token.live = tuple([each for each in token.live if each not in doomed])
+            token = self.tokens[effect.token]
+            token.live = _parted(token.live, effect.interpretations)[0]
         elif type(effect) is MakeGroup:
-            rule, start, end, kind, synh, semh, single_head = effect
-            covered = self._top_slice(start, end)
-            heads = self.tokens[synh], self.tokens[semh]
-            parts = self.top[covered]
-            group = Group(kind, *heads, single_head, start, end, parts, rule, _depth_above(parts))
-            self.groups.append(group)
-            if not (start <= heads[0].start < end and start <= heads[1].start < end):
-                self.has_outside_heads = True
-            self.top[covered] = [group]
+            self._apply_group(effect)
         elif type(effect) is MakeWord:
-            rule, start, end, interpretations, chosen = effect
+            start, end, number = effect.start, effect.end, len(self.tokens)
             covered = self._top_slice(start, end)
-            number, orth = len(self.tokens), self.text(start, end)
-            word = Token(number, orth, interpretations, chosen, start, end, self.top[covered], rule)
+            orth, parts = self.text(start, end), self.top[covered]
+            word = Token(
+                number, orth, effect.interpretations, effect.chosen, start, end, parts, effect.rule
+            )
             self.tokens.append(word)
             self.top[covered] = [word]
         elif type(effect) is Add:
@@ -350,8 +373,6 @@ class Sentence:
                 dict.fromkeys(token.interpretations + effect.interpretations)
             )
             token.live = tuple([each for each in token.interpretations if each in live])
-            if effect.rule is CORRECTION:
-                token.chosen = effect.interpretations
         self.effects.append(effect)
 
     def replayed(self, effects: Iterable[Effect]) -> "Sentence":
@@ -374,10 +395,33 @@ class Sentence:
             for each in token.interpretations
         ]
 
+    def _apply_group(self, effect: MakeGroup) -> None:
+        start, end = effect.start, effect.end
+        synh, semh = self.tokens[effect.synh], self.tokens[effect.semh]
+        covered = self._top_slice(start, end)
+        parts = self.top[covered]
+        depth = _depth_above(parts)
+        group = Group(
+            effect.type, synh, semh, effect.single_head, start, end, parts, effect.rule, depth
+        )
+        self.groups.append(group)
+        if not (start <= synh.start < end and start <= semh.start < end):
+            self.has_outside_heads = True
+        self.top[covered] = [group]
+
+    def _top_index(self, position: int) -> int:
+        low, high = 0, len(self.top)
+        while high - low > 1:
+            middle = (low + high) // 2
+            if self.top[middle].start <= position:
+                low = middle
+            else:
+                high = middle
+        return low
+
     def _top_slice(self, start: int, end: int) -> slice:
-        top = self.top
-        first = last = bisect_right(top, start, key=_START) - 1
-        while top[last].end < end:
+        first = last = self._top_index(start)
+        while self.top[last].end < end:
             last += 1
         return slice(first, last + 1)
 

@@ -6,7 +6,7 @@ from itertools import chain, groupby, islice
 from typing import NamedTuple
 
 from spejdb.engine.errors import LimitError
-from spejdb.engine.formats.xces_writer import WrittenSentences, frame, sentence_xml
+from spejdb.engine.formats.annotated.xces_writer import WrittenSentences, frame, sentence_xml
 from spejdb.engine.pipeline import Pipeline
 from spejdb.engine.runtime.processes import on_processes
 from spejdb.engine.sentence import Document, Origin, Sentence, Trace

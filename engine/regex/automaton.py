@@ -2,17 +2,21 @@
 
 from spejdb.engine.regex.characters import Characters
 from spejdb.engine.regex.tree import Anchor, Choice, Expression, Repeat, Series
+from spejdb.engine.runtime.compiled import allow_interruption
 
 _ACCEPT = 0
 _MAX_REMEMBERED = 200_000
 
 
-class _State(dict[str, "_State"]):
+class _State:
     """The nodes that the text so far can reach, and the states that are known to follow."""
 
-    __slots__ = ("accepts", "nodes")
-    accepts: bool
-    nodes: frozenset[int]
+    __slots__ = ("accepts", "following", "nodes")
+
+    def __init__(self, nodes: frozenset[int], accepts: bool) -> None:
+        self.nodes = nodes
+        self.accepts = accepts
+        self.following: dict[str, _State] = {}
 
 
 class Automaton:
@@ -27,19 +31,20 @@ class Automaton:
     def matches(self, text: str) -> bool:
         state = self._start
         for character in text:
-            following = state.get(character)
+            following = state.following.get(character)
             state = self._step(state, character) if following is None else following
+            if not state.nodes:
+                break
         return state.accepts
 
     def _forget(self) -> None:
         self._states: dict[frozenset[int], _State] = {}
         self._remembered = 0
-        start = _State()
-        start.nodes = self._reach([self._entry], Anchor.START)
-        start.accepts = _ACCEPT in self._reach([self._entry], Anchor.START, Anchor.END)
-        self._start = start
+        accepts = _ACCEPT in self._reach([self._entry], Anchor.START, Anchor.END)
+        self._start = _State(self._reach([self._entry], Anchor.START), accepts)
 
     def _step(self, state: _State, character: str) -> _State:
+        allow_interruption()
         if self._remembered > _MAX_REMEMBERED:
             self._forget()
         code = ord(character)
@@ -52,13 +57,11 @@ class Automaton:
         )
         following = self._states.get(nodes)
         if following is None:
-            following = _State()
-            following.nodes = nodes
-            following.accepts = _ACCEPT in self._reach(list(nodes), Anchor.END)
+            following = _State(nodes, _ACCEPT in self._reach(list(nodes), Anchor.END))
             self._states[nodes] = following
             self._remembered += len(nodes)
         self._remembered += 1
-        state[character] = following
+        state.following[character] = following
         return following
 
     def _reach(self, pending: list[int], *anchors: Anchor) -> frozenset[int]:

@@ -6,8 +6,8 @@ from itertools import count
 from typing import NamedTuple
 
 from spejdb.engine.spejd import tree
-from spejdb.engine.spejd.automaton import Fork, Program
 from spejdb.engine.spejd.conditions import Item
+from spejdb.engine.spejd.program import Fork, Program
 
 _EXTRA_ITEM = 14
 _EXTRA_NO_SPACE = 8

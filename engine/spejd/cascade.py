@@ -4,42 +4,73 @@ Each item has a profile, cached by its form and interpretations. The profiles dr
 which names the rules worth trying, and then those rules' automata.
 """
 
+from array import array
 from collections.abc import Sequence
 from functools import reduce
+from itertools import compress
 from operator import or_
 from typing import Any
 
-from spejdb.engine.sentence import Group, Interpretations, Sentence, Token
+from spejdb.engine.errors import LimitError
+from spejdb.engine.runtime.compiled import allow_interruption
+from spejdb.engine.sentence import Group, Interpretations, Node, Sentence, Token
 from spejdb.engine.spejd import tree
-from spejdb.engine.spejd.automaton import MAX_MATCHING_WORK, Automaton, Outlook
-from spejdb.engine.spejd.conditions import Item, items_of
+from spejdb.engine.spejd.automaton import MAX_MATCHING_WORK, Automaton
+from spejdb.engine.spejd.conditions import Item, is_bare, items_of
 from spejdb.engine.spejd.masks import Masks
 from spejdb.engine.spejd.matcher import Matcher
 from spejdb.engine.spejd.memo import TABLES, VOCABULARY, Memo
+from spejdb.engine.spejd.predicates import Evaluator, bind
 from spejdb.engine.spejd.sieve import Sieve
 from spejdb.engine.tagset import Tagset
 
-_TOKEN_ENTRY_SIZE = 800
-_UNKNOWN = -1
+_TOKEN_ENTRY_SIZE = 600
+_FLAGS = bytes.maketrans(b"01", b"\0\1")
 
 
 class _Profile:
-    __slots__ = ("follows", "mask", "takes")
+    """The specifications that an item matches, as a mask and as flags, and its part in the sieve.
 
-    def __init__(self, mask: int, takes: int, follows: int) -> None:
+    For each word of the sieve, `links` has those that the item takes and those it may follow.
+    """
+
+    __slots__ = ("flags", "links", "mask")
+
+    def __init__(self, mask: int, flags: bytes, links: "array[int]") -> None:
         self.mask = mask
-        self.takes = takes
-        self.follows = follows
+        self.flags = flags
+        self.links = links
+
+
+class _Stage:
+    """A rule's place in the sieve, and what runs the rule once a sentence has passed that."""
+
+    automaton: Automaton
+    evaluator: Evaluator
+
+    def __init__(self, matcher: Matcher, word: int, last_link: int) -> None:
+        self.matcher = matcher
+        self.word = word
+        self.last_link = last_link
+        self.matched = matcher.pattern.matched
+        self.ready = False
+
+    def prepare(self, numbers: dict[str, int]) -> None:
+        self.automaton = Automaton(self.matcher.program, numbers)
+        self.evaluator = self.matcher.evaluator
+        self.ready = True
 
 
 class Cascade:
     def __init__(self, matchers: Sequence[Matcher], tagset: Tagset) -> None:
-        self._matchers = matchers
-        self._automata: list[Automaton | None] = [None] * len(matchers)
         self._masks = Masks([s for matcher in matchers for s in matcher.specifications], tagset)
         self._sieve = sieve = Sieve([matcher.pattern.elements for matcher in matchers])
-        self._by_bit = [(sieve.takes[text], sieve.follows[text]) for text in self._masks.bits]
-        self._profiles = Memo(self._profile_of_mask, TABLES, 400 + len(matchers))
+        self._stages = [_Stage(each, *sieve.last_links[n]) for n, each in enumerate(matchers)]
+        self._numbers = {text: n for n, text in enumerate(self._masks.bits)}
+        self._links = [sieve.links[text] for text in self._masks.bits]
+        self._first_links = array("Q", sieve.first_links)
+        size = 800 + len(self._numbers) + 16 * len(sieve.first_links)
+        self._profiles = Memo(self._profile_of_mask, TABLES, size)
         self._tokens = Memo(self._profile_of_token, VOCABULARY, _TOKEN_ENTRY_SIZE)
         self._groups = Memo(self._profile_of_group, TABLES)
         self._boundaries: dict[Any, _Profile] = {
@@ -49,102 +80,88 @@ class Cascade:
 
     def run(self, sentence: Sentence, start: int, stop: int) -> None:
         items = items_of(sentence)
-        profiles = self._describe(items)
-        chains = [_UNKNOWN] * len(items)
-        self._sift(profiles, chains, 0)
-        remaining = self._sieve.last_links_of(start, stop)
-        passed = reduce(or_, chains) & remaining
-        masks = [profile.mask for profile in profiles] if passed else []
-        while passed:
-            height = passed.bit_length()
-            later = (1 << height - 1) - 1
-            passed &= later
-            index = self._sieve.rule_of_height[height]
-            matcher, automaton = self._matchers[index], self._automata[index] or self._build(index)
-            if len(items) > automaton.longest_input:
-                cause = f"it could take more than {MAX_MATCHING_WORK:,} steps to match"
-                raise matcher.stopped(cause, sentence)
-            outlooks = automaton.scan(reversed(masks))
-            if outlooks and (changes := _fire(matcher, automaton, outlooks, sentence, items)):
-                for first, last, new in changes:
-                    items[first:last] = new
-                    profiles[first:last] = described = self._describe(new)
-                    masks[first:last] = [profile.mask for profile in described]
-                    chains[first:last] = [_UNKNOWN] * len(new)
-                    self._sift(profiles, chains, first)
-                passed = reduce(or_, chains) & remaining & later
+        profiles = [self._describe(item) for item in items]
+        sifted, passed = -1, 0
+        for index in range(start, stop):
+            stage = self._stages[index]
+            if stage.word != sifted:
+                sifted, passed = stage.word, self._sift(profiles, stage.word)
+            if passed & stage.last_link and self._fire(stage, sentence, items, profiles):
+                sifted = -1
 
-    def _build(self, index: int) -> Automaton:
-        built = self._automata[index] = Automaton(self._matchers[index].program, self._masks.bits)
-        return built
+    def _sift(self, profiles: list[_Profile], word: int) -> int:
+        """Return the links of one word that any item holds."""
+        first_links = self._first_links[word]
+        links = held = 0
+        for profile in profiles:
+            takes, follows = profile.links[2 * word], profile.links[2 * word + 1]
+            links = (links << 1 | first_links) & takes | links & follows
+            held |= links
+        return held
 
-    def _sift(self, profiles: list[_Profile], chains: list[int], first: int) -> None:
-        """Work out the links that each item holds, from `first` until they are as they were."""
-        first_links = self._sieve.first_links
-        links = chains[first - 1] if first else 0
-        for position in range(first, len(profiles)):
-            profile = profiles[position]
-            links = (links << 1 | first_links) & profile.takes | links & profile.follows
-            if links == chains[position]:
-                break
-            chains[position] = links
+    def _fire(
+        self, stage: _Stage, sentence: Sentence, items: list[Item], profiles: list[_Profile]
+    ) -> bool:
+        """Run a rule, keep the items and profiles up to date, and say whether it had an effect."""
+        allow_interruption()
+        if not stage.ready:
+            stage.prepare(self._numbers)
+        if len(items) > stage.automaton.longest_input:
+            cause = f"it could take more than {MAX_MATCHING_WORK:,} steps to match"
+            raise stage.matcher.stopped(cause, sentence)
+        length, effects = len(items), len(sentence.effects)
+        for first, references in stage.automaton.matches([each.flags for each in profiles]):
+            # Earlier matches may have joined items.
+            first -= length - len(items)
+            last = first + len(references)
+            before, built = len(sentence.effects), len(sentence.tokens) + len(sentence.groups)
+            bound = bind(items, first, references, stage.matched)
+            try:
+                stage.evaluator.run(sentence, bound)
+            except LimitError as error:
+                raise stage.matcher.stopped(error.cause, sentence) from None
+            if len(sentence.effects) > before:
+                changed = items[first:last]
+                if len(sentence.tokens) + len(sentence.groups) > built:
+                    _join(changed, bound[0], sentence)
+                items[first:last] = changed
+                profiles[first:last] = [self._describe(item) for item in changed]
+        if len(sentence.effects) == effects:
+            return False
+        if sentence.has_outside_heads:
+            profiles[:] = [self._describe(item) for item in items]
+        return True
 
-    def _describe(self, items: Sequence[Item]) -> list[_Profile]:
-        tokens = self._tokens
-        return [
-            tokens[item.orth, item.live]
-            if type(item) is Token
-            else self._describe_group(item)
-            if type(item) is Group
-            else self._boundaries[item]
-            for item in items
-        ]
+    def _describe(self, item: Item) -> _Profile:
+        if isinstance(item, Token):
+            return self._describe_token(item)
+        if type(item) is Group:
+            return self._describe_group(item)
+        return self._boundaries[item]
+
+    def _describe_token(self, token: Token) -> _Profile:
+        if token.live or is_bare(token):
+            return self._tokens[token.orth, token.live]
+        return self._profiles[0]
 
     def _describe_group(self, group: Group) -> _Profile:
-        synh = self._tokens[group.synh.orth, group.synh.live]
-        semh = synh if group.semh is group.synh else self._tokens[group.semh.orth, group.semh.live]
+        synh = self._describe_token(group.synh)
+        semh = synh if group.semh is group.synh else self._describe_token(group.semh)
         return self._groups[group.type, synh, semh, group.single_head]
 
     def _profile_of_token(self, token: tuple[str, Interpretations]) -> _Profile:
-        return self._profiles[self._masks.of_token(*token)]
+        return self._profiles[self._masks.of_token(token[0], token[1])]
 
     def _profile_of_group(self, group: tuple[str, _Profile, _Profile, bool]) -> _Profile:
         kind, synh, semh, single_head = group
         return self._profiles[self._masks.of_group(kind, synh.mask, semh.mask, single_head)]
 
     def _profile_of_mask(self, mask: int) -> _Profile:
-        takes = follows = 0
-        rest = mask
-        while rest:
-            bit = rest.bit_length() - 1
-            rest ^= 1 << bit
-            own_takes, own_follows = self._by_bit[bit]
-            takes |= own_takes
-            follows |= own_follows
-        return _Profile(mask, takes, follows)
+        flags = f"{mask:0{len(self._links)}b}"[::-1].encode().translate(_FLAGS)
+        links = reduce(or_, compress(self._links, flags), 0)
+        return _Profile(mask, flags, self._sieve.words(links))
 
 
-def _fire(
-    matcher: Matcher,
-    automaton: Automaton,
-    outlooks: Sequence[Outlook],
-    sentence: Sentence,
-    items: list[Item],
-) -> list[tuple[int, int, list[Item]]]:
-    """Evaluate the matches. Return the slices of the items that changed, last first."""
-    effects, tokens, groups = sentence.effects, sentence.tokens, sentence.groups
-    changes = []
-    for first, references in automaton.matches(outlooks):
-        before, built = len(effects), len(tokens) + len(groups)
-        bound = matcher.bind(items, first, references)
-        matcher.evaluate(sentence, bound)
-        if len(effects) > before:
-            last = first + len(references)
-            new = items[first:last]
-            if len(tokens) + len(groups) > built:
-                joined = slice(new.index(bound[0][0]), new.index(bound[0][-1]) + 1)
-                new[joined] = [sentence.top_at(bound[0][0].start)]
-            changes.append((first, last, new))
-    if changes and sentence.has_outside_heads:
-        return [(0, len(items), items_of(sentence))]
-    return changes[::-1]
+def _join(items: list[Item], parts: list[Node], sentence: Sentence) -> None:
+    """Put the new word or group in the place of its parts."""
+    items[items.index(parts[0]) : items.index(parts[-1]) + 1] = [sentence.top_at(parts[0].start)]

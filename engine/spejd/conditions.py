@@ -1,8 +1,8 @@
 """What a specification means, stated plainly. `masks` computes the same for many at once."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
-from spejdb.engine.sentence import Group, Interpretation, Interpretations, Node, Sentence, Token
+from spejdb.engine.sentence import Group, Interpretation, Node, Sentence, Token
 from spejdb.engine.spejd import tree
 from spejdb.engine.tagset import Tagset
 
@@ -31,18 +31,39 @@ def tag_satisfies(tag: str, condition: tree.Condition, tagset: Tagset) -> bool:
     return (value is not None and condition.value.matches(value)) != condition.negated
 
 
+def is_bare(token: Token) -> bool:
+    """Whether it is known by its form alone: never analysed, or a copy of such a token.
+
+    A token that has lost its interpretations is not bare, and matches nothing.
+    """
+    return not token.interpretations and (
+        not token.parts or any(isinstance(each, Token) and is_bare(each) for each in token.parts)
+    )
+
+
 def satisfies(
-    orth: str, interpretation: Interpretation, condition: tree.Condition, tagset: Tagset
+    orth: str, interpretation: Interpretation | None, condition: tree.Condition, tagset: Tagset
 ) -> bool:
+    """None stands in for the interpretations of a bare token, and has neither base nor tag."""
     if condition.attribute == tree.ORTH:
         return condition.value.matches(orth) != condition.negated
+    if interpretation is None:
+        return condition.negated
     if condition.attribute == tree.BASE:
         return condition.value.matches(interpretation.base) != condition.negated
     return tag_satisfies(interpretation.tag, condition, tagset)
 
 
+def tested(token: Token) -> Sequence[Interpretation | None]:
+    """Return what conditions are tested on."""
+    return (None,) if is_bare(token) else token.live
+
+
 def token_matches(
-    orth: str, live: Interpretations, conditions: tuple[tree.Condition, ...], tagset: Tagset
+    orth: str,
+    live: Sequence[Interpretation | None],
+    conditions: tuple[tree.Condition, ...],
+    tagset: Tagset,
 ) -> bool:
     return any(
         all(satisfies(orth, each, condition, tagset) for condition in conditions) for each in live
@@ -63,11 +84,11 @@ def item_matches(item: Item, specification: tree.Specification, tagset: Tagset) 
         return item == specification
     if isinstance(specification, tree.TokenSpecification):
         return isinstance(item, Token) and token_matches(
-            item.orth, item.live, specification.conditions, tagset
+            item.orth, tested(item), specification.conditions, tagset
         )
     return (
         isinstance(item, Group)
-        and bool(item.synh.live and item.semh.live)
+        and bool(tested(item.synh) and tested(item.semh))
         and text_satisfies(item.type, specification.types)
         and all(
             (item.single_head or head.role != "head")

@@ -8,8 +8,9 @@ from spejdb.engine.errors import Place
 from spejdb.engine.pipeline import Pipeline
 from spejdb.engine.sentence import Group, Node, Sentence
 from spejdb.engine.spejd import tree
-from spejdb.engine.spejd.automaton import Automaton, Program
+from spejdb.engine.spejd.automaton import Automaton
 from spejdb.engine.spejd.conditions import items_of
+from spejdb.engine.spejd.program import Program
 from spejdb.engine.spejd.step import SpejdStep
 from spejdb.engine.text.analyser import Analyser
 

@@ -22,6 +22,7 @@ from spejdb.engine.spejd.conditions import (
     item_matches,
     items_of,
     satisfies,
+    tested,
     text_satisfies,
     token_matches,
 )
@@ -131,7 +132,7 @@ class _Inquiry:
             findings.append(Finding(f"the pattern matches {self._quote(bound[0])}"))
             for predicate, action in zip(predicates, self._compiled.evaluator.actions, strict=True):
                 before = len(effects)
-                if not action(self._sentence, bound):
+                if not action.run(self._sentence, bound):
                     findings.append(self._failure(predicate, bound))
                     break
                 done = (
@@ -247,11 +248,9 @@ class _Inquiry:
         deletions = self._deletions(
             token, lambda each: token_matches(orth, (*token.live, each), conditions, tagset)
         )
-        if not token.live:
+        if not (live := tested(token)):
             return Finding("no interpretation is live", deletions)
-        failed = next(
-            (c for c in conditions if not token_matches(orth, token.live, (c,), tagset)), None
-        )
+        failed = next((c for c in conditions if not token_matches(orth, live, (c,), tagset)), None)
         if failed is None:
             return Finding("no one interpretation meets all the conditions", deletions)
         if failed.attribute == tree.ORTH:

@@ -9,8 +9,8 @@ from spejdb.engine.runtime.moved import former_names
 from spejdb.engine.sentence import Group, Sentence, Token
 from spejdb.engine.spejd.conditions import Item, items_of
 from spejdb.engine.spejd.grammar import GazetteerRule
-from spejdb.engine.spejd.matcher import CompiledRule, bind
-from spejdb.engine.spejd.predicates import Bound
+from spejdb.engine.spejd.matcher import CompiledRule
+from spejdb.engine.spejd.predicates import Bound, bind
 from spejdb.engine.step import HasForm, Requirement, Settings
 from spejdb.engine.tagset import Tagset
 
@@ -25,9 +25,9 @@ class GazetteerLine(CompiledRule):
         self.length = source.length
         self.phrases = source.phrases
 
-    def bind(self, items: Sequence[Item], first: int) -> Bound:
+    def bind(self, items: list[Item], first: int) -> Bound:
         references = range(1, self.length + 1)
-        return bind(items, first, references, references)
+        return bind(items, first, list(references), references)
 
     def requirement(self) -> Requirement:
         """The first token's form begins a phrase, and the last token's form ends one."""
@@ -88,7 +88,7 @@ class Gazetteer:
 
 
 def still_whole(
-    entry: GazetteerLine, sentence: Sentence, items: Sequence[Item], positions: Sequence[int]
+    entry: GazetteerLine, sentence: Sentence, items: list[Item], positions: Sequence[int]
 ) -> Iterator[Bound]:
     """Bind each window in turn, unless an overlapping one has become a word or a group by then."""
     for position in positions:

@@ -1,8 +1,10 @@
 """Testing a token or a group against many specifications at once, each of which has a bit."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
-from functools import cached_property, partial
+from collections.abc import Iterable, Iterator, Sequence
+from functools import reduce
+from itertools import count
+from operator import and_
 
 from spejdb.engine.regex.values import Value, fold
 from spejdb.engine.sentence import Interpretations
@@ -12,8 +14,37 @@ from spejdb.engine.spejd.memo import TABLES, VOCABULARY, Memo
 from spejdb.engine.tagset import Tagset
 
 ALIVE = 1
-"""The bit of `[]`, which every token has unless it has no live interpretation."""
+"""The bit of `[]`, which every token has unless it has lost all its interpretations."""
 _ANY_TOKEN = tree.TokenSpecification("[]", ())
+_AFFIX_LENGTH = 5
+
+
+def _bits() -> Iterator[int]:
+    """Return 1, 2, 4 and so on without end, which `1 << n` would not give once compiled."""
+    return map((1).__lshift__, count())
+
+
+class _Affixes:
+    """Finds the expressions that can match a string, to judge by one of its ends."""
+
+    def __init__(self, expressions: Iterable[tuple[Value, int]], backwards: bool) -> None:
+        self._backwards = backwards
+        self._bits: dict[str, int] = {}
+        for value, bit in expressions:
+            for affix in value.affixes(backwards) or [""]:
+                short = affix[:_AFFIX_LENGTH]
+                text = short[::-1] if backwards else short
+                self._bits[text] = self._bits.get(text, 0) | bit
+        self._unknown = self._bits.pop("", 0)
+        self._lengths = sorted(set(map(len, self._bits)))
+
+    def possible(self, folded: str) -> int:
+        bits = self._unknown
+        for length in self._lengths:
+            found = self._bits.get(folded[-length:] if self._backwards else folded[:length])
+            if found:
+                bits |= found
+        return bits
 
 
 class _Attribute:
@@ -27,60 +58,47 @@ class _Attribute:
         self._values = list(uses)
         self._uses = list(uses.values())
         # In these three, a mask has a bit for each distinct value rather than specification.
-        self._exact: dict[str, int] = defaultdict(int)
-        self._folded: dict[str, int] = defaultdict(int)
+        self._exact: dict[str, int] = {}
+        self._folded: dict[str, int] = {}
         self._expressions: list[tuple[Value, int, int]] = []
         self._costly = 0
-        for n, (value, (plain, negated)) in enumerate(uses.items()):
+        for bit, (value, (plain, negated)) in zip(_bits(), uses.items(), strict=False):
             if value.literals is None:
-                self._expressions.append((value, 1 << n, plain | negated))
+                self._expressions.append((value, bit, plain | negated))
                 self._costly |= plain | negated
+            listed = self._folded if value.ignore_case else self._exact
             for literal in value.literals or ():
-                (self._folded if value.ignore_case else self._exact)[literal] |= 1 << n
+                listed[literal] = listed.get(literal, 0) | bit
+        expressions = [each[:2] for each in self._expressions]
+        self._beginnings = _Affixes(expressions, False)
+        self._endings = _Affixes(expressions, True)
         self._allowed = Memo(self._allowed_by, TABLES, 300)
         self._relevant = Memo(self._expressions_of, TABLES, 300)
-        self._by_beginning = Memo(partial(self._expressions_by_edge, False), VOCABULARY)
-        self._by_ending = Memo(partial(self._expressions_by_edge, True), VOCABULARY)
 
     def allowed(self, text: str | None, among: int = -1) -> int:
         """Bits outside `among` may come out wrong, which spares their regular expressions."""
         if text is None:
             return self._allowed[0]
-        hits = self._exact.get(text, 0)
         folded = fold(text)
-        hits |= self._folded.get(folded, 0)
-        if among & self._costly:
-            doubtful = self._relevant[among & self._costly]
-            doubtful &= self._by_beginning[folded[:1]] & self._by_ending[folded[-1:]]
+        hits = self._exact.get(text, 0) | self._folded.get(folded, 0)
+        if costly := among & self._costly:
+            doubtful = self._relevant[costly] & self._beginnings.possible(folded)
+            doubtful &= self._endings.possible(folded)
             while doubtful:
-                n = doubtful.bit_length() - 1
-                doubtful ^= 1 << n
-                hits |= self._values[n].matches(text) << n
+                bit = doubtful & -doubtful
+                doubtful ^= bit
+                if self._values[bit.bit_length() - 1].matches(text):
+                    hits |= bit
         return self._allowed[hits]
 
     def _expressions_of(self, among: int) -> int:
-        return sum(bit for _, bit, users in self._expressions if users & among)
-
-    def _expressions_by_edge(self, backwards: bool, letter: str) -> int:
-        return sum(
-            bit for letters, bit in self._edges[backwards] if not letters or letter in letters
-        )
-
-    @cached_property
-    def _edges(self) -> list[list[tuple[set[str], int]]]:
-        """The letters, if they are known, that each expression can begin with and end with."""
-        return [
-            [
-                ({each[0] for each in value.affixes(backwards) or ()}, bit)
-                for value, bit, _ in self._expressions
-            ]
-            for backwards in (False, True)
-        ]
+        return sum([bit for _, bit, users in self._expressions if users & among])
 
     def _allowed_by(self, hits: int) -> int:
         ruled_out = 0
-        for n, (plain, negated) in enumerate(self._uses):
-            ruled_out |= negated if hits >> n & 1 else plain
+        for plain, negated in self._uses:
+            ruled_out |= negated if hits & 1 else plain
+            hits >>= 1
         return self._everything & ~ruled_out
 
 
@@ -101,51 +119,57 @@ class Masks:
             if isinstance(each, tree.TokenSpecification)
         }
         boundaries = [each.text for each in (tree.NO_SPACE, tree.BEGINNING, tree.END)]
-        self.bits = {text: 1 << n for n, text in enumerate([*tokens, *groups, *boundaries])}
+        self.bits = dict(zip([*tokens, *groups, *boundaries], _bits(), strict=False))
         self._groups = list(groups.values())
         self._of_type = Memo(self._groups_of_type, TABLES, 500)
         self._width = len(tokens)
         self._everything = (1 << 2 * self._width) - 1
 
-        conditions: dict[str, list[tuple[tree.Condition, int]]] = defaultdict(list)
+        conditions: dict[str, list[tuple[tree.Condition, int]]] = {tree.ORTH: [], tree.BASE: []}
         for text, specification in tokens.items():
             for condition in specification.conditions:
                 on_all = condition.universal and condition.attribute != tree.ORTH
                 bit = self.bits[text] << self._width * on_all
-                conditions[condition.attribute].append((condition, bit))
+                conditions.setdefault(condition.attribute, []).append((condition, bit))
         attributes = {name: _Attribute(each, self._everything) for name, each in conditions.items()}
-        self._forms = attributes.pop(tree.ORTH, None)
-        bases = attributes.pop(tree.BASE, None)
-        self._bases = Memo(bases.allowed, VOCABULARY) if bases else None
+        self._forms = attributes.pop(tree.ORTH)
+        self._bare = reduce(and_, [each.allowed(None) for each in attributes.values()])
+        self._bases = Memo(attributes.pop(tree.BASE).allowed, VOCABULARY)
         self._categories = {name: Memo(each.allowed, TABLES) for name, each in attributes.items()}
         self._tags = Memo(self._of_tag, TABLES, 300)
 
     def of_token(self, orth: str, live: Interpretations) -> int:
-        some, every = 0, self._everything
-        tags, bases = self._tags, self._bases
-        for base, tag in live:
-            allowed = tags[tag] if bases is None else tags[tag] & bases[base]
+        """No interpretations means a bare token."""
+        some, every = (0, self._everything) if live else (self._bare, self._bare)
+        for interpretation in live:
+            allowed = self._tags[interpretation.tag] & self._bases[interpretation.base]
             some |= allowed
             every &= allowed
         mask = some & every >> self._width
-        return mask & self._forms.allowed(orth, mask) if self._forms else mask
+        return mask & self._forms.allowed(orth, mask)
 
     def of_group(self, kind: str, synh: int, semh: int, single_head: bool) -> int:
         """The heads are given by their masks."""
         if not synh & semh & ALIVE:
             return 0
-        roles = {"synh": synh, "semh": semh, "head": synh if single_head else 0}
         mask = 0
-        for group in self._of_type[kind]:
-            for head in group.heads:
-                if not roles[head.role] & self.bits[head.specification.text]:
-                    break
-            else:
-                mask |= self.bits[group.text]
+        for bit, of_synh, of_semh, of_head in self._of_type[kind]:
+            if single_head or not of_head:
+                of_synh |= of_head
+                if synh & of_synh == of_synh and semh & of_semh == of_semh:
+                    mask |= bit
         return mask
 
-    def _groups_of_type(self, kind: str) -> list[tree.GroupSpecification]:
-        return [group for group in self._groups if text_satisfies(kind, group.types)]
+    def _groups_of_type(self, kind: str) -> list[tuple[int, ...]]:
+        """Return the bit of each specification that takes the type, and what its heads need."""
+        return [
+            (self.bits[group.text], *[self._needed(group, role) for role in tree.HEAD_ROLES])
+            for group in self._groups
+            if text_satisfies(kind, group.types)
+        ]
+
+    def _needed(self, group: tree.GroupSpecification, role: str) -> int:
+        return sum({self.bits[h.specification.text] for h in group.heads if h.role == role})
 
     def _of_tag(self, tag: str) -> int:
         values = self._tagset.values(tag)

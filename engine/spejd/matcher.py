@@ -5,12 +5,13 @@ from functools import cached_property
 
 from spejdb.engine.errors import LimitError
 from spejdb.engine.rule import Rule
-from spejdb.engine.sentence import Node, Sentence
+from spejdb.engine.sentence import Sentence
 from spejdb.engine.spejd import tree
-from spejdb.engine.spejd.automaton import Automaton, Program, specifications_of
+from spejdb.engine.spejd.automaton import Automaton, Match
 from spejdb.engine.spejd.conditions import Item
 from spejdb.engine.spejd.grammar import GazetteerRule, PatternRule
-from spejdb.engine.spejd.predicates import Bound, Evaluator
+from spejdb.engine.spejd.predicates import Bound, Evaluator, bind
+from spejdb.engine.spejd.program import Program, specifications_of
 from spejdb.engine.step import Settings
 from spejdb.engine.tagset import Tagset
 
@@ -60,24 +61,9 @@ class Matcher(CompiledRule):
     def program(self) -> Program:
         return Program(self.pattern.elements, self.settings.strategy)
 
-    def find(self, items: Sequence[Item]) -> list[tuple[int, list[int]]]:
+    def find(self, items: Sequence[Item]) -> list[Match]:
         """Return the matches in one sentence. `Cascade` finds the same faster in many."""
         return Automaton(self.program).find(items, self.tagset)
 
-    def bind(self, items: Sequence[Item], first: int, references: Sequence[int]) -> Bound:
+    def bind(self, items: list[Item], first: int, references: list[int]) -> Bound:
         return bind(items, first, references, self._matched)
-
-
-def bind(items: Sequence[Item], first: int, references: Sequence[int], matched: range) -> Bound:
-    whole: list[Node] = []
-    bound = {0: whole}
-    for position, reference in enumerate(references, first):
-        item = items[position]
-        if not isinstance(item, tree.Boundary):
-            if reference in bound:
-                bound[reference].append(item)
-            else:
-                bound[reference] = [item]
-            if reference in matched:
-                whole.append(item)
-    return bound

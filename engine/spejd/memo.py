@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from threading import Lock
-from typing import Any, Generic, TypeVar
+from typing import Any, TypeVar
 from weakref import WeakValueDictionary
 
 _Key = TypeVar("_Key")
@@ -43,10 +43,8 @@ TABLES = Budget(60 * _MEGABYTE)
 """For what is keyed by tags, masks and states, which is dearer to compute and soon complete."""
 
 
-class Memo(dict[_Key, _Result], Generic[_Key, _Result]):
+class Memo(dict[_Key, _Result]):
     """A function's results by argument. A hit runs no Python code, unlike a method call."""
-
-    __slots__ = ("__weakref__", "_budget", "_compute", "_size")
 
     def __init__(
         self, compute: Callable[[_Key], _Result], budget: Budget, entry_size: int = _ENTRY_SIZE

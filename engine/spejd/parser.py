@@ -10,6 +10,7 @@ from lark import Lark, Token, Transformer, UnexpectedInput
 from spejdb.engine.errors import InputError, Place, SpejdbError
 from spejdb.engine.regex.values import Value
 from spejdb.engine.spejd import tree
+from spejdb.engine.spejd.later_syntax import named_if_later
 from spejdb.engine.steps.syntax import load_parser, syntax_error
 
 _TERMINALS = {
@@ -32,7 +33,6 @@ _ESCAPE = re.compile(r"\\(.)")
 _PLAIN_WORDS = re.compile(r"[\w |]{0,1000}")
 _NUMBER = re.compile(r"[0-9]{1,9}")
 _QUOTATION = re.compile(r"([0-9]{1,9})\.([a-z]+)")
-_HEAD_ROLES = ("synh", "semh", "head")
 
 
 class Passage(NamedTuple):
@@ -79,7 +79,7 @@ def _parse_whole(text: str, file: str) -> Passage:
     try:
         return Passage(file, text, 1, _statements(text))
     except UnexpectedInput as error:
-        raise syntax_error(_parser(), error, file, text, _TERMINALS) from None
+        raise named_if_later(syntax_error(_parser(), error, file, text, _TERMINALS)) from None
     except _MisplacedError as found:
         raise type(found.error)(found.error.cause, Place.at(file, text, found.offset)) from None
 
@@ -230,13 +230,13 @@ class _Builder(Transformer[Token, Any]):
 
     def condition(self, parts: list[Any]) -> tree.Condition:
         name, operator, value = parts
-        if name in _HEAD_ROLES:
+        if name in tree.HEAD_ROLES:
             raise _mistake(f"expected a specification, as in {name}=[...]", _at(value))
         return tree.Condition(str(name), str(operator), _value(value), _at(name))
 
     def head(self, parts: list[Any]) -> tree.Head:
         role, operator, specification = parts
-        if role not in _HEAD_ROLES or operator != "=":
+        if role not in tree.HEAD_ROLES or operator != "=":
             raise _mistake("only synh=, semh= and head= take a specification", _at(role))
         if not isinstance(specification, tree.TokenSpecification):
             raise _mistake("a head is a token, not a group", _at(role))

@@ -1,13 +1,15 @@
-"""The predicates of Eval, each compiled to a function of a match."""
+"""The predicates of Eval, each an action on a match."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from functools import lru_cache
 
 from spejdb.engine.errors import LimitError
 from spejdb.engine.rule import Rule
-from spejdb.engine.sentence import Group, Interpretation, Node, Sentence, Token
+from spejdb.engine.runtime.compiled import allow_interruption
+from spejdb.engine.sentence import Group, Interpretation, Node, Sentence, Token, record
 from spejdb.engine.spejd import tags, tree
-from spejdb.engine.spejd.conditions import tag_satisfies, text_satisfies
-from spejdb.engine.spejd.memo import TABLES, Memo
+from spejdb.engine.spejd.conditions import Item, tag_satisfies, text_satisfies
+from spejdb.engine.spejd.memo import TABLES, VOCABULARY, Memo
 from spejdb.engine.tagset import Tagset
 
 MAX_BASE_LENGTH = 100_000
@@ -17,7 +19,21 @@ MAX_INTERPRETATIONS = 5_000
 
 Bound = dict[int, list[Node]]
 """The tokens and groups of a match by reference. Under 0 are all those of Match."""
-Action = Callable[[Sentence, Bound], bool]
+
+_INTERPRETATION_SIZE = 120
+
+
+def bind(items: list[Item], first: int, references: list[int], matched: range) -> Bound:
+    whole: list[Node] = []
+    bound = {0: whole}
+    start, stop = matched.start, matched.stop
+    for offset, reference in enumerate(references):
+        item = items[first + offset]
+        if isinstance(item, Token) or type(item) is Group:
+            bound.setdefault(reference, []).append(item)
+            if start <= reference < stop:
+                whole.append(item)
+    return bound
 
 
 class Evaluator:
@@ -27,202 +43,223 @@ class Evaluator:
         self, rule: Rule, predicates: Sequence[tree.Predicate], tagset: Tagset, null_agreement: bool
     ) -> None:
         self.rule = rule
-        self._tagset = tagset
-        self._null_agreement = null_agreement
-        self.actions = [self._compile(predicate) for predicate in predicates]
+        self.actions = [_action(rule, each, tagset, null_agreement) for each in predicates]
 
     def run(self, sentence: Sentence, bound: Bound) -> None:
         for action in self.actions:
-            if not action(sentence, bound):
+            allow_interruption()
+            if not action.run(sentence, bound):
                 sentence.count_match(self.rule, False)
                 return
-        sentence.count_match(self.rule)
+        sentence.count_match(self.rule, True)
 
-    def _compile(self, predicate: tree.Predicate) -> Action:
-        match predicate:
-            case tree.Agreement():
-                return self._agreement(predicate)
-            case tree.Selection():
-                return self._selection(predicate)
-            case tree.Addition():
-                return self._addition(predicate)
-            case tree.FormTest():
-                return _form_test(predicate)
-            case tree.Word():
-                return self._word(predicate)
-            case tree.WordCopy():
-                return self._word_copy(predicate)
-            case tree.Grouping():
-                return self._grouping(predicate)
 
-    def _agreement(self, predicate: tree.Agreement) -> Action:
-        rule, numbers, deletes = self.rule, _numbers(predicate), predicate.name == "unify"
-        of_tag: Memo[str, int] = Memo(
-            lambda tag: tags.combination(
-                tag, predicate.categories, self._tagset, self._null_agreement
-            ),
-            TABLES,
-        )
+class Action:
+    def __init__(self, rule: Rule, references: Sequence[tree.Reference] = ()) -> None:
+        self._rule = rule
+        self._numbers = list(dict.fromkeys([reference.number for reference in references]))
 
-        def agree(sentence: Sentence, bound: Bound) -> bool:
-            tokens = tokens_of(bound, numbers)
-            shared = -1
+    def run(self, sentence: Sentence, bound: Bound) -> bool:
+        """Act, and say whether the predicate holds."""
+        raise NotImplementedError
+
+
+class _Agreement(Action):
+    def __init__(self, rule: Rule, source: tree.Agreement, tagset: Tagset, null: bool) -> None:
+        super().__init__(rule, source.references)
+        self._deletes = source.name == "unify"
+        self._bit = _combinations(source.categories, tagset, null)
+
+    def run(self, sentence: Sentence, bound: Bound) -> bool:
+        tokens = tokens_of(bound, self._numbers)
+        shared = -1
+        for token in tokens:
+            offered = 0
+            for each in token.live:
+                offered |= self._bit[each.tag]
+            shared &= offered
+        if shared and self._deletes:
             for token in tokens:
-                offered = 0
-                for _, tag in token.live:
-                    offered |= of_tag[tag]
-                shared &= offered
-            if shared and deletes:
-                for token in tokens:
-                    if len(token.live) > 1:
-                        doomed = [each for each in token.live if not of_tag[each[1]] & shared]
-                        if doomed:
-                            sentence.delete(rule, token, tuple(doomed))
-            return bool(shared)
+                if len(token.live) > 1:
+                    doomed = [each for each in token.live if not self._bit[each.tag] & shared]
+                    sentence.delete(self._rule, token, tuple(doomed))
+        return bool(shared)
 
-        return agree
 
-    def _selection(self, predicate: tree.Selection) -> Action:
-        rule, numbers, deletes = self.rule, _numbers(predicate), predicate.name == "delete"
-        conditions = predicate.specification.conditions
-        on_form = [each for each in conditions if each.attribute == tree.ORTH]
-        on_base = [each for each in conditions if each.attribute == tree.BASE]
+@lru_cache(maxsize=256)
+def _combinations(categories: Sequence[str], tagset: Tagset, null: bool) -> Memo[str, int]:
+    """Many rules agree in the same categories, and share what each tag has of them."""
+    return Memo(lambda tag: tags.combination(tag, categories, tagset, null), TABLES)
+
+
+class _Selection(Action):
+    def __init__(self, rule: Rule, source: tree.Selection, tagset: Tagset) -> None:
+        super().__init__(rule, source.references)
+        self._deletes = source.name == "delete"
+        conditions = source.specification.conditions
+        self._on_form = [each for each in conditions if each.attribute == tree.ORTH]
+        self._on_base = [each for each in conditions if each.attribute == tree.BASE]
         on_tag = [each for each in conditions if each.attribute not in (tree.ORTH, tree.BASE)]
-        tag_holds: Memo[str, bool] = Memo(
-            lambda tag: all(tag_satisfies(tag, each, self._tagset) for each in on_tag), TABLES
+        self._tag_holds: Memo[str, bool] = Memo(
+            lambda tag: all(tag_satisfies(tag, each, tagset) for each in on_tag), TABLES
         )
 
-        def select(sentence: Sentence, bound: Bound) -> bool:
-            for token in tokens_of(bound, numbers):
-                possible = not on_form or text_satisfies(token.orth, on_form)
-                doomed = [
-                    each
-                    for each in token.live
-                    if deletes
-                    == (
-                        possible
-                        and tag_holds[each[1]]
-                        and (not on_base or text_satisfies(each[0], on_base))
-                    )
-                ]
-                if doomed:
-                    sentence.delete(rule, token, tuple(doomed))
-            return True
+    def run(self, sentence: Sentence, bound: Bound) -> bool:
+        for token in tokens_of(bound, self._numbers):
+            possible = not self._on_form or text_satisfies(token.orth, self._on_form)
+            doomed = [i for i in token.live if self._deletes == (possible and self._holds(i))]
+            sentence.delete(self._rule, token, tuple(doomed))
+        return True
 
-        return select
+    def _holds(self, interpretation: Interpretation) -> bool:
+        if not self._tag_holds[interpretation.tag]:
+            return False
+        return not self._on_base or text_satisfies(interpretation.base, self._on_base)
 
-    def _addition(self, predicate: tree.Addition) -> Action:
-        rule, numbers, replaces = self.rule, _numbers(predicate), predicate.name == "set"
-        listed = tags.expand(predicate.tags.text, self._tagset)
 
-        def add(sentence: Sentence, bound: Bound) -> bool:
-            for token in tokens_of(bound, numbers):
-                base = _spell(predicate.base, sentence, bound, _first_base(token))
-                wanted = dict.fromkeys([Interpretation(base, tag) for tag in listed])
-                if replaces:
-                    sentence.delete(rule, token, tuple([i for i in token.live if i not in wanted]))
-                sentence.add(rule, token, wanted)
-                _check_count(len(token.interpretations))
-            return True
+class _NewInterpretations:
+    """A list of tags, and how to spell the base that goes with them."""
 
-        return add
+    def __init__(self, listed: Sequence[str], base: tree.Base) -> None:
+        self._base = base
+        self._of_base: Memo[str, list[Interpretation]] = Memo(
+            lambda base: [Interpretation(base, tag) for tag in listed],
+            VOCABULARY,
+            _INTERPRETATION_SIZE * (len(listed) + 1),
+        )
 
-    def _word(self, predicate: tree.Word) -> Action:
-        listed = [
-            (tags.expand(t.text, self._tagset), base) for t, base in predicate.interpretations
+    def made(self, sentence: Sentence, bound: Bound, own_base: str) -> list[Interpretation]:
+        return self._of_base[_spell(self._base, sentence, bound, own_base)]
+
+
+class _Addition(Action):
+    def __init__(self, rule: Rule, source: tree.Addition, tagset: Tagset) -> None:
+        super().__init__(rule, source.references)
+        self._replaces = source.name == "set"
+        self._new = _NewInterpretations(tags.expand(source.tags.text, tagset), source.base)
+
+    def run(self, sentence: Sentence, bound: Bound) -> bool:
+        for token in tokens_of(bound, self._numbers):
+            wanted = dict.fromkeys(self._new.made(sentence, bound, _first_base(token)))
+            if self._replaces:
+                doomed = [each for each in token.live if each not in wanted]
+                sentence.delete(self._rule, token, tuple(doomed))
+            sentence.add(self._rule, token, wanted)
+            _check_count(len(token.interpretations))
+        return True
+
+
+class _FormTest(Action):
+    def __init__(self, rule: Rule, source: tree.FormTest) -> None:
+        super().__init__(rule, source.references)
+        self._value = source.value
+
+    def run(self, sentence: Sentence, bound: Bound) -> bool:
+        forms = [token.orth for token in tokens_of(bound, self._numbers)]
+        return not any(map(self._value.matches, forms))
+
+
+class _Word(Action):
+    def __init__(self, rule: Rule, source: tree.Word, tagset: Tagset) -> None:
+        super().__init__(rule)
+        self._new = [
+            _NewInterpretations(tags.expand(listed.text, tagset), base)
+            for listed, base in source.interpretations
         ]
 
-        def word(sentence: Sentence, bound: Bound) -> bool:
-            if not (matched := bound[0]):
-                return False
-            interpretations = []
-            for own_tags, parts in listed:
-                base = _spell(parts, sentence, bound, "")
-                interpretations += [Interpretation(base, tag) for tag in own_tags]
-                _check_count(len(interpretations))
-            sentence.make_word(self.rule, matched[0].start, matched[-1].end, interpretations)
-            return True
+    def run(self, sentence: Sentence, bound: Bound) -> bool:
+        matched = bound[0]
+        if not matched:
+            return False
+        interpretations = []
+        for new in self._new:
+            interpretations += new.made(sentence, bound, "")
+            _check_count(len(interpretations))
+        sentence.make_word(self._rule, matched[0].start, matched[-1].end, interpretations)
+        return True
 
-        return word
 
-    def _word_copy(self, predicate: tree.WordCopy) -> Action:
-        numbers, keeps_base = (predicate.source.number,), predicate.base == tree.OWN_BASE
-        amended: Memo[str, list[str]] = Memo(
-            lambda tag: tags.amend(tag, predicate.fragment.text, self._tagset), TABLES
+class _WordCopy(Action):
+    def __init__(self, rule: Rule, source: tree.WordCopy, tagset: Tagset) -> None:
+        super().__init__(rule, [source.source])
+        self._base = source.base
+        self._keeps_base = source.base == tree.OWN_BASE
+        self._amended: Memo[str, list[str]] = Memo(
+            lambda tag: tags.amend(tag, source.fragment.text, tagset), TABLES
         )
 
-        def word(sentence: Sentence, bound: Bound) -> bool:
-            matched, sources = bound[0], tokens_of(bound, numbers)
-            if not (matched and sources):
+    def run(self, sentence: Sentence, bound: Bound) -> bool:
+        matched, sources = bound[0], tokens_of(bound, self._numbers)
+        if not (matched and sources):
+            return False
+        copies: list[Interpretation] = []
+        chosen: list[Interpretation] = []
+        for source in sources:
+            for original in source.live:
+                base = original.base
+                if not self._keeps_base:
+                    base = _spell(self._base, sentence, bound, base)
+                made = [record(Interpretation, (base, tag)) for tag in self._amended[original.tag]]
+                copies += made
+                if original in source.chosen:
+                    chosen += made
+                _check_count(len(copies))
+        sentence.make_word(self._rule, matched[0].start, matched[-1].end, copies, tuple(chosen))
+        return True
+
+
+class _Grouping(Action):
+    def __init__(self, rule: Rule, source: tree.Grouping) -> None:
+        super().__init__(rule)
+        self._type = source.type
+        self._synh, self._semh = source.synh.number, source.semh.number
+
+    def run(self, sentence: Sentence, bound: Bound) -> bool:
+        matched, syntactic, semantic = bound[0], bound.get(self._synh), bound.get(self._semh)
+        if not (matched and syntactic and semantic):
+            return False
+        kind = self._type
+        if not isinstance(kind, str):
+            models = [each for each in bound.get(kind.number, ()) if isinstance(each, Group)]
+            if not models:
                 return False
-            copies: list[Interpretation] = []
-            chosen: list[Interpretation] = []
-            for source in sources:
-                for original in source.live:
-                    base, tag = original
-                    if not keeps_base:
-                        base = _spell(predicate.base, sentence, bound, base)
-                    made = [Interpretation(base, each) for each in amended[tag]]
-                    copies += made
-                    if original in source.chosen:
-                        chosen += made
-                    _check_count(len(copies))
-            sentence.make_word(self.rule, matched[0].start, matched[-1].end, copies, tuple(chosen))
-            return True
-
-        return word
-
-    def _grouping(self, predicate: tree.Grouping) -> Action:
-        rule, named = self.rule, predicate.type
-        synh, semh = predicate.synh.number, predicate.semh.number
-
-        def group(sentence: Sentence, bound: Bound) -> bool:
-            matched = bound[0]
-            if not (matched and bound.get(synh) and bound.get(semh)):
-                return False
-            if isinstance(named, str):
-                kind = named
-            else:
-                models = [each for each in bound.get(named.number, ()) if type(each) is Group]
-                if not models:
-                    return False
-                kind = models[0].type
-            syntactic, semantic = bound[synh][0], bound[semh][0]
-            sentence.make_group(
-                rule,
-                matched[0].start,
-                matched[-1].end,
-                kind,
-                syntactic.synh if isinstance(syntactic, Group) else syntactic,
-                semantic.semh if isinstance(semantic, Group) else semantic,
-                synh == semh,
-            )
-            return True
-
-        return group
+            kind = models[0].type
+        semh = semantic[0]
+        sentence.make_group(
+            self._rule,
+            matched[0].start,
+            matched[-1].end,
+            kind,
+            _token_of(syntactic[0]),
+            semh if isinstance(semh, Token) else semh.semh,
+            self._synh == self._semh,
+        )
+        return True
 
 
-def _form_test(predicate: tree.FormTest) -> Action:
-    numbers = _numbers(predicate)
-    return lambda _, bound: (
-        not any(predicate.value.matches(token.orth) for token in tokens_of(bound, numbers))
-    )
+def _action(rule: Rule, predicate: tree.Predicate, tagset: Tagset, null_agreement: bool) -> Action:
+    if isinstance(predicate, tree.Agreement):
+        return _Agreement(rule, predicate, tagset, null_agreement)
+    if isinstance(predicate, tree.Selection):
+        return _Selection(rule, predicate, tagset)
+    if isinstance(predicate, tree.Addition):
+        return _Addition(rule, predicate, tagset)
+    if isinstance(predicate, tree.FormTest):
+        return _FormTest(rule, predicate)
+    if isinstance(predicate, tree.Word):
+        return _Word(rule, predicate, tagset)
+    if isinstance(predicate, tree.WordCopy):
+        return _WordCopy(rule, predicate, tagset)
+    return _Grouping(rule, predicate)
 
 
-def _numbers(
-    predicate: tree.Agreement | tree.Selection | tree.Addition | tree.FormTest,
-) -> Sequence[int]:
-    return tuple(dict.fromkeys([reference.number for reference in predicate.references]))
+def tokens_of(bound: Bound, numbers: list[int]) -> list[Token]:
+    """Return the tokens that references stand for."""
+    return [_token_of(node) for number in numbers if number in bound for node in bound[number]]
 
 
-def tokens_of(bound: Bound, numbers: Sequence[int]) -> list[Token]:
-    """Return the tokens that references stand for: a group gives its syntactic head."""
-    return [
-        node.synh if isinstance(node, Group) else node
-        for number in numbers
-        if number in bound
-        for node in bound[number]
-    ]
+def _token_of(node: Node) -> Token:
+    return node if isinstance(node, Token) else node.synh
 
 
 def _first_base(token: Token) -> str:
@@ -233,25 +270,28 @@ def _first_base(token: Token) -> str:
 def _spell(parts: tree.Base, sentence: Sentence, bound: Bound, own: str) -> str:
     base = ""
     for part in parts:
-        if isinstance(part, tree.Quotation):
-            base += _quote(bound.get(part.reference.number, ()), part.attribute, sentence)
+        if part is None:
+            base += own
+        elif isinstance(part, str):
+            base += part
         else:
-            base += own if part is None else part
+            base += _quote(bound.get(part.reference.number, []), part.attribute, sentence)
         if len(base) > MAX_BASE_LENGTH:
             raise LimitError(f"it makes a base of more than {MAX_BASE_LENGTH:,} characters")
     return base
 
 
-def _quote(nodes: Sequence[Node], attribute: str, sentence: Sentence) -> str:
+def _quote(nodes: list[Node], attribute: str, sentence: Sentence) -> str:
     pieces: list[str] = []
     for node in nodes:
         if pieces and sentence.segments[node.start].space:
             pieces.append(" ")
-        token = node.synh if isinstance(node, Group) else node
+        token = _token_of(node)
         pieces.append(token.orth if attribute == tree.ORTH else _first_base(token))
     return "".join(pieces)
 
 
 def _check_count(interpretations: int) -> None:
+    allow_interruption()
     if interpretations > MAX_INTERPRETATIONS:
         raise LimitError(f"it gives a token more than {MAX_INTERPRETATIONS:,} interpretations")

@@ -6,10 +6,10 @@ from functools import cached_property, lru_cache
 from spejdb.engine.errors import Notice
 from spejdb.engine.rule import Rule, digest_of
 from spejdb.engine.sentence import Sentence
-from spejdb.engine.spejd import tree
+from spejdb.engine.spejd import tags, tree
 from spejdb.engine.spejd.cascade import Cascade
 from spejdb.engine.spejd.gazetteer import Gazetteer, GazetteerLine
-from spejdb.engine.spejd.grammar import GazetteerRule, Grammar, PatternRule
+from spejdb.engine.spejd.grammar import GazetteerRule, Grammar, PatternRule, tags_of
 from spejdb.engine.spejd.matcher import Matcher
 from spejdb.engine.spejd.requirements import requirement_of
 from spejdb.engine.step import Finding, Requirement, Settings, Step, StepFiles
@@ -81,10 +81,14 @@ class SpejdStep(Step):
     def _rule(self, source: PatternRule | GazetteerRule) -> Rule:
         statement, passage = source.statement, source.passage
         agrees = any(isinstance(each, tree.Agreement) for each in statement.predicates)
+        whole = [each for each in statement.predicates if not isinstance(each, tree.WordCopy)]
+        respelt = [t for p in whole for t, _ in tags_of(p) if tags.is_respelt(t, self.tagset)]
         digest = digest_of(
             self._trigger(source),
             [str(predicate) for predicate in statement.predicates],
             agrees and self.settings.null_agreement,
+            # The first release kept a tag's values in the order in which the rule gave them.
+            *respelt,
         )
         if isinstance(statement, tree.EntryStatement):
             title = statement.source

@@ -12,6 +12,7 @@ from spejdb.engine.regex.values import Value
 ORTH = "orth"
 BASE = "base"
 TYPE = "type"
+HEAD_ROLES = ("synh", "semh", "head")
 
 
 def quoted(text: str) -> str:
@@ -52,7 +53,7 @@ class TokenSpecification(NamedTuple):
 
 class Head(NamedTuple):
     role: str
-    """`synh`, `semh` or `head`."""
+    """One of HEAD_ROLES."""
     specification: TokenSpecification
     offset: int
 

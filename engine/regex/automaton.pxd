@@ -1,0 +1,18 @@
+cimport cython
+
+@cython.final
+cdef class _State:
+    cdef readonly frozenset nodes
+    cdef readonly bint accepts
+    cdef readonly dict following
+
+@cython.final
+cdef class Automaton:
+    cdef list _tests, _successors
+    cdef dict _states
+    cdef _State _start
+    cdef Py_ssize_t _remembered
+    cdef object _entry
+
+    @cython.locals(state=_State, following=_State)
+    cpdef bint matches(self, text) except -1

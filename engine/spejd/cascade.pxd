@@ -1,0 +1,45 @@
+cimport cython
+from libc.stdint cimport uint64_t
+
+from spejdb.engine.sentence cimport Sentence, Token
+from spejdb.engine.spejd.automaton cimport Automaton
+from spejdb.engine.spejd.masks cimport Masks
+from spejdb.engine.spejd.predicates cimport Evaluator
+
+ctypedef uint64_t Word
+
+@cython.final
+cdef class _Profile:
+    cdef readonly object mask
+    cdef bytes flags
+    cdef Word[::1] links
+
+@cython.final
+cdef class _Stage:
+    cdef Py_ssize_t word
+    cdef Word last_link
+    cdef bint ready
+    cdef Automaton automaton
+    cdef Evaluator evaluator
+    cdef object matcher, matched
+
+@cython.final
+cdef class Cascade:
+    cdef Masks _masks
+    cdef list[_Stage] _stages
+    cdef Word[::1] _first_links
+    cdef list _links
+    cdef dict _boundaries, _numbers
+    cdef object _sieve, _profiles, _tokens, _groups
+
+    @cython.locals(passed=Word)
+    cpdef run(self, Sentence sentence, Py_ssize_t start, Py_ssize_t stop)
+    @cython.locals(first_links=Word, links=Word, held=Word, takes=Word, follows=Word)
+    cdef Word _sift(self, list[_Profile] profiles, Py_ssize_t word) except? 1
+    @cython.locals(first=Py_ssize_t, last=Py_ssize_t)
+    cdef bint _fire(self, _Stage stage, Sentence sentence, list items, list[_Profile] profiles) except -1
+    cdef _Profile _describe(self, item)
+    cdef _Profile _describe_token(self, Token token)
+    cdef _Profile _describe_group(self, group)
+
+cdef _join(list items, list parts, Sentence sentence)
