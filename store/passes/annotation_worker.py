@@ -125,7 +125,14 @@ class Annotator:
         resegmented: Counter[str] = Counter()
         results = list(self.rework(connection, batch.sentence_ids, batch.whole, resegmented))
         staged = [
-            Staged(old.document_id, old.id, old.paragraph, new, *(change[1:3] if change else ()))
+            Staged(
+                old.document_id,
+                old.id,
+                old.paragraph,
+                new,
+                *(change[1:3] if change else (None, ())),
+                old.entries,
+            )
             for old, new, _, change in results
             if new
         ]

@@ -21,6 +21,7 @@ from sqlalchemy import (
 from spejdb.store.passes.staging import clear_staging
 from spejdb.store.tables import schema
 from spejdb.store.tables.corpora import Corpus, partition
+from spejdb.store.tables.names import analyse_shared_tables, record_rules, record_words
 from spejdb.store.tables.rule_ids import RuleList
 from spejdb.store.tables.statements import statement
 
@@ -31,7 +32,6 @@ _BULK_SHARE = 0.25
 _SEARCHED = {
     schema.sentence: "corpus_id, id, document_id, since, length, entries, matched_rules",
     schema.past_sentence: "corpus_id, id, since, until, cause",
-    schema.entry: "corpus_id, id, orth_key, ending_key, base_keys, all_class",
     schema.frequency: "corpus_id, entry_id, all_class, disambiguated_class",
     schema.class_block: "corpus_id, id, document_id",
     schema.run_rule: "corpus_id, run, rule_id",
@@ -56,6 +56,8 @@ def publish(
     connection.execute(statement("passes/publish_frequencies"), parameters)
     connection.execute(statement("passes/publish_causes"), parameters)
     connection.execute(statement("passes/publish_rules"), {**parameters, "rules": _as_json(rules)})
+    record_words(connection, corpus)
+    record_rules(connection, corpus, run)
     document = schema.document.c
     sentences = select(func.coalesce(func.sum(document.sentences), 0)).where(
         document.corpus_id == corpus.id, document.until.is_(None)
@@ -85,10 +87,17 @@ def tidy(corpus: Corpus, written: int, sentences: int) -> None:
 
 
 def vacuum_and_analyse(corpus: Corpus) -> None:
-    tables = [f"{partition(table, corpus.id)} ({columns})" for table, columns in _SEARCHED.items()]
-    tables += [table.fullname for table in (schema.document, schema.tag, schema.tag_class)]
+    own = [f"{partition(table, corpus.id)} ({columns})" for table, columns in _SEARCHED.items()]
+    # An index on an expression gets statistics only if no columns are named.
+    own.append(partition(schema.entry, corpus.id))
+    shared = [table.fullname for table in (schema.document, schema.tag, schema.tag_class)]
+    # Cutting off a table's empty end would wait for its readers.
     with corpus.database.autocommitting() as connection:
-        connection.execute(text(f"VACUUM (ANALYZE) {', '.join(tables)}"))
+        connection.execute(text(f"VACUUM (ANALYZE, TRUNCATE false) {', '.join(own)}"))
+        connection.execute(
+            text(f"VACUUM (ANALYZE, SKIP_LOCKED, TRUNCATE false) {', '.join(shared)}")
+        )
+    analyse_shared_tables(corpus)
 
 
 def _retire_replaced(connection: Connection, corpus: Corpus, run: int) -> None:

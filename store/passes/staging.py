@@ -14,11 +14,10 @@ from spejdb.engine.rule import Rule
 from spejdb.engine.sentence import Sentence
 from spejdb.store.errors import StoreError
 from spejdb.store.server.database import driver
-from spejdb.store.tables import schema
-from spejdb.store.tables.arrays import array
+from spejdb.store.tables import binary, schema
 from spejdb.store.tables.corpora import Corpus, partition, run_row
-from spejdb.store.tables.entries import EntryWriter
-from spejdb.store.tables.rows import WRITTEN_COLUMNS, token_states, write_row
+from spejdb.store.tables.entries import Entry, EntryWriter
+from spejdb.store.tables.rows import WRITTEN_COLUMNS, write_row
 from spejdb.store.tables.statements import AnyRow, statement
 
 Progress = Callable[[int, int], None]
@@ -26,7 +25,7 @@ Progress = Callable[[int, int], None]
 Outcome = dict[str, Any]
 
 _TAKEN_OVER = "another command has taken over this corpus"
-_INHERITED = ("steps", "settings", "analyser", "backlog", "last_rule_id")
+_INHERITED = ("steps", "settings", "analyser", "analysis", "backlog", "last_rule_id")
 _STAGED_COLUMNS = (
     "corpus_id", "since", "document_id", "id", "paragraph", "cause", "knock_on", *WRITTEN_COLUMNS,
 )  # fmt: skip
@@ -48,6 +47,8 @@ class Staged(NamedTuple):
     sentence: Sentence
     cause: int | None = None
     knock_on: Sequence[int] = ()
+    entries: Sequence[Entry] = ()
+    """Of the row that it replaces, if they are at hand."""
 
 
 def begin_run(connection: Connection, corpus: Corpus, kind: str, purpose: str) -> UnfinishedRun:
@@ -117,16 +118,25 @@ def stage(
     sentences: Sequence[Staged],
     rule_ids: Mapping[Rule, int],
 ) -> None:
-    states = [state for each in sentences for state in token_states(each.sentence)]
-    codes, start, rows = entries.encode(states), 0, []
+    tokens = [entries.entries_of(each.sentence, each.entries) for each in sentences]
+    entries.save()
     corpus_id = entries.corpus.id
-    for document_id, id, paragraph, sentence, cause, knock_on in sentences:
-        end = start + len(sentence.tokens)
-        others = array(knock_on) if knock_on else None
-        annotation = write_row(sentence, codes[start:end], rule_ids)
-        rows.append((corpus_id, run, document_id, id, paragraph, cause, others, *annotation))
-        start = end
-    copy_rows(connection, schema.staged_sentence, corpus_id, _STAGED_COLUMNS, rows)
+    opening = binary.field_count(len(_STAGED_COLUMNS))
+    opening += binary.integer(corpus_id) + binary.integer(run)
+    pieces = [binary.HEADER]
+    for each, own in zip(sentences, tokens, strict=True):
+        pieces += (
+            opening,
+            binary.integer(each.document_id),
+            binary.bigint(each.id),
+            binary.integer(each.paragraph),
+            binary.integer(each.cause),
+            binary.INTEGERS.of(list(each.knock_on)) if each.knock_on else binary.NULL,
+            write_row(each.sentence, own, rule_ids),
+        )
+    command = _copy_command(schema.staged_sentence, corpus_id, _STAGED_COLUMNS)
+    with driver(connection).cursor() as cursor, cursor.copy(f"{command} (FORMAT binary)") as copy:
+        copy.write(b"".join([*pieces, binary.TRAILER]))
 
 
 def copy_rows(
@@ -136,7 +146,11 @@ def copy_rows(
     columns: Sequence[str],
     rows: Iterable[Sequence[object]],
 ) -> None:
-    command = f"COPY {partition(table, corpus_id)} ({', '.join(columns)}) FROM STDIN"
+    command = _copy_command(table, corpus_id, columns)
     with driver(connection).cursor() as cursor, cursor.copy(command) as copy:
         for row in rows:
             copy.write_row(row)
+
+
+def _copy_command(table: Table, corpus_id: int, columns: Sequence[str]) -> str:
+    return f"COPY {partition(table, corpus_id)} ({', '.join(columns)}) FROM STDIN"

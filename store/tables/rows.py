@@ -1,6 +1,6 @@
 """A sentence's annotation as a row of arrays, and back."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from enum import IntEnum, IntFlag
 
 from spejdb.engine.incremental.corrections import uncorrected
@@ -14,9 +14,20 @@ from spejdb.engine.sentence import (
     Segment,
     Sentence,
     Trace,
+    record,
 )
-from spejdb.store.tables.arrays import array, quoted
-from spejdb.store.tables.entries import Code, Entry, State, mask, unmask
+from spejdb.store.tables.binary import (
+    BOOLEANS,
+    INTEGERS,
+    MASKS,
+    NULL,
+    REALS,
+    SMALLINTS,
+    TEXTS,
+    integer,
+    text,
+)
+from spejdb.store.tables.entries import Entry, mask, unmask
 from spejdb.store.tables.statements import AnyRow
 
 
@@ -43,52 +54,15 @@ READ_COLUMNS = (
 
 # Plain integers, for the loops that run once per effect.
 _DELETE, _ADD, _WORD, _GROUP = map(int, EffectKind)
+_EMPTIED, _DELETED_GOLD, _RESOLVED = map(int, EffectFlag)
 
-_TREE_COLUMNS = (
+WRITTEN_COLUMNS = (
+    "length", "entries", "all_classes", "disambiguated_classes", "word_classes",
     "group_types", "group_starts", "group_ends", "group_synh", "group_semh", "group_single_head",
     "group_rules", "word_starts", "word_ends", "word_rules",
-)  # fmt: skip
-_EFFECT_COLUMNS = (
     "effect_rules", "effect_kinds", "effect_targets", "effect_masks", "effect_flags",
     "effect_confidences", "matched_rules", "matches", "completions",
 )  # fmt: skip
-WRITTEN_COLUMNS = (
-    "length", "entries", "all_classes", "disambiguated_classes", "word_classes",
-    *_TREE_COLUMNS, *_EFFECT_COLUMNS,
-)  # fmt: skip
-_UNTOUCHED = tuple(
-    None if name == "effect_confidences" else "{}" for name in _TREE_COLUMNS + _EFFECT_COLUMNS
-)
-
-
-def token_states(sentence: Sentence) -> list[State]:
-    began = list(sentence.segments)
-    words = [effect for effect in sentence.effects if type(effect) is MakeWord]
-    for effect, word in zip(words, sentence.words, strict=True):
-        space = sentence.segments[word.start].space
-        began.append(Segment(word.orth, effect.interpretations, space, effect.chosen))
-    return [
-        (segment, token.interpretations, token.live)
-        for segment, token in zip(began, sentence.tokens, strict=True)
-    ]
-
-
-def write_row(
-    sentence: Sentence, codes: Sequence[Code], rule_ids: Mapping[Rule, int]
-) -> tuple[object, ...]:
-    """Return the values of WRITTEN_COLUMNS, as COPY takes them."""
-    length = len(sentence.segments)
-    entry_ids, all_classes, disambiguated_classes = zip(*codes, strict=True)
-    tokens = (
-        length,
-        array(entry_ids),
-        "".join(all_classes[:length]),
-        "".join(disambiguated_classes[:length]),
-        "".join(all_classes[length:]),
-    )
-    if not sentence.effects and not sentence.matches:
-        return tokens + _UNTOUCHED
-    return tokens + _tree_values(sentence, rule_ids) + _effect_values(sentence, rule_ids)
 
 
 def read_row(row: AnyRow, entries: Mapping[int, Entry], rules: Mapping[int, Rule]) -> Trace:
@@ -100,81 +74,101 @@ def read_row(row: AnyRow, entries: Mapping[int, Entry], rules: Mapping[int, Rule
     ) = row  # fmt: skip
     tokens = [entries[id] for id in entry_ids]
     effects: list[Effect] = []
-    for n, kind in enumerate(kinds):
-        rule, at = rules[rule_ids[n]], targets[n]
+    for n in range(len(kinds)):
+        rule, kind, at = rules[rule_ids[n]], kinds[n], targets[n]
         if kind == _GROUP:
-            effects.append(
-                MakeGroup(
-                    rule, starts[at], ends[at], types[at], synh[at], semh[at], single_head[at]
-                )
-            )
-        elif kind == _DELETE:
-            doomed = unmask(tokens[at].interpretations, masks[n])
-            effects.append(Delete(rule, at, doomed, confidences[n] if confidences else None))
+            group = (rule, starts[at], ends[at], types[at], synh[at], semh[at], single_head[at])
+            effects.append(record(MakeGroup, group))
         elif kind == _WORD:
-            word, span = tokens[at].segment, (word_starts[at - length], word_ends[at - length])
-            effects.append(MakeWord(rule, *span, word.interpretations, word.chosen))
+            word, start, end = tokens[at].segment, word_starts[at - length], word_ends[at - length]
+            effects.append(record(MakeWord, (rule, start, end, word.interpretations, word.chosen)))
         else:
-            added = unmask(tokens[at].interpretations, masks[n])
-            effects.append(Add(rule, at, added, confidences[n] if confidences else None))
-    counts = zip(matched, matches, completions, strict=True)
-    return Trace(
-        [token.segment for token in tokens[:length]],
-        effects,
-        {rules[id]: (found, completed) for id, found, completed in counts if found},
-    )
+            listed = unmask(tokens[at].interpretations, masks[n])
+            change = (rule, at, listed, confidences[n] if confidences else None)
+            effects.append(record(Delete, change) if kind == _DELETE else record(Add, change))
+    counts = {
+        rules[matched[n]]: (matches[n], completions[n]) for n in range(len(matched)) if matches[n]
+    }
+    return record(Trace, ([tokens[n].segment for n in range(length)], effects, counts))
 
 
-def _columns(rows: Sequence[tuple[object, ...]], width: int) -> tuple[str, ...]:
-    return tuple(map(array, zip(*rows, strict=True))) if rows else ("{}",) * width
-
-
-def _tree_values(sentence: Sentence, rule_ids: Mapping[Rule, int]) -> tuple[str, ...]:
-    groups = [
-        (
-            quoted(g.type),
-            g.start,
-            g.end,
-            g.synh.number,
-            g.semh.number,
-            g.single_head,
-            rule_ids[g.rule],
-        )
-        for g in sentence.groups
+def write_row(sentence: Sentence, entries: list[Entry], rule_ids: Mapping[Rule, int]) -> bytes:
+    """Return the values of WRITTEN_COLUMNS, as binary COPY takes them."""
+    length = len(sentence.segments)
+    all_classes = "".join([chr(entry.all_class) for entry in entries])
+    own_classes = "".join([chr(entry.disambiguated_class) for entry in entries])
+    fields = [
+        integer(length),
+        INTEGERS.of_elements([integer(entry.id) for entry in entries]),
+        text(all_classes[:length]),
+        text(own_classes[:length]),
+        text(all_classes[length:]),
+        *_tree_fields(sentence, rule_ids),
+        *_effect_fields(sentence, entries, rule_ids),
+        *_match_fields(sentence, rule_ids),
     ]
-    words = [(w.start, w.end, rule_ids[w.rule]) for w in sentence.words if w.rule]
-    return _columns(groups, 7) + _columns(words, 3)
+    return b"".join(fields)
 
 
-def _effect_values(sentence: Sentence, rule_ids: Mapping[Rule, int]) -> tuple[str | None, ...]:
-    tokens, flags = sentence.tokens, effect_flags(sentence)
-    next_word, next_group = len(sentence.segments), 0
-    effects: list[tuple[object, ...]] = []
+def _tree_fields(sentence: Sentence, rule_ids: Mapping[Rule, int]) -> list[bytes]:
+    groups, words = sentence.groups, sentence.tokens[len(sentence.segments) :]
+    return [
+        TEXTS.of([group.type for group in groups]),
+        SMALLINTS.of([group.start for group in groups]),
+        SMALLINTS.of([group.end for group in groups]),
+        INTEGERS.of([group.synh.number for group in groups]),
+        INTEGERS.of([group.semh.number for group in groups]),
+        BOOLEANS.of([group.single_head for group in groups]),
+        INTEGERS.of([rule_ids[group.rule] for group in groups]),
+        SMALLINTS.of([word.start for word in words]),
+        SMALLINTS.of([word.end for word in words]),
+        INTEGERS.of([rule_ids[word.rule] for word in words if word.rule]),
+    ]
+
+
+def _effect_fields(
+    sentence: Sentence, entries: list[Entry], rule_ids: Mapping[Rule, int]
+) -> list[bytes]:
+    kinds, targets, masks = [], [], []
     confidences: dict[int, float] = {}
-    # An imported rule has effects but no matches, and must be found by the same index.
-    counts = dict(sentence.matches)
-    for n, effect in enumerate(sentence.effects):
-        rule = effect.rule
-        if rule not in counts:
-            counts[rule] = (0, 0)
+    next_word, next_group = len(sentence.segments), 0
+    for effect in sentence.effects:
         if isinstance(effect, MakeGroup):
-            effects.append((rule_ids[rule], _GROUP, next_group, '""', 0))
+            kind, target, bits = _GROUP, next_group, ""
             next_group += 1
-            continue
-        if isinstance(effect, MakeWord):
+        elif isinstance(effect, MakeWord):
             kind, target = _WORD, next_word
+            bits = mask(entries[target].interpretations, effect.interpretations)
             next_word += 1
         else:
-            kind, target = _DELETE if isinstance(effect, Delete) else _ADD, effect.token
+            kind, target = _DELETE if type(effect) is Delete else _ADD, effect.token
+            bits = mask(entries[target].interpretations, effect.interpretations)
             if effect.confidence is not None:
-                confidences[n] = effect.confidence
-        bits = mask(tokens[target].interpretations, effect.interpretations) or '""'
-        effects.append((rule_ids[rule], kind, target, bits, flags.get(n, 0)))
-    return (
-        *_columns(effects, 5),
-        array(confidences.get(n, "NULL") for n in range(len(effects))) if confidences else None,
-        *_columns([(rule_ids[rule], *count) for rule, count in counts.items()], 3),
-    )
+                confidences[len(kinds)] = effect.confidence
+        kinds.append(kind)
+        targets.append(target)
+        masks.append(bits)
+    flags = effect_flags(sentence) if kinds else {}
+    return [
+        INTEGERS.of([rule_ids[effect.rule] for effect in sentence.effects]),
+        SMALLINTS.of(kinds),
+        INTEGERS.of(targets),
+        MASKS.of(masks),
+        SMALLINTS.of([flags.get(n, 0) for n in range(len(kinds))]),
+        REALS.of([confidences.get(n) for n in range(len(kinds))]) if confidences else NULL,
+    ]
+
+
+def _match_fields(sentence: Sentence, rule_ids: Mapping[Rule, int]) -> list[bytes]:
+    counts = dict(sentence.matches)
+    # An imported rule has effects but no matches, and must be found by the same index.
+    for effect in sentence.effects:
+        counts.setdefault(effect.rule, (0, 0))
+    return [
+        INTEGERS.of([rule_ids[rule] for rule in counts]),
+        SMALLINTS.of([count[0] for count in counts.values()]),
+        SMALLINTS.of([count[1] for count in counts.values()]),
+    ]
 
 
 def effect_flags(sentence: Sentence) -> dict[int, int]:
@@ -183,33 +177,27 @@ def effect_flags(sentence: Sentence) -> dict[int, int]:
     A correction does not excuse the rule that made it necessary.
     """
     sentence = uncorrected(sentence)
-    flags: dict[int, int] = {}
-    judged: set[tuple[int, EffectFlag]] = set()
-
-    def flag(n: int, token: int, kind: EffectFlag) -> None:
-        if (token, kind) not in judged:
-            judged.add((token, kind))
-            flags[n] = flags.get(n, 0) | kind.value
-
     segments, effects = sentence.segments, sentence.effects
-    for n in reversed(range(len(effects))):
+    # By token and flag: the last deletion that is to blame, or the first effect that resolved it.
+    responsible: dict[tuple[int, int], int] = {}
+    for n in range(len(effects)):
         effect = effects[n]
         if type(effect) is Delete:
             live = sentence.tokens[effect.token].live
             if not live:
-                flag(n, effect.token, EffectFlag.EMPTIED)
+                responsible[effect.token, _EMPTIED] = n
             gold = segments[effect.token].reference if effect.token < len(segments) else ()
             if gold and set(gold).isdisjoint(live) and set(gold) & set(effect.interpretations):
-                flag(n, effect.token, EffectFlag.DELETED_GOLD)
-    for n, effect in enumerate(effects):
-        if type(effect) is Add and effect.token < len(segments) and segments[effect.token].unknown:
-            flag(n, effect.token, EffectFlag.RESOLVED)
+                responsible[effect.token, _DELETED_GOLD] = n
         elif type(effect) is MakeWord:
             for position in range(effect.start, effect.end):
-                if segments[position].unknown and not _all_unknown(effect):
-                    flag(n, position, EffectFlag.RESOLVED)
+                if segments[position].unknown and not Segment("", effect.interpretations).unknown:
+                    responsible.setdefault((position, _RESOLVED), n)
+        elif (
+            type(effect) is Add and effect.token < len(segments) and segments[effect.token].unknown
+        ):
+            responsible.setdefault((effect.token, _RESOLVED), n)
+    flags: dict[int, int] = {}
+    for (_, flag), at in responsible.items():
+        flags[at] = flags.get(at, 0) | flag
     return flags
-
-
-def _all_unknown(word: MakeWord) -> bool:
-    return Segment("", word.interpretations).unknown

@@ -39,7 +39,8 @@ WITH change AS NOT MATERIALIZED (
     SELECT rule_id, digest, position, step_number, divisible, trigger, step, title, line, text
     FROM json_populate_recordset(CAST(NULL AS spejdb_core.run_rule), CAST(:rules AS json))
     UNION ALL
-    SELECT id, digest, 0, 0, true, '', 'import', title, NULL, ''
+    SELECT id, digest, 0, 0, true, '',
+        CASE digest WHEN 'correction' THEN digest ELSE 'import' END, title, NULL, ''
     FROM spejdb_core.imported_rule WHERE corpus_id = :corpus
 )
 INSERT INTO spejdb_core.run_rule (

@@ -1,8 +1,6 @@
 -- LIMIT keeps this a probe of the index, however few entries the planner believes there are.
-SELECT wanted.digest, CAST(e.id AS text), e.all_class, e.disambiguated_class
-FROM json_array_elements_text(CAST(:rows AS json)) wanted (digest)
+SELECT replace(CAST(wanted.digest AS text), '-', ''), e.id, e.all_class, e.disambiguated_class
+FROM unnest(CAST(:digests AS uuid[])) wanted (digest)
 CROSS JOIN LATERAL (
-    SELECT * FROM spejdb_core.entry
-    WHERE corpus_id = :corpus AND digest = CAST(wanted.digest AS uuid)
-    LIMIT 1
+    SELECT * FROM spejdb_core.entry WHERE corpus_id = :corpus AND digest = wanted.digest LIMIT 1
 ) e

@@ -8,4 +8,4 @@ SELECT :corpus, nextval('spejdb_core.entry_ids'), all_class, disambiguated_class
 FROM json_populate_recordset(CAST(NULL AS spejdb_core.entry), CAST(:rows AS json))
 ORDER BY digest
 ON CONFLICT (corpus_id, digest) DO NOTHING
-RETURNING replace(CAST(digest AS text), '-', ''), CAST(id AS text), all_class, disambiguated_class
+RETURNING replace(CAST(digest AS text), '-', ''), id, all_class, disambiguated_class

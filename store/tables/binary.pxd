@@ -1,0 +1,13 @@
+cimport cython
+
+cpdef bytes integer(value)
+cpdef bytes text(str value)
+cdef bytes _sized(bytes content)
+
+@cython.final
+cdef class ArrayType:
+    cdef bytes _empty
+    cdef object _oid, _elements
+
+    cpdef bytes of(self, list values)
+    cpdef bytes of_elements(self, list elements)
