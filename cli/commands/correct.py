@@ -52,7 +52,7 @@ def command(
     corpus = open_corpus(name)
     checked(corpus.tagset, base, tag, note)
     search = store.query.query(corpus, query)
-    for warning in getattr(search, "warnings", ()):
+    for warning in search.warnings():
         warn(warning)
     hits = list(search.hits(limit=MAX_HITS + 1, context=0))
     if any(len(hit.match) > 1 for hit in hits) and "^" not in _QUOTED.sub("", query):
