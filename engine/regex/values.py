@@ -14,6 +14,7 @@ __all__ = ["Value", "fold"]
 # Beyond the alternatives that are written out, of which there may be any number.
 _MAX_LITERALS = 256
 _MAX_AFFIXES = 64
+_PLAIN_WORDS = re.compile(r"[\w |]{0,1000}")
 _ANYTHING = tree.Repeat(ANY, 0, None)
 
 
@@ -36,7 +37,13 @@ class Value:
 
     def check(self) -> None:
         """Raise an InputError, without a place, if the expression is not accepted."""
-        _ = self._expression
+        if not self._is_plain:
+            _ = self._expression
+
+    @property
+    def _is_plain(self) -> bool:
+        """Whether it only lists words, as most do, and so need not be parsed."""
+        return bool(_PLAIN_WORDS.fullmatch(self.pattern))
 
     def matches(self, text: str) -> bool:
         return self._matcher(text)
@@ -44,6 +51,8 @@ class Value:
     @cached_property
     def literals(self) -> frozenset[str] | None:
         """Every string it matches, folded if it ignores case, or None if they are too many."""
+        if self._is_plain and not (self.partial or self.ignore_diacritics):
+            return frozenset((fold(self.pattern) if self.ignore_case else self.pattern).split("|"))
         limit = _MAX_LITERALS + self.pattern.count("|")
         found = tree.strings(self._whole, limit, self.ignore_case)
         return None if found is None else frozenset(found)
