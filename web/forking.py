@@ -124,7 +124,8 @@ def fork_on_demand() -> None:
         order, (descriptor,), *_ = received
         with socket.socket(fileno=descriptor) as channel:
             if order == _PREPARE:
-                with suppress(SpejdbError, EOFError), channel.makefile("rb") as stream:
+                # Whatever goes wrong here will do so again in a task, which reports it.
+                with suppress(Exception), channel.makefile("rb") as stream:
                     pickle.load(stream)()
             elif os.fork() == 0:
                 try:

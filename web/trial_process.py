@@ -7,7 +7,19 @@ from collections.abc import Awaitable, Callable, Sequence
 from dataclasses import dataclass, replace
 from http import HTTPStatus
 
-from spejdb.engine import LimitError, Notice, Pipeline, Settings, StepFiles, load_tagset
+from spejdb.engine import (
+    Interpretation,
+    LimitError,
+    Notice,
+    Pipeline,
+    Segment,
+    Sentence,
+    Settings,
+    StepFiles,
+    Tagset,
+    load_tagset,
+)
+from spejdb.engine.sentence import UNKNOWN_TAG
 from spejdb.store import Corpus, Preview, preview
 from spejdb.web.errors import RefusalError
 from spejdb.web.forking import Forker, fork_on_demand
@@ -94,6 +106,14 @@ class TrialProcesses:
             self.running -= 1
 
 
+def rehearse(sources: Sequence[StepFiles], tagset: Tagset, settings: Settings) -> None:
+    """Build a pipeline and use it once, since its steps put off much of their loading."""
+    pipeline = Pipeline(sources, tagset, settings)
+    pipeline.apply(Sentence([Segment("nibysłowo", (Interpretation("nibysłowo", UNKNOWN_TAG),))]))
+    for step in pipeline.steps:
+        list(step.notices)
+
+
 def _load_ahead() -> None:
     """Load what a trial would otherwise load only when it first needed it."""
     import concurrent.futures.process  # noqa: F401
@@ -102,7 +122,7 @@ def _load_ahead() -> None:
 
     import spejdb.web.trial_process  # noqa: F401
 
-    Pipeline([StepFiles("empty.sr", {"": b""})], load_tagset("sgjp"), Settings())
+    rehearse([StepFiles("empty.sr", {"": b""})], load_tagset("sgjp"), Settings())
 
 
 if __name__ == "__main__":

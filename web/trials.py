@@ -10,7 +10,7 @@ from starlette.concurrency import run_in_threadpool
 from starlette.requests import Request
 from starlette.responses import HTMLResponse, JSONResponse, Response
 
-from spejdb.engine import LimitError, Notice, Pipeline, Settings, SpejdbError, StepFiles
+from spejdb.engine import LimitError, Notice, Settings, SpejdbError, StepFiles
 from spejdb.engine.errors import suggestion
 from spejdb.engine.pipeline import is_built_in
 from spejdb.store import NotFoundError, Run, list_runs
@@ -20,7 +20,7 @@ from spejdb.web.arguments import read_json
 from spejdb.web.errors import error_json
 from spejdb.web.rendering import fragment
 from spejdb.web.streaming import answer, wants_lines
-from spejdb.web.trial_process import Outcome, Trial
+from spejdb.web.trial_process import Outcome, Trial, rehearse
 from spejdb.web.visit import Visit
 
 MAX_TEXT_LENGTH = 2_000_000
@@ -127,7 +127,7 @@ def _kept(visit: Visit) -> Run | None:
 def _preparation(visit: Visit, sources: Sequence[StepFiles], settings: Settings) -> BackgroundTask:
     """Build the pipeline while the user reads it, so that a trial has only the edit to build."""
     key = [(each.name, each.contents) for each in sources]
-    build = partial(Pipeline, sources, visit.corpus.tagset, settings)
+    build = partial(rehearse, sources, visit.corpus.tagset, settings)
     return BackgroundTask(visit.workbench.trials.forker.prepare, key, build)
 
 

@@ -13,12 +13,13 @@ from typing import Any, Literal
 
 from sqlalchemy import select
 
-from spejdb.engine.errors import InputError, Place, SpejdbError
+from spejdb.engine.errors import InputError, LimitError, Place
 from spejdb.engine.formats.atomic_files import whole_or_absent
+from spejdb.engine.formats.decoding import decode
 from spejdb.engine.pipeline import Pipeline, is_built_in
 from spejdb.engine.runtime.processes import collecting_seldom
 from spejdb.engine.step import StepFiles
-from spejdb.store.errors import BusyError, NotFoundError
+from spejdb.store.errors import BusyError, NotFoundError, StoreError
 from spejdb.store.passes.annotation import Assignment, RunReport, carry_out
 from spejdb.store.passes.staging import Progress
 from spejdb.store.passes.workers import Workers
@@ -67,10 +68,12 @@ def keep_edit(
         try:
             assignment = Assignment("annotate", pipeline, record={"steps": steps})
             return carry_out(corpus, assignment, Workers(), progress, started)
-        except SpejdbError:
+        except (InputError, LimitError):
             if _read(path) == new.read():
                 _save(path, found)
             raise
+        except StoreError as error:
+            raise StoreError(f"{path} is saved, but its run did not finish: {error}") from None
 
 
 def _editable(sources: Sequence[StepFiles], step: str) -> StepFiles:
@@ -111,17 +114,22 @@ def _path_of(record: Mapping[str, Any]) -> Path:
 
 def _in_its_own_form(old: StepFiles, text: str) -> StepFiles:
     """Keep the file's encoding and line ends, unless the new text would then be misread."""
-    plain, data = old.edited(text), old.read()
-    encoding = next((name for mark, name in _MARKED_ENCODINGS.items() if data.startswith(mark)), "")
-    for codec in [encoding] if encoding else ["utf-8", "iso-8859-2", "cp1250"]:
+    data, wanted = old.read(), decode(text.encode(), old.name)
+    declared = old.membership.encoding if old.membership else None
+    marked = [name for mark, name in _MARKED_ENCODINGS.items() if data.startswith(mark)]
+    guessed = [] if declared and data.isascii() else ["utf-8", "iso-8859-2", "cp1250"]
+    for codec in [*marked, *filter(None, [declared]), *guessed]:
         with suppress(UnicodeError, InputError):
             written = data.decode(codec)
-            if old.edited(written).text() == old.text():
-                ended = plain.text().replace("\n", "\r\n" if "\r\n" in written else "\n")
+            if decode(written.encode(), old.name) == old.text():
+                ended = wanted.replace("\n", "\r\n" if "\r\n" in written else "\n")
                 new = _with_content(old, ended.encode(codec))
-                if new.text() == plain.text():
+                if new.text() == wanted:
                     return new
-    return plain
+    if declared:
+        cause = f"the text has characters that its project's encoding, {declared}, lacks"
+        raise InputError(cause, Place(old.name))
+    return old.edited(text)
 
 
 def _with_content(files: StepFiles, data: bytes) -> StepFiles:

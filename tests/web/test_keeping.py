@@ -4,8 +4,8 @@ import stat
 
 import pytest
 
-from spejdb.engine import LimitError
-from spejdb.store import annotate, import_files, list_runs
+from spejdb.engine import InputError, LimitError
+from spejdb.store import annotate, correct, import_files, list_runs
 from spejdb.store.passes.keeping import ConflictError, keep_edit
 from spejdb.store.query import query
 from tests.samples import NEVER, write
@@ -90,6 +90,29 @@ def test_a_corpus_that_changed_is_a_conflict(corpus, grammar, tmp_path):
         keep_edit(corpus, 3, str(grammar), NEW)
     assert '+Rule "never"' in raised.value.changes
     assert state(corpus, grammar) == (4, NEVER)
+
+
+def test_a_correction_is_no_conflict(corpus, grammar):
+    correct(corpus, 100_000_001, 0, "kot", "subst:sg:nom:m2")
+    assert keep_edit(corpus, 2, str(grammar), NEW).run == 4
+
+
+def test_the_grammar_of_a_spejd_project_is_kept_in_its_encoding(corpus, tmp_path, monkeypatch):
+    (project := tmp_path / "project").mkdir()
+    write(project, "tags.cfg", corpus.tagset.text)
+    rules = write(project, "rules", "# nothing yet\n")
+    config = (
+        "inputEncoding = ISO-8859-2\ntagset = tags.cfg\nprocessingChain = spejd\nrules = rules\n"
+    )
+    write(project, "config.ini", config)
+    with monkeypatch.context() as patch:
+        patch.chdir(tmp_path)
+        annotate(corpus, ["project/config.ini"], jobs=1)
+    with pytest.raises(InputError, match="ISO-8859-2"):
+        keep_edit(corpus, 3, "project/rules", f"{NEW}# кот")
+    assert keep_edit(corpus, 3, "project/rules", NEW).changed == 1
+    assert rules.read_bytes() == NEW.encode("iso-8859-2")
+    assert annotate(corpus, jobs=1).edits == []
 
 
 def test_the_file_is_put_back_if_the_run_fails(corpus, grammar):
