@@ -29,6 +29,12 @@ _STATIC = {
 _VERSION = hashlib.blake2b(repr(sorted(_STATIC.items())).encode(), digest_size=6).hexdigest()
 
 
+def _figure(number: float | None, decimals: int = 2) -> str:
+    if isinstance(number, float):
+        return f"{number:,.{decimals}f}"
+    return "" if number is None else f"{number:,}"
+
+
 def _counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
@@ -39,7 +45,7 @@ def _file_and_line(file: str, line: int | None = None) -> str:
 
 def _with_code(message: str) -> Markup:
     """Set what a message has between backticks as code."""
-    return Markup(re.sub("`([^`]+)`", r"<code>\1</code>", escape(message)))
+    return Markup(re.sub("`([^`]+)`", r"<code>\1</code>", str(escape(message))))
 
 
 _templates = Environment(
@@ -52,6 +58,8 @@ _templates = Environment(
 )
 _templates.filters |= {
     "number": "{:,}".format,
+    "figure": _figure,
+    "percent": "{:.3%}".format,
     "counted": _counted,
     "file_and_line": _file_and_line,
     "with_code": _with_code,

@@ -1,30 +1,23 @@
-"""Search: a concordance, frequencies, the compiled SQL and a download."""
+"""Search: a query's concordance, frequencies, collocates, distribution and compiled SQL."""
 
-from collections.abc import Generator, Iterable, Iterator, Sequence
-from contextlib import closing
-from itertools import chain, islice
-from typing import Any, get_args
+from collections.abc import Callable
+from typing import Any
 
-from starlette.responses import Response, StreamingResponse
-from starlette.types import Receive, Scope, Send
+from starlette.responses import Response
 
 from spejdb.engine import SpejdbError
-from spejdb.store.query import Frequency, Hit, Query, query
-from spejdb.store.query.emit.listings import Sort
-from spejdb.store.query.reports import HIT_HEADERS, hit_json, hit_row
-from spejdb.store.query.spreadsheet import lines
+from spejdb.store.query import COLLOCATE_SORTS
+from spejdb.store.query.reports import hit_json
+from spejdb.web import questions
+from spejdb.web.charts import chart_of
 from spejdb.web.errors import status_of
+from spejdb.web.metadata import field_names, metadata_stamp
+from spejdb.web.tables import frequency_sheet, table_sheet
 from spejdb.web.visit import Visit
 
-MAX_ROWS = 10_000
-"""Hits or frequencies in one JSON answer. A download has no limit."""
-MAX_CONTEXT = 50
-"""Segments on each side of a hit."""
-
 _PAGE = 50
+_DISTRIBUTION_PAGE = 200
 _PAGE_CONTEXT = 12
-_LINES_PER_CHUNK = 500
-_KEYS = ("orth", "base", "tag", "pos", "rule", "deleted_by", "meta.document")
 _EXAMPLES = {
     "[base=być]": "every form of a lemma",
     '[orth=".*ość"/i]': "forms by a regular expression, in any case",
@@ -32,130 +25,131 @@ _EXAMPLES = {
     "[pos=adj & case=$1] ^ [pos=subst & case=$1]": "agreement, aligned at the noun",
     "[pos~subst & pos!=subst]": "segments that could have been nouns, and are not",
     "[deleted=[case=voc]]": "segments from which a rule deleted a vocative",
-    '[type=".*" & synh=[pos=prep]]': "groups headed by a preposition",
-    '[type=".*"] group by type': "how many groups there are of each type",
+    '[type=".*"] containing [base=dom]': "groups that hold a form of a lemma",
+    '[type=".*"] group by type': "how many groups there are of each type, nested ones too",
+    "[] [] group by orth": "a list of all bigrams",
     "[pos=adj] [pos=subst] group by 1.base; 2.base sort by dice min 3": "collocations",
 }
+# These would lose hits without it.
+_EXAMPLES_WITH_OVERLAP = ('[type=".*"] group by type', "[] [] group by orth")
+
+_Shown = dict[str, object]
 
 
 def search_page(visit: Visit) -> Response:
+    """The count is left to a request of its own, so that a slow one holds nothing up."""
     text = visit.arguments.text("q")
-    context: dict[str, object] = {"text": text, "examples": _EXAMPLES, "error": None, "view": None}
+    shown: _Shown = {
+        "text": text,
+        "examples": _EXAMPLES,
+        "with_overlap": _EXAMPLES_WITH_OVERLAP,
+        "view": None,
+        "error": None,
+    }
     try:
         if text.strip():
-            context |= _results(visit)
+            page = visit.arguments.number("page", 1, least=1)
+            grouped = questions.query_of(visit).grouped
+            view = view_of(visit, grouped)
+            # Set first, so that a view whose own options are wrong still shows their form.
+            shown |= {"view": view, "page": page, "grouped": grouped, "sheet": None}
+            shown |= _VIEWS[view](visit, page - 1)
     except SpejdbError as error:
-        return visit.page("search.html", status_of(error), None, **context | {"error": error})
-    return visit.page("search.html", 200, None, **context)
+        return visit.page("search.html", status_of(error), None, **shown | {"error": error})
+    return visit.page("search.html", 200, None, **shown)
+
+
+def view_of(visit: Visit, grouped: bool) -> str:
+    return visit.arguments.choice("view", _VIEWS) or ("frequencies" if grouped else "hits")
+
+
+def field_of(visit: Visit, fields: list[str]) -> str:
+    usual = (name for name in ("date", "year", *fields) if name in fields)
+    return visit.arguments.text("field") or next(usual)
 
 
 def hits_json(visit: Visit) -> list[dict[str, Any]]:
-    return list(map(hit_json, _hits(visit, _query(visit), *_window(visit))))
+    found = questions.query_of(visit)
+    return list(map(hit_json, questions.hits_of(visit, found, *questions.window_of(visit))))
 
 
 def count_json(visit: Visit) -> dict[str, Any]:
-    key = (visit.corpus.id, visit.run, visit.arguments.text("q"))
-    count = visit.workbench.counts.get(key, _query(visit).count)
-    # Only the latest run's size is known.
-    segments = visit.summary.segments if visit.run == visit.summary.run else None
-    rate = round((count or 0) / segments * 1e6, 3) if segments else None
-    return {"count": count, "per_million": rate}
+    found, asked = questions.query_of(visit), questions.query_text(visit)
+    key = (visit.corpus.id, visit.run, metadata_stamp(visit), asked, questions.overlaps(visit))
+    rate = visit.workbench.counts.get(key, found.rate)
+    assert rate
+    per_million = None if rate.per_million is None else round(rate.per_million, 3)
+    return {"count": rate.count, "segments": rate.segments, "per_million": per_million}
+
+
+def warnings_json(visit: Visit) -> list[str]:
+    return questions.query_of(visit).warnings()
 
 
 def frequencies_json(visit: Visit) -> list[dict[str, Any]]:
-    found = _grouped(visit, _query(visit))
-    rows = _frequency_rows(found, found.frequencies(*_window(visit)))
-    return [dict(zip(found.headers, row, strict=True)) for row in rows]
+    field = visit.arguments.text("field")
+    found = questions.distribution_of(visit, field) if field else questions.frequencies_of(visit)
+    rows = found.frequencies(*questions.window_of(visit))
+    return [dict(zip(found.headers, row.cells, strict=True)) for row in rows]
+
+
+def collocates_json(visit: Visit) -> list[dict[str, Any]]:
+    table = questions.collocates_of(visit)
+    rows = table.rows(*questions.window_of(visit))
+    return [dict(zip(table.headers, row, strict=True)) for row in rows]
 
 
 def sql_json(visit: Visit) -> dict[str, Any]:
-    return {"sql": _sql(visit, _query(visit))}
+    return {"sql": questions.query_of(visit).statement(None, 0, *questions.order_of(visit)) + ";"}
 
 
-def download(visit: Visit) -> Response:
-    found = _query(visit)
-    view = visit.arguments.choice("view", ("hits", "frequencies", "sql"))
-    if view == "frequencies" or (found.grouped and view != "hits"):
-        found = _grouped(visit, found)
-        return _Download("frequencies", found.headers, _frequency_rows(found, found.frequencies()))
-    return _Download("hits", HIT_HEADERS, map(hit_row, _hits(visit, found, None, 0)))
+def _hits(visit: Visit, skipped: int) -> _Shown:
+    found, offset = questions.query_of(visit), skipped * _PAGE
+    hits = list(questions.hits_of(visit, found, _PAGE + 1, offset, _PAGE_CONTEXT))
+    return {
+        "hits": hits[:_PAGE],
+        "offset": offset,
+        "more": len(hits) > _PAGE,
+        "warnings": found.warnings(),
+    }
 
 
-class _Download(StreamingResponse):
-    """A query that fails at once still gets an error page, as the first rows are read here."""
-
-    def __init__(self, name: str, headers: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-        self._chunks = _chunks(lines(headers, rows))
-        super().__init__(
-            chain([next(self._chunks)], self._chunks),
-            headers={"Content-Disposition": f'attachment; filename="{name}.csv"'},
-            media_type="text/csv",
-        )
-
-    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        # An abandoned download must give its connection back.
-        with closing(self._chunks):
-            await super().__call__(scope, receive, send)
+def _frequencies(visit: Visit, skipped: int) -> _Shown:
+    found = questions.frequencies_of(visit)
+    rows = list(found.frequencies(_PAGE + 1, skipped * _PAGE))
+    return {"sheet": frequency_sheet(visit, found, rows, _PAGE), "keys": questions.KEYS}
 
 
-def _chunks(remaining: Iterator[str]) -> Generator[str, None, None]:
-    while chunk := "".join(islice(remaining, _LINES_PER_CHUNK)):
-        yield chunk
+def _collocates(visit: Visit, skipped: int) -> _Shown:
+    table, measure = questions.collocates_of(visit), visit.arguments.text("sort")
+    sheet = table_sheet(visit, table, measure or COLLOCATE_SORTS[0], _PAGE, skipped * _PAGE)
+    return {"sheet": sheet, "sorts": COLLOCATE_SORTS}
 
 
-def _results(visit: Visit) -> dict[str, object]:
-    """The count is left to a request of its own, so that a slow one holds nothing up."""
-    found = _query(visit)
-    view = visit.arguments.choice("view", ("hits", "frequencies", "sql"))
-    view = view or ("frequencies" if found.grouped else "hits")
-    page = visit.arguments.number("page", 1, least=1)
-    offset = (page - 1) * _PAGE
-    results = {"view": view, "grouped": found.grouped, "page": page, "offset": offset}
-    rows: Sequence[object]
-    if view == "sql":
-        return {**results, "sql": _sql(visit, found)}
-    if view == "hits":
-        rows = list(_hits(visit, found, _PAGE + 1, offset, _PAGE_CONTEXT))
-    else:
-        found = _grouped(visit, found)
-        rows = list(found.frequencies(_PAGE + 1, offset))
-        results |= {"headers": found.headers, "keys": _KEYS}
-    return {**results, "rows": rows[:_PAGE], "more": len(rows) > _PAGE}
+def _distribution(visit: Visit, skipped: int) -> _Shown:
+    fields = field_names(visit)
+    field = field_of(visit, fields)
+    found = questions.distribution_of(visit, field)
+    rows = list(found.frequencies())
+    return {
+        "sheet": frequency_sheet(
+            visit, found, rows[skipped * _DISTRIBUTION_PAGE :], _DISTRIBUTION_PAGE
+        ),
+        "chart": chart_of(rows),
+        "fields": fields,
+        "field": field,
+        "in_year": lambda year: questions.in_year(visit, field, year),
+    }
 
 
-def _query(visit: Visit, ending: str = "") -> Query:
-    text = visit.arguments.text("q", required=True) + ending
-    return query(visit.corpus, text, run=visit.run, timeout=visit.workbench.timeout)
+def _sql(visit: Visit, _: int) -> _Shown:
+    return {**sql_json(visit), "warnings": warnings_json(visit)}
 
 
-def _grouped(visit: Visit, found: Query) -> Query:
-    if found.grouped:
-        return found
-    return _query(visit, f" group by {visit.arguments.choice('by', _KEYS) or _KEYS[0]}")
-
-
-def _window(visit: Visit) -> tuple[int, int]:
-    return visit.arguments.number("limit", _PAGE, most=MAX_ROWS), visit.arguments.number(
-        "offset", 0
-    )
-
-
-def _order(visit: Visit) -> tuple[Sort | None, int | None, int]:
-    sort: Sort | None = visit.arguments.choice("sort", get_args(Sort))
-    return sort, visit.arguments.number("sample", None, least=1), visit.arguments.number("seed", 0)
-
-
-def _hits(
-    visit: Visit, found: Query, limit: int | None, offset: int, context: int = 5
-) -> Iterator[Hit]:
-    context = visit.arguments.number("context", context, most=MAX_CONTEXT)
-    return found.hits(limit, offset, context, *_order(visit))
-
-
-def _sql(visit: Visit, found: Query) -> str:
-    return found.statement(None, 0, *_order(visit)) + ";"
-
-
-def _frequency_rows(found: Query, rows: Iterable[Frequency]) -> Iterator[Sequence[object]]:
-    width = len(found.headers)
-    return ([*values, hits, score][:width] for values, hits, score in rows)
+_VIEWS: dict[str, Callable[[Visit, int], _Shown]] = {
+    "hits": _hits,
+    "frequencies": _frequencies,
+    "collocates": _collocates,
+    "distribution": _distribution,
+    "sql": _sql,
+}

@@ -11,6 +11,7 @@ from starlette.responses import HTMLResponse
 
 from spejdb.engine import InputError, Rule
 from spejdb.store import Database, Diff, NotFoundError, get_corpus, list_corpora
+from spejdb.store.query import Rate
 from spejdb.store.tables.backlog import backlog_warning
 from spejdb.web.arguments import Arguments
 from spejdb.web.errors import RefusalError
@@ -31,7 +32,7 @@ class Workbench:
     writable: bool = False
     """Whether edits may be kept and corrections recorded."""
     trials: TrialProcesses = field(default_factory=TrialProcesses)
-    counts: SharedResults[int] = field(
+    counts: SharedResults[Rate] = field(
         default_factory=lambda: SharedResults("counts", MAX_COUNTS_AT_ONCE, kept=500)
     )
     diffs: SharedResults[Diff] = field(

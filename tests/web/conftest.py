@@ -9,10 +9,12 @@ from urllib.parse import urlencode
 
 import pytest
 
-from spejdb.store.passes.annotation import annotate
+from spejdb.engine import Document
+from spejdb.store import annotate
 from spejdb.web.app import create_app
 from spejdb.web.server import Server, listen, url_of
 from spejdb.web.streaming import JSON_LINES
+from tests.notation import sentence
 
 TEXT = """Stary kot śpi w dużym domu. Nie widzę starego kota. Mała mysz mieszka pod podłogą.
 
@@ -136,6 +138,9 @@ def pages(corpus, first_sentence):
         ("/search", {"q": "[]", "view": "frequencies", "by": "tag"}),
         ("/search", {"q": "[] [] group by 1.pos; 2.pos sort by dice"}),
         ("/search", {"q": "[pos=adj]", "view": "sql"}),
+        ("/search", {"q": "[pos=subst]", "view": "collocates", "where": "pos=adj"}),
+        ("/search", {"q": "[pos=subst]", "view": "distribution", "meta": "document=text"}),
+        ("/keywords", {}),
         ("/sentence", {"id": first_sentence, "effect": 2}),
         ("/document", {"id": first_sentence, "first": 2, "last": 9}),
         ("/rules", {}),
@@ -148,3 +153,24 @@ def pages(corpus, first_sentence):
         ("/corrections", {}),
     ]
     return [(path, {"corpus": corpus.name, **arguments}) for path, arguments in listed]
+
+
+@pytest.fixture(scope="session")
+def library(make_corpus):
+    """Documents with metadata, whose dates are not in the order of their names."""
+    texts = [
+        ("Prus, B.", "1890-05-01", "kot kot kot pies"),
+        ("Prus, B.", "1890", "kot mysz"),
+        ('O\'Hara "<b>" (x)', "1901", "pies pies mysz kot"),
+        ("Żmichowska", "1846", "pies mysz"),
+        ("Anonim", "ok. 1850", "kot"),
+    ]
+    documents = [
+        Document(
+            f"d{n}",
+            [sentence(*(f"{word} {word}/subst:sg:nom:m2" for word in text.split()))],
+            {"author": author, "date": date, "rok wydania": str(2000 - n)},
+        )
+        for n, (author, date, text) in enumerate(texts)
+    ]
+    return make_corpus(documents)

@@ -109,7 +109,31 @@ def test_a_view_is_kept_in_its_url(page, web, corpus):
     assert widths[0] == 100 > widths[-1]
     with page.expect_download() as download:
         page.get_by_role("link", name="Download CSV").click()
-    assert download.value.path().read_text("utf-8-sig").startswith("base,count\n")
+    assert download.value.path().read_text("utf-8-sig").startswith("base,count,corpus,run,query\n")
+
+
+def test_from_a_filter_to_a_chart_to_a_hit_in_its_document(page, web, library):
+    page.goto(web.url("/search", corpus=library.name, q="kot"))
+    page.get_by_role("button", name="Choose documents").click()
+    page.get_by_label("Prus, B.").check()
+    page.get_by_label("O'Hara").check()
+    page.get_by_label("from").first.select_option("1890")
+    page.get_by_role("button", name="Apply").click()
+    expect(page.locator("#count")).to_have_text("5 hits in 10 segments · 500,000 per million")
+    expect(page.locator(".where").last).to_have_text('5 · O\'Hara "<b>" (x) 1901')
+
+    page.get_by_role("link", name="Distribution").click()
+    expect(page.locator(".years a")).to_have_count(2)
+    first, second = (each.bounding_box() for each in page.locator(".column").all())
+    assert first["x"] < second["x"]
+    assert first["height"] / second["height"] == pytest.approx((4 / 6) / (1 / 4), 0.01)
+    page.locator(".years a").first.click()
+    expect(page.locator(".match")).to_have_count(4)
+
+    page.locator(".concordance a").nth(1).click()
+    page.get_by_role("link", name="In the document").click()
+    expect(page.locator(".prose [aria-current] mark")).to_have_text("kot")
+    expect(page.locator("aside")).to_contain_text("1890-05-01")
 
 
 def test_stepping_through_the_cascade(page, web, corpus, first_sentence):

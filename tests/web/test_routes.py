@@ -1,6 +1,5 @@
 """The JSON routes say what the command line says, and the pages show it."""
 
-import csv
 import html
 import json
 import os
@@ -33,6 +32,10 @@ QUERY = "[pos=adj] [pos=subst]"
          ["query", QUERY, "--sort=match", "--offset=1", "--limit=2", "--context=1"]),
         ("/api/frequencies", {"q": "[] group by pos"}, ["query", "[] group by pos"]),
         ("/api/frequencies", {"q": QUERY, "by": "base"}, ["query", f"{QUERY} group by base"]),
+        ("/api/frequencies", {"q": "[] [] group by pos", "overlap": 1},
+         ["query", "[] [] group by pos", "--overlap"]),
+        ("/api/collocates", {"q": "[pos=adj]", "left": 0, "by": "orth", "sort": "mi"},
+         ["collocates", "[pos=adj]", "--left=0", "--by=orth", "--sort=mi"]),
         ("/api/rules", {"only": "dead"}, ["rules", "--dead"]),
         ("/api/runs", {}, ["runs"]),
         ("/api/diff", {}, ["diff"]),
@@ -77,14 +80,6 @@ def test_pages_of_a_concordance_hold_every_hit_once(web, corpus, monkeypatch):
         target = next(iter(re.findall(r'rel="next" data-key="n" href="([^"]+)"', text)), None)
     count = web.get("/api/count", corpus=corpus.name, q="[]").json["count"]
     assert len(links) == len(set(links)) == count > 40
-
-
-@pytest.mark.parametrize("query", ["[]", "[] group by base"])
-def test_the_download_is_the_command_lines_csv(web, cli, corpus, query):
-    answer = web.get("/search.csv", corpus=corpus.name, q=query)
-    printed = cli("query", corpus.name, query, "--format=csv").stdout
-    assert "attachment" in answer.headers["Content-Disposition"]
-    assert list(csv.reader(answer.text.splitlines())) == list(csv.reader(printed.splitlines()))
 
 
 def test_an_abandoned_download_gives_its_connection_back(serve, database_url, make_corpus):
@@ -211,7 +206,8 @@ def test_a_wrong_method_is_named(web):
 
 
 _NAMES = """run q view by page sort sample seed context tags limit offset id effect first last only
-    find reverse title line examples before after rule step new kept start self path"""
+    find reverse title line examples before after rule step new
+    meta overlap field left right where min against kept start self path"""
 _VALUES = st.sampled_from(["", "0", "1", "2", "-1", "9" * 9, "9" * 19, "[]", "sql", "\0", "dead"])
 
 

@@ -5,8 +5,10 @@ import re
 
 import pytest
 
+from spejdb.engine import Document, Origin, Span
 from spejdb.store import annotate, import_files, list_corrections
 from spejdb.web import documents
+from tests.notation import sentence
 from tests.samples import NEVER, write
 
 FIRST = 100_000_001
@@ -43,6 +45,13 @@ def test_the_pages_of_a_document_hold_every_sentence_once(web, corpus, monkeypat
         ids += map(int, re.findall(r'"/sentence\?[^"]*id=(\d+)', text))
         target = next(iter(re.findall(r'rel="next" data-key="n" href="([^"]+)"', text)), None)
     assert ids == list(range(FIRST, FIRST + 11))
+
+
+def test_spans_are_listed(web, make_corpus):
+    made = sentence("Jan Jan/subst:sg:nom:m1", "Kot Kot/subst:sg:nom:m1")
+    made.origin = Origin(spans=[Span("ne", "persName", 0, 2, (("who", "<b>"),))])
+    answer = web.get("/sentence", corpus=make_corpus([Document("d", [made])]).name, id=FIRST)
+    assert shown(answer, '<li tabindex="0".*?</li>') == ["ne persName Jan Kot who: <b>"]
 
 
 @pytest.fixture
@@ -94,5 +103,6 @@ def test_pages_say_while_documents_are_not_yet_annotated(web, import_corpus, tex
     annotate(corpus, [write(tmp_path, "g.sr", NEVER)], jobs=1)
     import_files(corpus.database, corpus.name, [write(tmp_path, "b.txt", "Kot.")], jobs=1)
     assert notices() == [1, 1, 1]
+    assert "<code>spejdb annotate" in web.get("/runs", corpus=corpus.name).text
     annotate(corpus, jobs=1)
     assert notices() == [0, 0, 0]

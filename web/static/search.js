@@ -1,9 +1,12 @@
 // Puts the caret at a query's error, and fetches the count after the hits are on screen.
 
+import "./filters.js";
+
 const box = document.getElementById("query");
 const column = document.getElementById("problem")?.dataset.column;
 const caret = column ? [...box.value].slice(0, column - 1).join("").length : box.value.length;
 box.setSelectionRange(caret, caret);
+box.form.overlap.addEventListener("change", () => box.value.trim() && box.form.requestSubmit());
 
 const count = document.getElementById("count");
 if (count) {
@@ -16,8 +19,9 @@ if (count) {
   }
 }
 
-function describe({ count, per_million: rate }) {
+function describe({ count, segments, per_million: rate }) {
   const hits = `${count.toLocaleString("en")} ${count === 1 ? "hit" : "hits"}`;
   if (!rate) return hits;
-  return `${hits} · ${rate.toLocaleString("en", { maximumSignificantDigits: 3 })} per million`;
+  const digits = rate < 100 ? { maximumSignificantDigits: 3 } : { maximumFractionDigits: 0 };
+  return `${hits} in ${segments.toLocaleString("en")} segments · ${rate.toLocaleString("en", digits)} per million`;
 }

@@ -1,0 +1,141 @@
+"""Rates, filters, tables whose rows open their hits, and downloads."""
+
+import csv
+import html
+import json
+import re
+from urllib.parse import parse_qsl, urlsplit
+
+import pytest
+
+PRUS = 'author="Prus.*"'
+
+
+def rows_of(answer):
+    """Return each row's cells, and the arguments of its link."""
+    assert answer.status == 200
+    rows = re.findall(r"<tr>\s*(<td.*?)</tr>", answer.text, re.DOTALL)
+    return [
+        (
+            [html.unescape(re.sub("<.*?>", "", cell)) for cell in re.findall("<td.*?</td>", row)],
+            dict(parse_qsl(urlsplit(html.unescape(re.search('href="(.*?)"', row)[1])).query)),
+        )
+        for row in rows
+    ]
+
+
+def downloaded(answer):
+    return list(csv.DictReader(answer.text.removeprefix("\ufeff").splitlines()))
+
+
+def test_a_rate_is_of_the_documents_and_the_run_searched(web, library, corpus):
+    expected = {"count": 4, "segments": 6, "per_million": 666666.667}
+    assert web.get("/api/count", corpus=library.name, q=f"kot meta {PRUS}").json == expected
+    assert web.get("/api/count", corpus=library.name, q="kot", meta=PRUS).json == expected
+    assert web.get("/api/count", corpus=corpus.name, q="[]", run=1).json["per_million"] == 1e6
+
+
+def test_overlap_is_offered_and_its_lack_is_noted(web, library):
+    asked = {"corpus": library.name, "q": "[] [] group by orth", "meta": "document=d0"}
+    assert [web.get("/api/count", overlap=n, **asked).json["count"] for n in (0, 1)] == [2, 3]
+    notes = [
+        'class="notice warning"' in web.get("/search", overlap=n, **asked).text for n in (0, 1)
+    ]
+    assert notes == [True, False]
+    assert "overlap" in web.get("/api/warnings", **asked).json[0]
+
+
+def test_the_example_that_counts_groups_counts_nested_ones(web, corpus):
+    page = html.unescape(web.get("/search", corpus=corpus.name).text)
+    (link,) = re.findall(r'href="([^"]*)"><code>[^<]*</code></a></dt><dd>how many groups', page)
+    counts = {cells[0]: int(cells[1]) for cells, _ in rows_of(web.send("GET", link))}
+    rules = web.get("/api/rules", corpus=corpus.name).json
+    assert sum(counts.values()) == sum(rule["groups"] for rule in rules)
+
+
+def test_a_query_that_cannot_match_is_warned_about(web, corpus):
+    assert "notice warning" in web.get("/search", corpus=corpus.name, q="[type=NP]").text
+
+
+@pytest.mark.parametrize(
+    ("path", "arguments"),
+    [
+        ("/search", {"q": "[]", "view": "frequencies", "by": "base", "meta": "date>1880"}),
+        ("/search", {"q": "[] [] group by 1.orth; 2.orth sort by dice", "overlap": 1}),
+        ("/search", {"q": "kot group by orth", "view": "distribution", "field": "author"}),
+        ("/search", {"q": "kot", "view": "distribution", "field": "rok wydania"}),
+        ("/search", {"q": "mysz", "view": "collocates", "left": 1, "right": 1}),
+        ("/keywords", {"meta": PRUS}),
+    ],
+)
+def test_every_row_opens_the_hits_that_it_counted(web, library, path, arguments):
+    rows = rows_of(web.get(path, corpus=library.name, **arguments))
+    assert len(rows) > 1
+    for cells, link in rows:
+        count = cells[2 if ";" in arguments.get("q", "") else 1]
+        assert web.get("/api/count", **link).json["count"] == int(count), link
+
+
+def test_a_distribution_has_rates_with_the_years_in_order(web, library):
+    answer = web.get("/search", corpus=library.name, q="kot", view="distribution")
+    assert [cells[:4] for cells, _ in rows_of(answer)] == [
+        ["1846", "0", "2", "0.00"],
+        ["1890", "1", "2", "500,000.00"],
+        ["1890-05-01", "3", "4", "750,000.00"],
+        ["1901", "1", "4", "250,000.00"],
+        ["ok. 1850", "1", "1", "1,000,000.00"],
+    ]
+    assert re.findall(r"<title>(\d+): ([\d,]+)", answer.text) == [
+        ("1846", "0"), ("1890", "666,666"), ("1901", "250,000"),
+    ]  # fmt: skip
+    assert "without 1 hit in documents that have no year" in answer.text
+
+
+def test_keywords_are_those_of_the_command_line(web, cli, library):
+    printed = json.loads(
+        cli("keywords", library.name, PRUS, "--against=date>1900", "--json").stdout
+    )
+    asked = {"corpus": library.name, "meta": PRUS, "against": "date>1900"}
+    assert web.get("/api/keywords", **asked).json == printed != []
+    first = downloaded(web.get("/keywords.csv", **asked))[0]
+    assert (first["base"], first["query"], first["option.against"]) == ("kot", PRUS, "date>1900")
+
+
+@pytest.mark.parametrize(
+    ("arguments", "command"),
+    [
+        ({"q": "kot", "tags": 1}, ["query", "kot", "--lemmas", "--tags"]),
+        ({"q": "[] group by base"}, ["query", "[] group by base"]),
+        ({"q": "kot", "view": "collocates"}, ["collocates", "kot"]),
+        ({"q": "kot", "view": "distribution"}, ["query", "kot group by meta.date min 0"]),
+    ],
+)
+def test_a_download_is_the_command_lines_csv_with_its_source(web, cli, library, arguments, command):
+    answer = web.get("/search.csv", corpus=library.name, **arguments)
+    printed = cli(command[0], library.name, *command[1:], "--format=csv").stdout
+    expected = list(csv.DictReader(printed.removeprefix("\ufeff").splitlines()))
+    source = {"corpus": library.name, "run": "1", "query": arguments["q"]}
+    rows = downloaded(answer)
+    assert f'attachment; filename="{library.name}-run1-' in answer.headers["Content-Disposition"]
+    if "tags" in arguments:
+        fields = [(row.pop("author"), row.pop("date")) for row in rows]
+        assert fields[0] == (
+            "Prus, B.",
+            "1890-05-01",
+        )
+    assert rows == [row | source for row in expected] != []
+
+
+def test_the_fields_are_listed_with_their_values(web, library):
+    author, *others = web.get("/api/fields", corpus=library.name).json
+    assert (author["field"], author["distinct"], author["values"]["Prus, B."]) == ("author", 4, 2)
+    assert [name[0] for name in author["values"]] == ["A", "O", "P", "Ż"]
+    assert [each["field"] for each in others] == ["date", "rok wydania"]
+
+
+def test_a_mistake_in_a_filter_or_an_option_keeps_the_form(web, library):
+    wrong = web.get("/search", corpus=library.name, q="kot", meta="autor=x")
+    assert (wrong.status, "did you mean" in wrong.text) == (400, True)
+    wrong = web.get("/search", corpus=library.name, q="kot", view="collocates", where="cse=nom")
+    assert (wrong.status, 'name="where" value="cse=nom"' in wrong.text) == (400, True)
+    assert web.get("/keywords", corpus=library.name, meta="author=Nobody").status == 400
