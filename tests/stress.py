@@ -11,6 +11,7 @@ import io
 import logging
 import multiprocessing
 import random
+import signal
 import sys
 import time
 import traceback
@@ -216,7 +217,8 @@ def _note_end(command, result):
     try:
         outcome, detail = command.outcomes.recv()
     except EOFError:
-        outcome, detail = "killed", ""
+        status = command.process.exitcode
+        outcome, detail = "killed" if status == -signal.SIGKILL else "failed", f"status {status}"
     result.outcomes[outcome] += 1
     if outcome == "failed" or (outcome == "lost its connection" and not command.cut_off):
         result.problems.append(f"{command.kind}: {detail}")

@@ -295,8 +295,8 @@ def _accepts(address: Path) -> bool:
 
 def _copy_database(source: URL, target: URL) -> None:
     """Unlike a backup, a dump brings along the tables and views that the user added."""
-    dump = [program("pg_dump"), "--no-owner", "--no-privileges", source.render_as_string()]
-    load = [program("psql"), "-qX", "--set=ON_ERROR_STOP=1", target.render_as_string()]
+    dump = [str(program("pg_dump")), "--no-owner", "--no-privileges", source.render_as_string()]
+    load = [str(program("psql")), "-qX", "--set=ON_ERROR_STOP=1", target.render_as_string()]
     with tempfile.TemporaryFile() as errors:
         with subprocess.Popen(
             dump, stdout=subprocess.PIPE, stderr=errors, env=ENVIRONMENT
