@@ -15,7 +15,6 @@ from sqlalchemy import select
 
 from spejdb.engine.errors import InputError, LimitError, Place
 from spejdb.engine.formats.atomic_files import whole_or_absent
-from spejdb.engine.formats.decoding import decode
 from spejdb.engine.pipeline import Pipeline, is_built_in
 from spejdb.engine.runtime.processes import collecting_seldom
 from spejdb.engine.step import StepFiles
@@ -114,22 +113,17 @@ def _path_of(record: Mapping[str, Any]) -> Path:
 
 def _in_its_own_form(old: StepFiles, text: str) -> StepFiles:
     """Keep the file's encoding and line ends, unless the new text would then be misread."""
-    data, wanted = old.read(), decode(text.encode(), old.name)
-    declared = old.membership.encoding if old.membership else None
+    plain, data = old.edited(text), old.read()
     marked = [name for mark, name in _MARKED_ENCODINGS.items() if data.startswith(mark)]
-    guessed = [] if declared and data.isascii() else ["utf-8", "iso-8859-2", "cp1250"]
-    for codec in [*marked, *filter(None, [declared]), *guessed]:
+    for codec in marked or ["utf-8", "iso-8859-2", "cp1250"]:
         with suppress(UnicodeError, InputError):
             written = data.decode(codec)
-            if decode(written.encode(), old.name) == old.text():
-                ended = wanted.replace("\n", "\r\n" if "\r\n" in written else "\n")
+            if old.edited(written).text() == old.text():
+                ended = plain.text().replace("\n", "\r\n" if "\r\n" in written else "\n")
                 new = _with_content(old, ended.encode(codec))
-                if new.text() == wanted:
+                if new.text() == plain.text():
                     return new
-    if declared:
-        cause = f"the text has characters that its project's encoding, {declared}, lacks"
-        raise InputError(cause, Place(old.name))
-    return old.edited(text)
+    return plain
 
 
 def _with_content(files: StepFiles, data: bytes) -> StepFiles:

@@ -4,7 +4,7 @@ import stat
 
 import pytest
 
-from spejdb.engine import InputError, LimitError
+from spejdb.engine import LimitError
 from spejdb.store import annotate, correct, import_files, list_runs
 from spejdb.store.passes.keeping import ConflictError, keep_edit
 from spejdb.store.query import query
@@ -97,21 +97,16 @@ def test_a_correction_is_no_conflict(corpus, grammar):
     assert keep_edit(corpus, 2, str(grammar), NEW).run == 4
 
 
-def test_the_grammar_of_a_spejd_project_is_kept_in_its_encoding(corpus, tmp_path, monkeypatch):
+def test_the_grammar_of_a_spejd_project_is_kept(corpus, tmp_path, monkeypatch):
     (project := tmp_path / "project").mkdir()
     write(project, "tags.cfg", corpus.tagset.text)
-    rules = write(project, "rules", "# nothing yet\n")
-    config = (
-        "inputEncoding = ISO-8859-2\ntagset = tags.cfg\nprocessingChain = spejd\nrules = rules\n"
-    )
-    write(project, "config.ini", config)
+    rules = write(project, "rules", OLD)
+    write(project, "config.ini", "tagset = tags.cfg\nprocessingChain = spejd\nrules = rules\n")
     with monkeypatch.context() as patch:
         patch.chdir(tmp_path)
         annotate(corpus, ["project/config.ini"], jobs=1)
-    with pytest.raises(InputError, match="ISO-8859-2"):
-        keep_edit(corpus, 3, "project/rules", f"{NEW}# кот")
     assert keep_edit(corpus, 3, "project/rules", NEW).changed == 1
-    assert rules.read_bytes() == NEW.encode("iso-8859-2")
+    assert state(corpus, rules) == (4, NEW)
     assert annotate(corpus, jobs=1).edits == []
 
 
