@@ -6,6 +6,7 @@ from spejdb.engine.errors import InputError, suggestion
 from spejdb.engine.formats.files import suffix_of
 from spejdb.engine.formats.options import READABLE_FORMATS
 from spejdb.engine.formats.source import Source
+from spejdb.engine.formats.unread import ARCHIVE, JSON, UNREAD_SUFFIXES, refuse_by_start, unread
 
 SUFFIXES = {
     **dict.fromkeys((".xml", ".xces", ".ccl", ".tei", ".txt", ".text", ".conll")),
@@ -20,47 +21,6 @@ SUFFIXES = {
     **{f".{name}": name for name in ("docx", "odt", "epub", "pdf")},
 }
 """The endings by which files are found in a folder, each with its format if it has just one."""
-
-_AS_TEXT = "save it as DOCX or plain text"
-_AS_TABLE = "save it as CSV"
-_DOC = f"Word 97 (DOC) or another old Office file; {_AS_TEXT}"
-_RTF = f"RTF; {_AS_TEXT}"
-_ARCHIVE = "an archive; unpack it"
-_IMAGE = "a picture; run OCR on it"
-_TEX = "TeX; convert it to plain text"
-_JSON = "JSON; save it as JSON Lines, an object on each line"
-_ASS = "SubStation Alpha subtitles; save them as SRT"
-_KINDLE = "a Kindle book; convert it to EPUB"
-_DJVU = "DjVu; save its text"
-_BOOK = "FictionBook; convert it to EPUB"
-UNREAD_SUFFIXES = {
-    **dict.fromkeys((".xls", ".xlsx", ".ods"), f"a spreadsheet; {_AS_TABLE}"),
-    **dict.fromkeys((".ppt", ".pptx", ".odp"), "a presentation; save it as PDF"),
-    **dict.fromkeys((".zip", ".tar", ".tgz", ".7z", ".rar"), _ARCHIVE),
-    **dict.fromkeys((".png", ".jpg", ".jpeg", ".gif", ".tif", ".tiff"), _IMAGE),
-    **dict.fromkeys((".mobi", ".azw3"), _KINDLE),
-    **dict.fromkeys((".ass", ".ssa"), _ASS),
-    ".doc": _DOC, ".rtf": _RTF, ".tex": _TEX, ".json": _JSON, ".djvu": _DJVU, ".fb2": _BOOK,
-    ".parquet": f"Parquet; {_AS_TABLE}",
-    ".textgrid": f"a Praat TextGrid; {_AS_TABLE}",
-    ".eml": "an e-mail; save its text",
-}  # fmt: skip
-"""Formats that are recognised but not read, with what to do about each."""
-_UNREAD_STARTS = {
-    rb"\xd0\xcf\x11\xe0": _DOC,
-    rb"(?:\xef\xbb\xbf)?\s*\{\\rtf": _RTF,
-    rb"Rar!\x1a|7z\xbc\xaf|\x28\xb5\x2f\xfd|.{257}ustar[\0 ]": _ARCHIVE,
-    rb"\x89PNG|\xff\xd8\xff|GIF8[79]a|II\*\0|MM\0\*": _IMAGE,
-    rb"AT&TFORM": _DJVU,
-    rb".{60}BOOKMOBI": _KINDLE,
-    rb"\0\0\x01\xba": "subtitles made of pictures; run OCR on them",
-    rb"%!PS": "PostScript; save it as PDF",
-    rb"PAR1[\0-\x1f]": UNREAD_SUFFIXES[".parquet"],
-    rb"SQLite format 3\0": f"an SQLite database; {_AS_TABLE}",
-    rb"(?:\xef\xbb\xbf)?\[Script Info\]": _ASS,
-    rb"(?:%[^\n]*\n|\s)*+\\documentclass": _TEX,
-}
-_UNREAD_START = re.compile(b"|".join(b"(%b)" % each for each in _UNREAD_STARTS), re.DOTALL)
 
 _XML_SUFFIXES = (".xml", ".xces", ".ccl", ".tei")
 _BY_ROOT = {
@@ -84,21 +44,16 @@ _BY_START = (
     ("subtitles", r"WEBVTT|\d+[ \t]*\n\s*\d+:\d+:\d+[,.:]\d+\s*-+>"),
     ("subtitles", r"\{\d+\}\{\d*\}|\[\d+\]\[\d*\].*\n\[\d+\]\[|(?:\d\d:\d\d:\d\d[:=].*\n){3}"),
     ("jsonl", r'\{\s*"[^\n]*\}[ \t]*(?:\n\s*\{|\s*\Z)|\{"[^\n]*\Z'),
+    ("csv", r'(?i)(?=.*[,;\t])(?:[\w"]*[,;\t])*"?(?:text|tekst|treść)"?(?:[,;\t][\w"]*)*\n'),
     ("vertical", r"<!-- #vrt|-DOCSTART"),
 )
 _STARTS = [(format, re.compile(pattern)) for format, pattern in _BY_START]
 _WHOLE_JSON = re.compile(r'\[\s*[{"]\s*"?[^\n"]*"\s*[:,\]]|\{\s*"[^\n"]*"\s*:')
+_ARTICLE = re.compile(r"<doc [^<>\n]*>[ \t]*\n\s*(?:<p>\s*\n)?[^<\s]")
 _STRUCTURE = re.compile(r"\s*</?[A-Za-z_!?][^\t]*>\s*")
 _SENTENCE_TAG = re.compile(r"\s*</?s(?: [^<>]*)?>\s*")
 _TAGGED = re.compile(r"[^\t ]+\t(?:.*\t)?(?:[a-z]+\d*(?::[a-z\d.]+)+|interp|[A-Z$]{2,6})(?:\t.*)?")
 _SAMPLED_LINES = 300
-
-
-class UnreadFormatError(InputError):
-    """The file is of a kind that holds no corpus, or that spejdb does not read."""
-
-    kind = ""
-    """What the file is, for the report of a folder."""
 
 
 def format_of(source: Source) -> str:
@@ -128,30 +83,27 @@ def detect_format(source: Source) -> str:
     if by_suffix and (head or by_suffix == "conllu"):
         return by_suffix
     if suffix == ".conll":
-        return "conllu" if not head or head.startswith(("#", "1\t")) else "vertical"
-    if head.startswith("<?xml") or suffix in _XML_SUFFIXES:
+        return "conllu" if not head or head.startswith("#") else "vertical"
+    if _ARTICLE.match(head):
+        return "articles"
+    if suffix not in _XML_SUFFIXES and _FRAGMENT.match(head) and "</" in head:
+        return "html"
+    is_markup = root and re.search(rf"</{re.escape(root[1])}>\s*(?:<|\Z)", head)
+    if head.startswith("<?xml") or suffix in _XML_SUFFIXES or is_markup:
         if root is None:
             return "xces"  # Its reader says where the XML is broken.
         cause = f"XML that starts with <{root[1]}> is not XCES, TEI, CCL or HTML"
         raise unread(
             source, f"XML that starts with <{root[1]}>", f"{cause}; --format says how to read it"
         )
-    if kind := _JSON if _WHOLE_JSON.match(head) else UNREAD_SUFFIXES.get(suffix):
+    if kind := JSON if _WHOLE_JSON.match(head) else UNREAD_SUFFIXES.get(suffix):
         raise unread(source, kind)
-    return "html" if _FRAGMENT.match(head) and "</" in head else "text"
-
-
-def unread(source: Source, kind: str, cause: str | None = None) -> UnreadFormatError:
-    error = UnreadFormatError(cause or f"spejdb does not read {kind}", source.place(None))
-    error.kind = kind
-    return error
+    return "text"
 
 
 def _binary_format(source: Source, suffix: str) -> str | None:
     start = source.first_block()
-    if found := _UNREAD_START.match(start):
-        kind = list(_UNREAD_STARTS.values())[(found.lastindex or 1) - 1]
-        raise unread(source, UNREAD_SUFFIXES.get(suffix, kind) if kind == _DOC else kind)
+    refuse_by_start(source)
     if start.lstrip().startswith(b"%PDF-"):
         return "pdf"
     if not start.startswith(b"PK\x03\x04"):
@@ -168,7 +120,7 @@ def _binary_format(source: Source, suffix: str) -> str | None:
     if "opendocument.text" in media or (suffix == ".odt" and "content.xml" in names):
         return "odt"
     is_sheet = "xl/workbook.xml" in names or "spreadsheet" in media
-    raise unread(source, UNREAD_SUFFIXES.get(".xlsx" if is_sheet else suffix, _ARCHIVE))
+    raise unread(source, UNREAD_SUFFIXES.get(".xlsx" if is_sheet else suffix, ARCHIVE))
 
 
 def _is_vertical(head: str, suffix: str) -> bool:

@@ -6,7 +6,7 @@ from spejdb.engine.text.settings import AnalyserFile, Tokenising
 
 READABLE_FORMATS = (
     "xces", "tei", "ccl", "conllu", "vertical", "concraft", "text", "html", "markdown", "docx",
-    "odt", "epub", "pdf", "subtitles", "wolnelektury", "csv", "jsonl",
+    "odt", "epub", "pdf", "subtitles", "wolnelektury", "csv", "jsonl", "articles",
 )  # fmt: skip
 
 

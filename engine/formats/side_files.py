@@ -10,9 +10,10 @@ from pathlib import Path
 
 from spejdb.engine.errors import SpejdbError
 from spejdb.engine.formats.catalogue import READERS, TEXT, reader_of
-from spejdb.engine.formats.detection import SUFFIXES, UNREAD_SUFFIXES, UnreadFormatError, format_of
+from spejdb.engine.formats.detection import SUFFIXES, format_of
 from spejdb.engine.formats.files import BLOCK, HEADER, plain_name, suffix_of
 from spejdb.engine.formats.source import Source
+from spejdb.engine.formats.unread import UNREAD_SUFFIXES, UnreadFormatError
 from spejdb.engine.sentence import Sentence
 
 _ABOUT = re.compile(

@@ -130,7 +130,7 @@ class Placement:
         for part in self._parts(draft):
             if isinstance(part, int) or self._place(part, depth + 1):
                 nodes.append(part)
-            else:
+            elif self._cover(part, depth + 1):
                 nodes += self._nodes(part, depth + 1)
             if len(nodes) > len(self._positions):
                 break  # Something is in it twice, so it is no tree.

@@ -11,7 +11,7 @@ NAME_LAYER = "ne"
 SPEAKER_LAYER = "speaker"
 STAGE_LAYER = "stage"
 
-IOB_MARK = re.compile(r"(?:[BIESLU]-[^\s#]+#?)+")
+IOB_MARK = re.compile(r"[BIESLU]-[^\s#]+(?:#[BIESLU]-[^\s#]+)*")
 
 _NAME_CHANNEL = re.compile(r"nam(?:_.*)?|.*_nam|(?:pers|org|place|geog)Name.*")
 

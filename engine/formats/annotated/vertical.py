@@ -31,7 +31,7 @@ TAG = re.compile(r"<(/?)([A-Za-z_][\w.:-]*)(\s[^\t]*?)?(/?)>")
 DOCUMENT_KEY = "spejdb_document"
 DECLARATION = "<!-- #vrt positional-attributes:"
 
-_ATTRIBUTE = re.compile(r"""([\w.:-]+)\s*=\s*(?:"([^"]*)"|'([^']*)'|([^\s"']+))""")
+_ATTRIBUTE = re.compile(r"""(?<![\w.:-])([\w.:-]+)\s*=\s*(?:"([^"]*)"|'([^']*)'|([^\s"']+))""")
 _ENTITY = re.compile(r"&(?:lt|gt|amp|quot|apos|#\d{1,7}|#x[\da-fA-F]{1,6});")
 _DECLARED = re.compile(rf"(?:{DECLARATION}|-DOCSTART CONFIG FEATURES)\s*(.*?)\s*(?:-->)?")
 _DOCUMENTS = ("text", "doc", "document")
@@ -136,8 +136,7 @@ class _Reader:
 
     def _tag(self, found: re.Match[str], number: int) -> Items:
         closes, name, written, is_empty = found.groups()
-        pairs = _ATTRIBUTE.findall(written or "")
-        values = {key: _unescaped("".join(value)) for key, *value in pairs}
+        values = tag_attributes(written)
         sentences = self._sentences
         if name == "g":
             self._space = False
@@ -184,6 +183,10 @@ class _Reader:
             add_spans(sentence.origin, iob_spans(NAME_LAYER, self._marks[:length]))
             del self._marks[:length]
             yield sentence
+
+
+def tag_attributes(written: str | None) -> dict[str, str]:
+    return {key: _unescaped("".join(value)) for key, *value in _ATTRIBUTE.findall(written or "")}
 
 
 def _unescaped(text: str) -> str:

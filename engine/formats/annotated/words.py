@@ -66,6 +66,10 @@ def _tags(word: Word, source: Source) -> tuple[str, ...]:
         return source.spellings(universal_tag(upos, word.feats)) or source.spellings(upos)
     if tag == BLANK:
         return ()
+    # CoNLL-X has the grammatical class in one column, and `sg|nom|f` in the next.
+    is_divided = word.feats.islower() and ":" not in tag and "=" not in word.feats
+    if is_divided and (whole := source.spellings(f"{tag}:{word.feats.replace('|', ':')}")):
+        return whole
     return source.spellings(tag) or source.stray(tag, word.line)
 
 

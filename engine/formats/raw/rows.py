@@ -19,7 +19,7 @@ _TEXT_NAMES = (
     "text", "tekst", "treść", "tresc", "content", "body", "full_text", "sentence", "zdanie",
     "wypowiedź", "review", "comment", "komentarz",
 )  # fmt: skip
-_WORD = re.compile(r"(?<!\S)\W*[^\W\d_]+\W*(?!\S)")
+_WORD = re.compile(r"(?<!\S)[^\w\s]*[^\W\d_]+[^\w\s]*(?!\S)")
 _NUMBER = re.compile(r"[-+]?\d[\d.,:/-]*")
 _HTML = re.compile(r"</(?:a|b|div|em|h[1-6]|i|li|p|span|strong|td)>|<br ?/?>|<p>", re.IGNORECASE)
 _LEAST_WORDS = 3

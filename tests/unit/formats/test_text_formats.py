@@ -123,6 +123,8 @@ def test_the_text_and_title_are_read_and_the_rest_is_counted(make, survey, name)
         "WEBVTT\n\nNOTE x\n\nfirst\n00:01.000 --> 00:03.000 line:0\n<v Jan>Kot śpi na piecu.\n\n"
         "00:04.000 --> 00:05.000\nNie budź go.",
         "{1}{1}23.976\n{25}{75}{y:i}Kot śpi|na piecu.\n{100}{125}Nie budź go.",
+        '<doc id="1" title="Kot">\nKot śpi na piecu.\n</doc>\n<doc id="2">\nNie budź go.\n</doc>\n',
+        "id,text\n1,Kot śpi na piecu.\n2,Nie budź go.\n",
         "[10][30]/Kot śpi|/na piecu.\n[40][50]Nie budź go.",
         '<cesAna><chunkList><chunk type="p">Kot śpi na piecu. '
         "Nie budź go.</chunk></chunkList></cesAna>",
@@ -162,6 +164,7 @@ def test_a_pdf_loses_its_running_heads_and_hyphenation(make, survey):
         ("a.txt", r"{\rtf1 Kot}", "does not read RTF"),
         ("a", b"\xd0\xcf\x11\xe0\xa1", r"\(DOC\)"),
         ("a.docx", zipped({"xl/workbook.xml": ""}), "a spreadsheet; save it as CSV"),
+        ("a.txt", "<list>\n<item>Kot</item>\n</list>", "XML that starts with <list>"),
         ("a.zip", zipped({"a.txt": ""}), "an archive"),
         ("a.json", '[\n{"text": "Kot"}]', "save it as JSON Lines"),
         ("a.pdf", pdf([]), "no text layer"),

@@ -45,6 +45,8 @@ def tei(body):
         "<s>\n" + rows("{0}\t{2}\t{1}\n") + "</s>\n",
         rows("{0}\t{1}\t{2}\n"),
         rows("{m}\t{0}\t{1}\t{2}\n"),
+        "1\tKot\tkot\tN\tsubst\tsg|nom|m2\t2\tsubj\t_\t_\n"
+        "2\tśpi\tspać\tV\tfin\tsg|ter|imperf\t0\tpred\t_\t_\n",
         "orth\tctag\tbase\n" + rows("{0}\t{2}\t{1}\n"),
         "-DOCSTART CONFIG FEATURES orth base ctag\n" + rows("{0}\t{1}\t{2}\tO\n"),
         rows(
