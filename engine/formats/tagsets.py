@@ -105,7 +105,7 @@ def _objection(sample: Census, tagset: Tagset) -> str | None:
         return f"This file fits the tagset {better.name}: use --tagset {better.name}"
     if 2 * strays > total or (len(misfits) >= 5 and 10 * strays > total):
         return (
-            f"So it is with {strays:,} of the first {total:,} segments: name the file's own tagset "
+            f"{strays:,} of the first {total:,} segments do not fit: name the file's own tagset "
             "with --tagset, or leave that out to have one inferred"
         )
     return None

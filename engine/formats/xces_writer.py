@@ -1,3 +1,0 @@
-"""The former place of the XCES writer."""
-
-from spejdb.engine.formats.annotated.xces_writer import *  # noqa: F403
