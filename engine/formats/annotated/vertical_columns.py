@@ -77,7 +77,8 @@ def _likeness(cells: Sequence[str], words: Sequence[str]) -> float:
     """Rate lemmas, which start as their words do but, unlike a copy of them, often end apart."""
     pairs = [(_folded(cell), _folded(word)) for cell, word in zip(cells, words, strict=True)]
     alike = sum(cell[:1] == word[:1] for cell, word in pairs) / len(pairs)
-    return alike if any(cell != word for cell, word in pairs) else min(alike, 0.5)
+    differing = sum(cell != word for cell, word in pairs) / len(pairs)
+    return alike if differing > 0.03 else min(alike, 0.5)
 
 
 def _is_closed_set(cells: Sequence[str], words: Sequence[str]) -> bool:

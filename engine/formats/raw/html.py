@@ -78,6 +78,8 @@ class Page(HTMLParser):
         except (AssertionError, ValueError) as error:
             # How html.parser refuses a malformed declaration or character reference.
             raise self._source.error(f"broken HTML: {error}", self.getpos()[0]) from None
+        if self._skipped:
+            self._source.omitted[f"all that follows an unclosed <{self._skipped[0]}>"] += 1
         self._prose.end_paragraph()
         yield from self._prose.take()
 

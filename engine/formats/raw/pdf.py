@@ -57,7 +57,7 @@ def has_text(source: Source) -> bool:
 
 @contextmanager
 def _opened(source: Source) -> Iterator[Any]:
-    import pypdfium2  # type: ignore[import-untyped]
+    import pypdfium2
 
     try:
         with _ONE_AT_A_TIME, closing(pypdfium2.PdfDocument(seekable(source))) as book:

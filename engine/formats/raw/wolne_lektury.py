@@ -27,7 +27,7 @@ _HEADING = {
     "dzielo_nadrzedne": "collection",
 }
 _TYPED = {"---": "—", "--": "–", ",,": "„", '"': "”"}
-_TYPING = re.compile(r'---|--|,,|"|/(?=\s)')
+_TYPING = re.compile(r'---|--|,,|"|/(?=[ \t]*\n)')
 
 
 def read_wolne_lektury(source: Source, name: str) -> Passages:

@@ -44,6 +44,7 @@ def tei(body):
         "<s>\n" + rows("{0}\t{1}\t{2}\n") + "</s>\n",
         "<s>\n" + rows("{0}\t{2}\t{1}\n") + "</s>\n",
         rows("{0}\t{1}\t{2}\n"),
+        "<s>\n" + rows("{0}\t{0}\t{1}\tX\tA=b C=d\t{2}\tt{m}\n") + "</s>\n",
         rows("{m}\t{0}\t{1}\t{2}\n"),
         "1\tKot\tkot\tN\tsubst\tsg|nom|m2\t2\tsubj\t_\t_\n"
         "2\tśpi\tspać\tV\tfin\tsg|ter|imperf\t0\tpred\t_\t_\n",
