@@ -40,7 +40,8 @@ CREATE TABLE spejdb_core.group_type (
 );
 
 INSERT INTO spejdb_core.group_type
-SELECT DISTINCT corpus_id, unnest(group_rules), unnest(group_types) FROM spejdb_core.sentence;
+SELECT corpus_id, unnest(group_rules), unnest(group_types) FROM spejdb_core.sentence
+UNION SELECT corpus_id, unnest(group_rules), unnest(group_types) FROM spejdb_core.past_sentence;
 
 CREATE UNIQUE INDEX group_type_by_rule
 ON spejdb_core.group_type (corpus_id, rule_id, hashtextextended(type, 0));

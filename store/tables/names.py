@@ -2,7 +2,8 @@
 
 A sentence's row holds only numbers and arrays, which a condition such as `base = 'kot'` cannot
 find in an index. The documented relations take these names from small tables instead, and join
-them back to the sentences. The tables may hold more than the latest run uses, but never less.
+them back to the sentences. The tables may hold more than the latest run uses, but never less;
+the types are those of every kept run, since queries rely on them too.
 """
 
 from sqlalchemy import Connection, exc, func, select, text
@@ -64,7 +65,8 @@ def analyse_shared_tables(corpus: Corpus) -> None:
         # Older statistics serve better than waiting for a command on another corpus.
         connection.execute(text("SET lock_timeout = '200ms'"))
         try:
-            connection.execute(text(f"ANALYZE (SKIP_LOCKED) {tables}"))
+            with driver(connection).giving_way():
+                connection.execute(text(f"ANALYZE (SKIP_LOCKED) {tables}"))
         except exc.OperationalError:
             if connection.invalidated:
                 raise

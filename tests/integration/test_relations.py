@@ -1,0 +1,128 @@
+"""The documented relations give the first release's rows, and find rare names through indexes."""
+
+import re
+from importlib.resources import files
+
+import pytest
+from sqlalchemy import text
+
+from spejdb.store.exporting import get_sentence
+from spejdb.store.passes.annotation import annotate
+from spejdb.store.passes.importing import import_files
+from spejdb.store.passes.removal import remove_document
+from spejdb.store.passes.revert import revert
+from spejdb.store.server.database import connect
+from spejdb.store.tables.corpora import get_corpus
+from spejdb.store.upkeep.pruning import prune
+from tests.samples import GRAMMAR, PAGE, TEXT, write
+from tests.snapshots import rows
+
+FIRST = (files("spejdb.migrations.versions") / "r0001_relations.sql").read_text(encoding="utf-8")
+REWRITTEN = ("segments", "interpretations", "syntactic_words", "groups")
+# The first release gave an added interpretation no confidence.
+AS_THEN = "to_jsonb(v) - CASE WHEN to_jsonb(v) ->> 'live' = 'true' THEN 'confidence' ELSE '' END"
+
+
+def assert_rows_of_the_first_release(corpus):
+    for name in REWRITTEN:
+        first = re.search(rf"VIEW public\.{name} AS\n(.*?);\n", FIRST, re.DOTALL)[1]
+        first = first.replace("[:", "[1 : ").replace(":g.stop", " : g.stop")
+        then, now = (
+            rows(corpus, f"SELECT {AS_THEN} FROM {source} v WHERE corpus = :corpus ORDER BY 1")
+            for source in (f"({first})", name)
+        )
+        assert then
+        assert now == then
+
+
+def test_the_rows_are_those_of_the_first_release_through_a_history(import_corpus, tmp_path):
+    grammar = write(tmp_path, "g.sr", GRAMMAR)
+    corpus = import_corpus(write(tmp_path, "a.txt", TEXT))
+    annotate(corpus, ["guess", grammar])
+    assert_rows_of_the_first_release(corpus)
+    page = write(tmp_path, "b.txt", PAGE[:1000] + " İSTANBUL ΟΔΟΣ " + "Ż" * 1500)
+    import_files(corpus.database, corpus.name, [page])
+    write(tmp_path, "g.sr", GRAMMAR.replace("NG", "NP").replace('"preposition"', '"case"'))
+    annotate(corpus)
+    assert_rows_of_the_first_release(corpus)
+    revert(corpus, 2)
+    prune(corpus, keep=1)
+    assert_rows_of_the_first_release(corpus)
+
+
+def test_an_added_interpretation_has_the_confidence_of_its_addition(make_corpus):
+    corpus = make_corpus("Ten blorpek śpi.")
+    annotate(corpus, ["guess"])
+    judged = "SET effect_confidences = ARRAY(SELECT kind / 2.0 FROM unnest(effect_kinds) kind)"
+    with corpus.database.writing() as connection:
+        connection.execute(text(f"UPDATE spejdb_core.sentence_{corpus.id} {judged}"))
+    shown = "SELECT DISTINCT live, confidence FROM interpretations WHERE corpus = :corpus"
+    assert sorted(rows(corpus, f"{shown} AND orth = 'blorpek'")) == [(False, 0), (True, 0.5)]
+
+
+def test_spans_are_stored_with_their_version_of_the_document(import_corpus, tmp_path):
+    tei = "<TEI xmlns='http://www.tei-c.org/ns/1.0'><text><body><p>{}</p></body></text></TEI>"
+    path = write(tmp_path, "a.xml", tei.format("To <name type='person'>Jan Kot</name>."))
+    corpus = import_corpus(path, write(tmp_path, "b.txt", "Pada."))
+    listing = "SELECT sentence_id, first_position, last_position, text FROM spans"
+    listing += " WHERE corpus = :corpus"
+    assert rows(corpus, listing) == [(100000001, 2, 3, "Jan Kot")]
+    write(tmp_path, "a.xml", tei.format("Pada. <name type='person'>Anna</name> śpi."))
+    import_files(corpus.database, corpus.name, [path])
+    assert rows(corpus, listing) == [(100000002, 1, 1, "Anna")]
+    earlier = get_sentence(corpus, 100000001, run=1).origin.spans
+    assert [(each.start, each.end) for each in earlier] == [(1, 3)]
+    remove_document(corpus, "a")
+    left = "SELECT count(*) FROM spejdb_core.span WHERE corpus_id = :id"
+    assert rows(corpus, left, id=corpus.id) == [(0,)]
+
+
+RARE = """Rule "rare"
+Match: [orth~żółta] [base~żyrafa];
+Eval:  leave(case~nom, 1); group(ZG, 2, 2);
+"""
+NEXT = "(b.corpus, b.sentence_id, b.position) = (a.corpus, a.sentence_id, a.position + 1)"
+SENTENCES = 3_000
+
+
+@pytest.fixture(scope="module")
+def zoo(new_database_url, tmp_path_factory):
+    """Alone in its store, and large enough for the planner to prefer an index."""
+    folder = tmp_path_factory.mktemp("zoo")
+    lines = [f"Kot numer {n} śpi na ciepłym piecu." for n in range(SENTENCES)]
+    path = write(folder, "a.txt", "\n\n".join([*lines, "Żuje je żółta żyrafa."]))
+    with connect(new_database_url()) as database:
+        import_files(database, "zoo", [path], jobs=1)
+        corpus = get_corpus(database, "zoo")
+        annotate(corpus, [write(folder, "g.sr", RARE + GRAMMAR)], jobs=1)
+        yield corpus
+
+
+def sentences_read(plan):
+    own = plan.get("Relation Name", "").startswith("sentence_")
+    seen = plan["Actual Rows"] + plan.get("Rows Removed by Filter", 0)
+    return own * seen * plan["Actual Loops"] + sum(map(sentences_read, plan.get("Plans", ())))
+
+
+@pytest.mark.parametrize(
+    "source",
+    [
+        "segments a WHERE a.orth = 'żyrafa'",
+        "interpretations a WHERE a.orth = 'żyrafa'",
+        "interpretations a WHERE a.base = 'żyrafa' AND a.live",
+        "interpretations a WHERE a.deleted_by = 'rare'",
+        "interpretations a WHERE a.sentence_id = 100000007",
+        "groups a WHERE a.type = 'ZG'",
+        "groups a WHERE a.rule = 'rare'",
+        f"segments a JOIN segments b ON {NEXT} WHERE a.orth = 'żółta'",
+        f"interpretations a JOIN interpretations b ON {NEXT} WHERE a.base = 'żółty' AND b.live",
+        "groups a JOIN interpretations b ON (b.corpus, b.sentence_id, b.token) = "
+        "(a.corpus, a.sentence_id, a.semh) WHERE a.type = 'ZG'",
+    ],
+)
+def test_a_rare_name_reads_few_sentences(zoo, source):
+    statement = f"EXPLAIN (ANALYZE, FORMAT JSON) SELECT * FROM {source} AND a.corpus = 'zoo'"
+    with zoo.database.reading() as connection:
+        (found,) = connection.scalar(text(statement))
+    assert found["Plan"]["Actual Rows"] > 0
+    assert sentences_read(found["Plan"]) < SENTENCES / 20
