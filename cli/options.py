@@ -55,6 +55,35 @@ tagset_option = click.option(
 )
 
 
+def key_value_pairs(
+    _: click.Context, __: click.Parameter, given: tuple[str, ...]
+) -> dict[str, str]:
+    for pair in given:
+        if "=" not in pair[1:] or not pair.isprintable():
+            raise click.BadParameter(f"{pair!r} is not of the form KEY=VALUE")
+    return {key: value for key, _, value in (pair.partition("=") for pair in given)}
+
+
+def table_options(command: _Command) -> _Command:
+    """Add `--table` and `--key`, for a spreadsheet of metadata."""
+    key = "The table's column that names the documents. [default: the one that names most]"
+    table = "A CSV or TSV file of metadata, with a row for each document."
+    command = click.option("--key", metavar="COLUMN", help=key)(command)
+    return click.option("--table", metavar="FILE", help=table)(command)
+
+
+def analyser_options(command: _Command) -> _Command:
+    """Add an option for each of the analyser's files that a corpus remembers."""
+    for name, what in (
+        ("--abbreviations", "More abbreviations for the sentence splitter."),
+        ("--patterns", "The tokeniser's patterns."),
+        ("--dictionary", "A Morfeusz dictionary to analyse with."),
+    ):
+        described = f"{what} [default: the corpus's]"
+        command = click.option(name, metavar="PATH|built-in", help=described)(command)
+    return command
+
+
 def settings_options(command: _Command) -> _Command:
     """Add an option for each field of `Settings`. One that is not given arrives as None."""
     for option in (

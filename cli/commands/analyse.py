@@ -2,33 +2,31 @@
 
 import click
 
-from spejdb.cli.options import database_option, jobs_option, json_option, open_corpus
+from spejdb.cli.options import (
+    analyser_options,
+    database_option,
+    jobs_option,
+    json_option,
+    open_corpus,
+)
 from spejdb.cli.printing.runs import print_run
 from spejdb.cli.printing.terminal import progress_bar
 
 
 @click.command("analyse")
 @click.argument("name", metavar="CORPUS")
-@click.option(
-    "--dictionary", metavar="PATH", help="A Morfeusz dictionary. [default: the built-in one]"
-)
-@click.option(
-    "--patterns", metavar="PATH", help="The tokeniser's patterns, if the import had its own."
-)
+@analyser_options
 @jobs_option
 @json_option
 @database_option
-def command(
-    name: str, dictionary: str | None, patterns: str | None, jobs: int | None, as_json: bool
-) -> None:
-    """Analyse the words again with another dictionary.
+def command(name: str, jobs: int | None, as_json: bool, **files: str | None) -> None:
+    """Analyse the words again, with another dictionary or other settings.
 
     The segmentation is kept, and the pipeline runs again only where interpretations change.
+    The corpus remembers each file that is given; `built-in` makes it forget one.
     """
     from spejdb.store.passes.reanalysis import analyse
 
     with progress_bar("Analysing") as progress:
-        report = analyse(
-            open_corpus(name), dictionary, patterns=patterns, jobs=jobs, progress=progress
-        )
+        report = analyse(open_corpus(name), jobs=jobs, progress=progress, **files)
     print_run(report, as_json)

@@ -1,30 +1,32 @@
 """`spejdb import`: add files to a corpus."""
 
+from dataclasses import asdict
+from pathlib import Path
+from shlex import quote
 from typing import TYPE_CHECKING, Any
 
 import click
 
+from spejdb import store
 from spejdb.cli.options import (
+    analyser_options,
     database_option,
     jobs_option,
     json_option,
+    key_value_pairs,
     open_database,
     scheduler_option,
+    table_options,
     tagset_option,
 )
+from spejdb.cli.printing.metadata import print_metadata_report, warn_about_rows
+from spejdb.cli.printing.runs import print_run, print_warnings
 from spejdb.cli.printing.terminal import counted, print_json, progress_bar, warn
+from spejdb.engine.formats.options import READABLE_FORMATS, ReadOptions
+from spejdb.engine.text.settings import Tokenising
 
 if TYPE_CHECKING:
-    from spejdb.store.passes.importing import ImportReport
-
-_FILE = click.Path(exists=True, resolve_path=True)
-
-
-def _pairs(ctx: click.Context, _: click.Parameter, given: tuple[str, ...]) -> dict[str, str]:
-    for pair in given:
-        if "=" not in pair[1:] or not pair.isprintable():
-            raise click.BadParameter(f"{pair!r} is not of the form KEY=VALUE")
-    return {key: value for key, _, value in (pair.partition("=") for pair in given)}
+    from spejdb.store import Corpus, ImportReport
 
 
 @click.command("import")
@@ -32,24 +34,31 @@ def _pairs(ctx: click.Context, _: click.Parameter, given: tuple[str, ...]) -> di
 @click.argument("paths", metavar="PATH...", nargs=-1, required=True)
 @tagset_option
 @click.option(
-    "--format",
-    type=click.Choice(["xces", "tei", "ccl", "conllu", "text", "html"]),
-    help="The files' format. [default: detected]",
+    "--format", type=click.Choice(READABLE_FORMATS), help="The files' format. [default: detected]"
 )
 @click.option("--encoding", metavar="NAME", help="The files' encoding. [default: detected]")
 @click.option(
+    "--text-column",
+    metavar="NAME",
+    help="The column of a table, or key of JSON Lines, that holds the text. [default: guessed]",
+)
+@click.option("--columns", metavar="A,B,...", help="A vertical file's columns: word,lemma,tag.")
+@click.option(
     "--analyse", is_flag=True, help="Use Morfeusz's interpretations, and keep the files' as gold."
 )
-@click.option("--dictionary", type=_FILE, help="A Morfeusz dictionary to analyse with.")
-@click.option("--patterns", type=_FILE, help="The tokeniser's patterns.")
-@click.option("--abbreviations", type=_FILE, help="More abbreviations for the sentence splitter.")
+@click.option("--no-morfeusz", is_flag=True, help="Only cut raw text into sentences and segments.")
+@analyser_options
+@click.option(
+    "-c", "--config", metavar="FILE", help="A Spejd 1.3 config.ini, to read and then annotate by."
+)
 @click.option(
     "--meta",
     metavar="KEY=VALUE",
     multiple=True,
-    callback=_pairs,
+    callback=key_value_pairs,
     help="Metadata for each document.",
 )
+@table_options
 @click.option("--keep-going", is_flag=True, help="Name bad files, and import the rest.")
 @jobs_option
 @scheduler_option
@@ -59,7 +68,11 @@ def command(
     corpus: str,
     paths: tuple[str, ...],
     tagset: str | None,
+    no_morfeusz: bool,
+    config: str | None,
     meta: dict[str, str],
+    table: str | None,
+    key: str | None,
     keep_going: bool,
     jobs: int | None,
     scheduler: str | None,
@@ -69,31 +82,68 @@ def command(
     """Add files and folders to a corpus, creating it if need be.
 
     A document takes the place of one of the same name; an unchanged file is skipped.
+    A config.ini among the paths is taken as --config.
     """
-    from spejdb.engine.formats.reading import ReadOptions
-    from spejdb.store.passes.importing import import_files
+    from spejdb.engine.spejd13.config import is_config, load_config
 
+    texts = [path for path in paths if not is_config(path)]
+    # An .ini that is named like one of the texts is its side file, which `folder/*` brings along.
+    stems = {Path(p.removesuffix(".gz")).with_suffix("") for p in texts if Path(p).is_file()}
+    configs = [p for p in paths if is_config(p) and Path(p).with_suffix("") not in stems]
+    configs += [config] if config else []
+    if len(configs) > 1 or not texts:
+        raise click.UsageError("Give the files to import, and at most one config.ini.")
+    if key and not table:
+        raise click.UsageError("--key names a column of --table.")
+    config = next(iter(configs), None)
+    # A project with a missing file is refused before anything is stored.
+    steps = load_config(config).steps() if config else None
+    database = open_database()
     with progress_bar("Importing") as progress:
-        report = import_files(
-            open_database(),
+        report = store.import_files(
+            database,
             corpus,
-            paths,
+            texts,
             tagset=tagset,
-            options=ReadOptions(**options),
+            options=ReadOptions(tokenising=Tokenising(morfeusz=not no_morfeusz), **options),
+            config=config,
             metadata=meta,
+            table=table,
+            table_key=key,
             keep_going=keep_going,
             jobs=jobs,
             scheduler=scheduler,
             progress=progress,
         )
-    for failure in report.failures:
-        warn(f"Skipped {failure}")
-    for kind, count in report.omitted.items():
-        warn(f"Left out: {kind}: {count:,}")
-    if as_json:
-        print_json(report)
-    else:
+    _warn_about(report)
+    if not as_json:
         _print_report(report)
+    imported, printed = store.get_corpus(database, corpus), asdict(report)
+    if steps:
+        with progress_bar("Annotating") as progress:
+            run = store.annotate(imported, steps, jobs=jobs, scheduler=scheduler, progress=progress)
+        printed["annotation"] = asdict(run)
+        if as_json:
+            print_warnings(run.warnings)
+        else:
+            print_run(run, as_json)
+    elif report.sentences and not as_json:
+        _print_next_step(imported, report)
+    if as_json:
+        print_json(printed)
+
+
+def _warn_about(report: "ImportReport") -> None:
+    from spejdb.engine.formats.report import ReadReport
+
+    reading = ReadReport()
+    reading.update(vars(report))
+    for line in (*(f"Skipped {each}" for each in report.failures), *reading.lines()):
+        warn(line)
+    for line in report.warnings:
+        warn(line)
+    if report.table:
+        warn_about_rows(report.table)
 
 
 def _print_report(report: "ImportReport") -> None:
@@ -111,3 +161,17 @@ def _print_report(report: "ImportReport") -> None:
         click.echo(f"Replaced {counted(len(report.replaced), 'document')}: {names}")
     if report.unchanged:
         click.echo(f"Skipped {counted(report.unchanged, 'file')} that {report.corpus} has already.")
+    if report.metadata_changed:
+        click.echo(f"Changed the metadata of {counted(report.metadata_changed, 'document')}.")
+    if report.table:
+        print_metadata_report(report.table)
+
+
+def _print_next_step(corpus: "Corpus", report: "ImportReport") -> None:
+    from spejdb.engine.tagset import BUILT_IN_TAGSETS
+
+    annotate = f"spejdb annotate {quote(corpus.name)}"
+    if store.list_runs(corpus)[-1].steps:
+        click.echo(f"To run the corpus's pipeline on the new documents: {annotate}")
+    elif report.analyser and report.tagset in BUILT_IN_TAGSETS:
+        click.echo(f"To choose among the interpretations and find groups: {annotate} standard")

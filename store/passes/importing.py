@@ -7,18 +7,23 @@ from contextlib import closing
 from dataclasses import dataclass, field, replace
 from os import PathLike
 from pathlib import Path
+from shlex import quote
 from typing import Any
-from uuid import UUID
 
-from sqlalchemy import Connection, bindparam, func, insert, select, update
+from sqlalchemy import Connection, insert, select, update
 
 from spejdb.engine.errors import InputError, LimitError, Place
-from spejdb.engine.formats.decoding import printable_name, read_bytes
-from spejdb.engine.formats.inputs import Input, find_inputs, fingerprint
-from spejdb.engine.formats.reading import ReadOptions, detect_tagset
+from spejdb.engine.formats.inputs import Input, find_inputs
+from spejdb.engine.formats.reading import ReadOptions, detect_tagset, widen_tagset
+from spejdb.engine.formats.report import ReadReport
 from spejdb.engine.rule import digest_of
 from spejdb.engine.tagset import Tagset, load_tagset
-from spejdb.store.passes.import_worker import ImportJob, ImportTask
+from spejdb.store.passes.corrections import place_corrections
+from spejdb.store.passes.import_placing import place_documents
+from spejdb.store.passes.import_plan import ImportPlan, plan_import
+from spejdb.store.passes.import_worker import ImportJob
+from spejdb.store.passes.metadata import MetadataReport, apply_table, check_metadata
+from spejdb.store.passes.metadata_tables import MetadataTable
 from spejdb.store.passes.publishing import publish, tidy
 from spejdb.store.passes.staging import (
     Outcome,
@@ -31,6 +36,7 @@ from spejdb.store.passes.staging import (
 from spejdb.store.passes.workers import Workers
 from spejdb.store.server.database import Database
 from spejdb.store.tables import schema
+from spejdb.store.tables.analysis import Analysis, load_analysis, save_analysis
 from spejdb.store.tables.corpora import (
     Corpus,
     create_corpus,
@@ -39,8 +45,8 @@ from spejdb.store.tables.corpora import (
     find_corpus,
     run_row,
 )
+from spejdb.store.tables.documents import analyser_labels, change_metadata, current_documents
 from spejdb.store.tables.rule_ids import load_rule_list
-from spejdb.store.tables.statements import AnyRow
 
 
 @dataclass(frozen=True)
@@ -61,8 +67,21 @@ class ImportReport:
     """Inputs that the corpus had already."""
     replaced: Sequence[str] = ()
     omitted: Mapping[str, int] = field(default_factory=dict)
+    """What was dropped from the files that were read, by kind."""
     failures: Sequence[str] = ()
     seconds: float = 0.0
+    passed_over: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    """The files of a folder that were not read, by reason."""
+    empty: Sequence[str] = ()
+    """The files that have content but gave no sentence."""
+    guesses: Mapping[str, int] = field(default_factory=dict)
+    """What was decided without being told, and how often."""
+    warnings: Sequence[str] = ()
+    analyser: str | None = None
+    """The dictionary, if Morfeusz interpreted any of the documents."""
+    metadata_changed: int = 0
+    """Documents that were not read again, but whose metadata `metadata` changed."""
+    table: MetadataReport | None = None
 
 
 def import_files(
@@ -72,7 +91,10 @@ def import_files(
     *,
     tagset: Tagset | str | PathLike[str] | None = None,
     options: ReadOptions | None = None,
+    config: str | PathLike[str] | None = None,
     metadata: Mapping[str, str] | None = None,
+    table: str | PathLike[str] | None = None,
+    table_key: str | None = None,
     keep_going: bool = False,
     jobs: int | None = None,
     scheduler: str | None = None,
@@ -82,46 +104,56 @@ def import_files(
 
     A document takes the place of one of the same name, and a file that has not changed is
     skipped. Bad input leaves the store as it was, unless `keep_going` lets the other files in.
+    The analyser's settings are the corpus's own, except those that `options` names. A Spejd
+    `config` gives the tagset and the way of reading; `annotate` runs its steps.
     """
-    started = time.perf_counter()
+    started, reading = time.perf_counter(), ReadReport()
     options, metadata = options or ReadOptions(), dict(metadata or {})
+    check_metadata(metadata)
+    sheet = MetadataTable(table, table_key, None) if table else None
     # A cluster's workers have working folders of their own.
-    inputs = find_inputs(Path(path).absolute() if scheduler else path for path in paths)
+    named = [Path(path).absolute() if scheduler else path for path in paths]
+    if config:
+        from spejdb.engine.spejd13.config import load_config
+
+        project = load_config(config)
+        tagset, options = tagset or project.tagset, project.read_options(options)
+        inputs = project.find_inputs(named, reading)
+    else:
+        inputs = find_inputs(named, options, reading)
+    if table:
+        inputs = [each for each in inputs if not each.path.samefile(table)] or inputs
     wanted = tagset if tagset is None or isinstance(tagset, Tagset) else load_tagset(tagset)
     with exclusive(database, name):
-        corpus = _corpus_for(database, name, wanted, inputs, options)
+        corpus = _corpus_for(database, name, wanted, inputs, options, reading)
+        work = _Import(corpus, options, metadata, sheet, keep_going, reading, started)
         try:
-            tasks, failures = _plan(corpus, inputs, _reading_digest(options, metadata), keep_going)
-            unchanged = len(inputs) - len(tasks) - len(failures)
-            report = ImportReport(name, corpus.tagset.name, unchanged=unchanged)
-            if tasks:
-                run = _begin(corpus, tasks)
-                job = ImportJob(corpus, run.number, options, metadata, keep_going)
-                outcomes = _read_all(job, tasks, Workers(jobs, scheduler), progress)
-                failures += [each["failure"] for each in outcomes.values() if "failure" in each]
-            if len(failures) == len(inputs):
-                raise InputError("\n".join(failures))
-            if len(failures) + unchanged < len(inputs):
-                read = [(task, outcomes[task.batch]) for task in tasks]
-                report = _finish(corpus, run, read, report, started)
-            else:
-                _abandon(corpus)
+            report = work.carry_out(inputs, Workers(jobs, scheduler), progress)
         except (InputError, LimitError):
             _abandon(corpus)
             raise
-    return replace(report, failures=failures, seconds=round(time.perf_counter() - started, 3))
+        warnings = [*report.warnings, *place_corrections(work.corpus)]
+    seconds = round(time.perf_counter() - started, 3)
+    return replace(report, warnings=warnings, seconds=seconds, **reading.as_json())
 
 
 def _corpus_for(
-    database: Database, name: str, wanted: Tagset | None, inputs: list[Input], options: ReadOptions
+    database: Database,
+    name: str,
+    wanted: Tagset | None,
+    inputs: Sequence[Input],
+    options: ReadOptions,
+    reading: ReadReport,
 ) -> Corpus:
     if corpus := find_corpus(database, name):
         if wanted is not None and wanted != corpus.tagset:
             raise InputError(
-                f"the corpus {name!r} has another tagset, {corpus.tagset.name}", Place(wanted.name)
+                f"the corpus {name!r} has another tagset, {corpus.tagset.name}. To change it, "
+                f"run `spejdb remove {quote(name)}` and import all its files again with this one",
+                Place(wanted.name),
             )
         return corpus
-    tagset = wanted or detect_tagset(inputs, options)
+    tagset = wanted or detect_tagset(inputs, options, reading)
     if interrupted := find_corpus(database, name, unfinished=True):
         if interrupted.tagset == tagset:
             return interrupted
@@ -129,134 +161,150 @@ def _corpus_for(
     return create_corpus(database, name, tagset)
 
 
-def _reading_digest(options: ReadOptions, metadata: Mapping[str, str]) -> str:
-    """Hash whatever, beside a file's content, can change what is read from it."""
-    lists = [path and read_bytes(Path(path)) for path in (options.patterns, options.abbreviations)]
-    how = (options.format, options.encoding, options.analyse, options.dictionary)
-    return digest_of(how, lists, sorted(metadata.items()))
+@dataclass
+class _Import:
+    """An import into a corpus whose lock is held."""
 
+    corpus: Corpus
+    options: ReadOptions
+    metadata: Mapping[str, str]
+    table: MetadataTable | None
+    keep_going: bool
+    reading: ReadReport
+    started: float
 
-def _plan(
-    corpus: Corpus, inputs: list[Input], reading: str, keep_going: bool
-) -> tuple[list[ImportTask], list[str]]:
-    """Return a task for each input that is new or has changed, and the inputs that failed."""
-    with corpus.database.reading() as connection:
-        documents = _current_documents(connection, corpus)
-    known = {(key, each.fingerprint) for each in documents for key in (each.name, each.path)}
-    tasks, failures = [], []
-    for input in inputs:
-        try:
-            content = digest_of(fingerprint(input), reading)
-        except InputError as error:
-            if not keep_going:
-                raise
-            failures.append(str(error))
-            continue
-        path = printable_name(input.path.resolve())
-        if known.isdisjoint({(input.name, content), (path, content)}):
-            tasks.append(ImportTask(UUID(digest_of(path, content)), input, path, content))
-    return tasks, failures
+    def carry_out(
+        self, inputs: Sequence[Input], workers: Workers, progress: Progress | None
+    ) -> ImportReport:
+        with self.corpus.database.reading() as connection:
+            documents = current_documents(connection, self.corpus)
+            analysis = load_analysis(connection, self.corpus).changed_by(self.options)
+        plan = plan_import(
+            documents, inputs, self.options, analysis, self.metadata, self.keep_going
+        )
+        parts: list[Outcome] = []
+        if plan.files:
+            if documents:
+                self._widen_tagset(plan)
+            run, parts = self._read(plan, analysis, workers, progress)
+        failures = plan.failures + [each["failure"] for each in parts if "failure" in each]
+        if len(failures) == len(inputs):
+            raise InputError("\n".join(failures))
+        report = ImportReport(
+            self.corpus.name,
+            self.corpus.tagset.name,
+            unchanged=len(plan.unchanged),
+            failures=failures,
+        )
+        read = [each for each in parts if "failure" not in each]
+        with self.corpus.database.writing() as connection:
+            if read:
+                report = self._publish(connection, run, read, analysis, report)
+            report = self._describe(connection, plan, report)
+            total = run_row(connection, self.corpus, report.run).sentences if report.run else 0
+        if report.run:
+            tidy(self.corpus, report.sentences, total)
+        else:
+            _abandon(self.corpus)
+        return report
 
+    def _widen_tagset(self, plan: ImportPlan) -> None:
+        inputs = [each.input for each in plan.files]
+        wider = widen_tagset(self.corpus.tagset, inputs, self.options, self.reading)
+        self.corpus = replace(self.corpus, tagset=wider)
 
-def _begin(corpus: Corpus, tasks: Sequence[ImportTask]) -> UnfinishedRun:
-    purpose = digest_of("import", [(task.batch.hex, task.input.name) for task in tasks])
-    with corpus.database.writing() as connection:
-        run = begin_run(connection, corpus, "import", purpose)
-        if not run.resumed:
-            batch = insert(schema.batch).values(corpus_id=corpus.id, sentence_ids=[], whole=True)
-            connection.execute(batch, [{"id": task.batch} for task in tasks])
-    return run
+    def _read(
+        self, plan: ImportPlan, analysis: Analysis, workers: Workers, progress: Progress | None
+    ) -> tuple[UnfinishedRun, list[Outcome]]:
+        """Stage the files, and return what became of them in their order."""
+        corpus, tasks = self.corpus, {task.batch: task for task in plan.tasks()}
+        names = [each.input.name for each in plan.files]
+        purpose = digest_of("import", list(tasks), names, self.keep_going, corpus.tagset.text)
+        with corpus.database.writing() as connection:
+            run = begin_run(connection, corpus, "import", purpose)
+            if not run.resumed:
+                batch = insert(schema.batch).values(
+                    corpus_id=corpus.id, sentence_ids=[], whole=True
+                )
+                connection.execute(batch, [{"id": id} for id in tasks])
+        job = ImportJob(corpus, run.number, analysis.applied_to(self.options), self.keep_going)
+        outcomes, done = {}, 0
+        with closing(workers.run(job, tasks.values())) as results:
+            for id, outcome in results:
+                outcomes[id], done = outcome, done + len(tasks[id].files)
+                if progress:
+                    progress(done, len(plan.files))
+        return run, [part for id in tasks for part in outcomes[id]["parts"]]
 
-
-def _read_all(
-    job: ImportJob, tasks: Sequence[ImportTask], workers: Workers, progress: Progress | None
-) -> dict[UUID, Outcome]:
-    outcomes = {}
-    with closing(workers.run(job, tasks)) as results:
-        for batch, outcome in results:
-            outcomes[batch] = outcome
-            if progress:
-                progress(len(outcomes), len(tasks))
-    return outcomes
-
-
-def _finish(
-    corpus: Corpus,
-    unfinished: UnfinishedRun,
-    outcomes: Sequence[tuple[ImportTask, Outcome]],
-    report: ImportReport,
-    started: float,
-) -> ImportReport:
-    counts: Counter[str] = Counter()
-    omitted: Counter[str] = Counter()
-    run, documents = unfinished.number, []
-    for task, outcome in outcomes:
-        counts.update(outcome.get("counts", {}))
-        omitted.update(outcome.get("omitted", {}))
-        documents += [{**each, "path": task.path} for each in outcome.get("documents", ())]
-    with corpus.database.writing() as connection:
+    def _publish(
+        self,
+        connection: Connection,
+        unfinished: UnfinishedRun,
+        parts: Sequence[Outcome],
+        analysis: Analysis,
+        report: ImportReport,
+    ) -> ImportReport:
+        corpus, run = self.corpus, unfinished.number
+        counts: Counter[str] = Counter()
+        for part in parts:
+            counts.update(part["counts"])
+            self.reading.update(part)
         claim_run(connection, corpus, unfinished)
-        replaced = _place_documents(connection, corpus, run, documents)
+        paths = [path for part in parts for path in part["paths"]]
+        added, replaced = place_documents(connection, corpus, run, paths, self.metadata)
+        if not added and run == 1:
+            raise InputError("\n".join(["the files hold no document", *self.reading.lines()]))
+        if not added and not replaced:
+            return report
         inherited = run_row(connection, corpus, run)
-        analysers = [each["analyser"] for each in documents if each["analyser"]]
+        label = next((each.analyser for each in reversed(added) if each.analyser), None)
         publish(
             connection,
             corpus,
             run,
             load_rule_list(connection, corpus, run - 1),
-            started,
-            note=f"{len(documents):,} added"
-            + (f", {len(replaced):,} replaced" if replaced else ""),
-            backlog=inherited.backlog + [each["id"] for each in documents],
-            analyser=analysers[-1] if analysers else inherited.analyser,
+            self.started,
+            note=f"{len(added):,} added" + (f", {len(replaced):,} replaced" if replaced else ""),
+            backlog=inherited.backlog + [each.id for each in added],
+            analyser=label or inherited.analyser,
+            analysis=save_analysis(connection, corpus, analysis),
         )
-        total = run_row(connection, corpus, run).sentences
-    tidy(corpus, counts["sentences"], total)
-    sizes: dict[str, Any] = {"documents": len(documents), **counts}
-    return replace(report, run=run, replaced=replaced, omitted=dict(omitted), **sizes)
+        tagset = {"tagset_name": corpus.tagset.name, "tagset": corpus.tagset.text}
+        connection.execute(update(schema.corpus).filter_by(id=corpus.id).values(**tagset))
+        others = analyser_labels(connection, corpus, run)
+        for each in added:
+            others.pop(each.id, None)
+        if inherited.analysis and inherited.analysis["digest"] != analysis.digest:
+            unlike = len(others)
+        else:
+            unlike = sum(each != label for each in others.values())
+        sizes: dict[str, Any] = {"documents": len(added), **counts}
+        return replace(
+            report,
+            run=run,
+            replaced=[each.name for each in replaced],
+            analyser=label,
+            warnings=[_unlike_warning(corpus, unlike)] if label and unlike else [],
+            **sizes,
+        )
+
+    def _describe(
+        self, connection: Connection, plan: ImportPlan, report: ImportReport
+    ) -> ImportReport:
+        """Give the metadata to the documents that were not read again, and the table's to all."""
+        changes = {id: self.metadata for ids in plan.unchanged for id in ids if self.metadata}
+        report = replace(report, metadata_changed=change_metadata(connection, changes))
+        if self.table is None:
+            return report
+        documents = current_documents(connection, self.corpus)
+        return replace(report, table=apply_table(connection, documents, self.table))
 
 
-def _place_documents(
-    connection: Connection, corpus: Corpus, run: int, documents: Sequence[Mapping[str, Any]]
-) -> list[str]:
-    """Number the new documents, retire those they supersede, and return the latter's names."""
-    paths: dict[str, str] = {}
-    for each in documents:
-        if each["name"] in paths:
-            cause = f"a document named {each['name']!r} is also in {paths[each['name']]}"
-            raise InputError(cause, Place(each["path"]))
-        paths[each["name"]] = each["path"]
-    reread = set(paths.values())
-    superseded = [
-        each
-        for each in _current_documents(connection, corpus)
-        if each.name in paths or each.path in reread
-    ]
-    numbers = {each.name: each.number for each in superseded}
-    document = schema.document.c
-    last = connection.scalar(select(func.max(document.number)).filter_by(corpus_id=corpus.id)) or 0
-    fresh = [name for name in paths if name not in numbers]
-    numbers |= {name: number for number, name in enumerate(fresh, last + 1)}
-    by_id = update(schema.document).where(document.id == bindparam("document"))
-    for changes in (
-        [{"document": each.id, "until": run} for each in superseded],
-        [{"document": each["id"], "number": numbers[each["name"]]} for each in documents],
-    ):
-        if changes:
-            connection.execute(by_id, changes)
-    return [each.name for each in superseded]
-
-
-def _current_documents(connection: Connection, corpus: Corpus) -> Sequence[AnyRow]:
-    document = schema.document.c
-    listing = select(
-        document.id, document.number, document.name, document.path, document.fingerprint
+def _unlike_warning(corpus: Corpus, documents: int) -> str:
+    return (
+        f"Documents of {corpus.name} that were analysed with another dictionary or other settings: "
+        f"{documents:,}. `spejdb analyse {quote(corpus.name)}` gives them those of this import."
     )
-    return connection.execute(
-        listing.where(
-            document.corpus_id == corpus.id, document.number.is_not(None), document.until.is_(None)
-        )
-    ).all()
 
 
 def _abandon(corpus: Corpus) -> None:

@@ -1,34 +1,30 @@
-"""Analysing the words of a corpus again, with another dictionary."""
+"""Analysing the words of a corpus again, with another dictionary or other settings."""
 
 import time
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from os import PathLike
-from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import Any
 
-from sqlalchemy import Connection, select
+from sqlalchemy import Connection
 
 from spejdb.engine.errors import InputError
 from spejdb.engine.formats.decoding import printable_name
+from spejdb.engine.formats.options import ReadOptions
 from spejdb.engine.sentence import Segment
 from spejdb.engine.tagset import Tagset
 from spejdb.store.passes.annotation import Assignment, RunReport, carry_out
 from spejdb.store.passes.annotation_worker import SegmentLookup
 from spejdb.store.passes.batches import sentences_of
+from spejdb.store.passes.import_plan import forget_analysis
 from spejdb.store.passes.staging import Progress
 from spejdb.store.passes.workers import Workers
-from spejdb.store.tables import schema
+from spejdb.store.tables.analysis import Analysis, load_analysis, save_analysis
 from spejdb.store.tables.corpora import Corpus, exclusive, resolve_run, run_row
+from spejdb.store.tables.documents import analyser_labels
 from spejdb.store.tables.pipelines import stored_pipeline
-from spejdb.store.tables.sentences import (
-    StoredSentence,
-    analysed_documents,
-)
-
-if TYPE_CHECKING:
-    from spejdb.engine.text.analyser import Analyser
+from spejdb.store.tables.sentences import StoredSentence
 
 
 def analyse(
@@ -36,67 +32,76 @@ def analyse(
     dictionary: str | PathLike[str] | None = None,
     *,
     patterns: str | PathLike[str] | None = None,
+    abbreviations: str | PathLike[str] | None = None,
     jobs: int | None = None,
     progress: Progress | None = None,
 ) -> RunReport:
-    """Analyse the words again with another dictionary, keeping the segmentation.
+    """Analyse the words again, keeping the segmentation.
 
+    A file that is not given is the corpus's own, and "built-in" stands for the analyser's own.
     The pipeline runs again only on the sentences whose interpretations change.
     """
     started = time.perf_counter()
-    source = _Analysis(corpus.tagset, *(Path(p) if p else None for p in (dictionary, patterns)))
-    version = source.analyser().version
+    given = ReadOptions(dictionary=dictionary, patterns=patterns, abbreviations=abbreviations)
     with exclusive(corpus.database, corpus.name):
-        with corpus.database.reading() as connection:
+        with corpus.database.writing() as connection:
             latest = run_row(connection, corpus, resolve_run(connection, corpus))
-            analysed = analysed_documents(connection, corpus, latest.number)
-        if not analysed:
-            raise InputError(
-                f"the interpretations of {corpus.name!r} came with its files, not from the "
-                "analyser: import the files with --analyse"
-            )
-        record = {
-            "analyser": version,
-            "note": printable_name(dictionary or version),
-            "steps": latest.steps,
-        }
-        revisit = sentences_of(corpus, analysed)
+            analysis = load_analysis(connection, corpus).changed_by(given)
+            version = analysis.analyser(corpus.tagset).version
+            analysed = list(analyser_labels(connection, corpus, latest.number))
+            if not analysed:
+                raise InputError(
+                    f"the interpretations of {corpus.name!r} came with its files, not from the "
+                    "analyser: import the files with --analyse"
+                )
+            if version is None:
+                raise InputError(
+                    f"the last import into {corpus.name!r} did without Morfeusz: "
+                    "name a dictionary, or give --dictionary built-in"
+                )
+            record = {
+                "analyser": version,
+                "analysis": adopt_analysis(connection, corpus, analysis),
+                "note": printable_name(dictionary or version),
+                "steps": latest.steps,
+            }
         assignment = Assignment(
             "analyse",
             stored_pipeline(corpus),
-            segments=source,
-            revisit=revisit,
-            analysed=analysed,
+            segments=FreshSegments(corpus.tagset, analysis, frozenset(analysed)),
+            revisit=sentences_of(corpus, analysed),
+            labels={version: analysed},
             record=record,
         )
         return carry_out(corpus, assignment, Workers(jobs), progress, started)
 
 
+def adopt_analysis(connection: Connection, corpus: Corpus, analysis: Analysis) -> dict[str, Any]:
+    """Return `run.analysis` for a run that analyses again. It notes the labels that it replaces."""
+    latest = run_row(connection, corpus, resolve_run(connection, corpus))
+    labels = analyser_labels(connection, corpus, latest.number)
+    others = {id: label for id, label in labels.items() if label != latest.analyser}
+    forget_analysis(connection, corpus, unless=analysis)
+    return {**save_analysis(connection, corpus, analysis), "other_labels": others}
+
+
 @dataclass(frozen=True)
-class _Analysis:
+class FreshSegments:
+    """What the analyser makes of some documents. A batch may hold sentences of others too."""
+
     tagset: Tagset
-    dictionary: Path | None
-    patterns: Path | None
-
-    def analyser(self) -> "Analyser":
-        from spejdb.engine.text.analyser import Analyser
-
-        return Analyser(self.tagset, self.dictionary, self.patterns)
+    analysis: Analysis
+    document_ids: Collection[int]
 
     def start(self) -> SegmentLookup:
-        analyser = self.analyser()
+        analyser = self.analysis.analyser(self.tagset)
 
         def look_up(
-            connection: Connection, page: Sequence[StoredSentence], resegmented: Counter[str]
+            _: Connection, page: Sequence[StoredSentence], resegmented: Counter[str]
         ) -> Mapping[int, Sequence[Segment]]:
-            document = schema.document.c
-            # A batch may also hold sentences of other documents, that await their first run.
-            analysed = select(document.id).where(
-                document.id.in_({each.document_id for each in page}), document.analyser.is_not(None)
-            )
-            documents, segments = set(connection.scalars(analysed)), {}
+            segments = {}
             for each in page:
-                if each.document_id in documents:
+                if each.document_id in self.document_ids:
                     result = analyser.reanalyse(each.trace.segments)
                     segments[each.id] = result.segments
                     resegmented.update(result.resegmented)

@@ -183,7 +183,3 @@ def _origin(paragraph: int, row: AnyRow | None) -> Origin:
         alternatives or (),
         row.markup,
     )
-
-
-def analysed_documents(connection: Connection, corpus: Corpus, run: int) -> list[int]:
-    return [row.id for row in connection.execute(documents_at(corpus, run)) if row.analyser]

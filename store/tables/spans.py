@@ -5,7 +5,6 @@ from collections.abc import Mapping, Sequence
 
 from sqlalchemy import Connection
 
-from spejdb.engine.errors import LimitError
 from spejdb.engine.sentence import Span
 from spejdb.store.server.database import driver
 from spejdb.store.tables import schema
@@ -29,11 +28,6 @@ def write_spans(
     with driver(connection).cursor() as cursor, cursor.copy(command) as copy:
         for key, marked in spans.items():
             for number, (layer, type, start, end, attributes) in enumerate(marked, 1):
-                if len(label := max(layer, type, key=len)) > MAX_LABEL_LENGTH:
-                    raise LimitError(
-                        f"a span's layer or type has at most {MAX_LABEL_LENGTH} characters, "
-                        f"and {label[:30]!r}... in sentence {key[1]} has {len(label):,}"
-                    )
                 described = json.dumps(dict(attributes))
                 copy.write_row((corpus.id, *key, number, start, end, layer, type, described))
 

@@ -1,9 +1,10 @@
 import io
+import json
 import os
 
 import pytest
 
-from spejdb.engine.errors import InputError
+from spejdb.engine.errors import InputError, LimitError
 from spejdb.engine.formats.reading import ReadOptions
 from spejdb.engine.sentence import Interpretation, Segment, Sentence
 from spejdb.store.exporting import export, read_corpus
@@ -187,3 +188,49 @@ def test_a_file_name_in_a_legacy_encoding(import_corpus, tmp_path):
     assert names(corpus) == ["za%BF"]
     with pytest.raises(InputError, match="not valid UTF-8; rename"):
         annotate(corpus, [write(tmp_path, os.fsdecode(b"\xbf.sr"), GRAMMAR)])
+
+
+def test_small_files_share_batches_and_keep_their_order(database, corpus_name, tmp_path):
+    for n in range(70):
+        write(
+            tmp_path, f"{n:02}.xml", GOOD[:-20] if n in (11, 12) else GOOD.replace("Koty", f"K{n}")
+        )
+    report = import_files(database, corpus_name, [tmp_path], keep_going=True, jobs=1)
+    assert (report.documents, report.sentences, len(report.failures)) == (68, 68, 2)
+    texts = "SELECT document, text FROM sentences WHERE corpus = :corpus ORDER BY sentence_id"
+    corpus = get_corpus(database, corpus_name)
+    assert rows(corpus, texts) == [(f"{n:02}", f"K{n}") for n in range(70) if n not in (11, 12)]
+    assert verify(corpus).problems == []
+
+
+def test_a_name_too_long_for_its_index_is_refused(database, corpus_name, tmp_path):
+    line = "1\tKot\tkot\t_\tsubst:sg:nom:m2\t_\t0\troot\t_\t_\n\n"
+    path = write(tmp_path, "a.conllu", f"# newdoc id = {os.urandom(2000).hex()}\n{line}")
+    with pytest.raises(LimitError, match=r"a\.conllu.*name or id has at most 2,500 bytes"):
+        import_files(database, corpus_name, [path])
+    assert find_corpus(database, corpus_name, unfinished=True) is None
+
+
+def test_an_inferred_tagset_grows_with_the_corpus(import_corpus, tmp_path):
+    line = "1\t{}\t_\t_\t{}\t_\t0\troot\t_\t_\n\n"
+    corpus = import_corpus(write(tmp_path, "a.conllu", line.format("cat", "NN") * 2))
+    later = write(tmp_path, "b.conllu", line.format("sleeps", "VBZ") * 2)
+    report = import_files(corpus.database, corpus.name, [later])
+    assert (report.omitted, ["widened" in each for each in report.guesses]) == ({}, [True])
+    assert "VBZ" in get_corpus(corpus.database, corpus.name).tagset.classes
+
+
+def test_the_command_says_what_it_passed_over(cli, corpus_name, tmp_path):
+    write(tmp_path, "a.txt", TEXT)
+    (tmp_path / "cover.png").write_bytes(b"\x89PNG\r\n\x1a\n\0\0")
+    result = cli("import", corpus_name, tmp_path, "--json")
+    assert "cover.png" in result.stderr
+    assert list(json.loads(result.stdout)["passed_over"].values()) == [[f"{tmp_path}/cover.png"]]
+
+
+def test_a_config_gives_the_steps_too(cli, database, corpus_name, tmp_path):
+    write(tmp_path, "rules.sr", GRAMMAR)
+    config = write(tmp_path, "config.ini", "rules = rules.sr\n")
+    cli("import", corpus_name, write(tmp_path, "a.txt", TEXT), config)
+    groups = "SELECT text FROM groups WHERE corpus = :corpus AND type = 'PG'"
+    assert rows(get_corpus(database, corpus_name), groups) == [("na ciepłym piecu",)]

@@ -1,0 +1,44 @@
+"""The rows of documents: which are current, and their metadata."""
+
+import json
+from collections.abc import Mapping, Sequence
+
+from sqlalchemy import Connection, select
+
+from spejdb.store.tables import schema
+from spejdb.store.tables.corpora import Corpus
+from spejdb.store.tables.sentences import documents_at
+from spejdb.store.tables.statements import AnyRow, statement
+
+MAX_NAME_BYTES = 2_500
+"""Of a document's name in UTF-8. Its index holds little more."""
+
+Changes = Mapping[str, str | None]
+"""Metadata to set, with None for a key to remove."""
+
+
+def current_documents(connection: Connection, corpus: Corpus) -> Sequence[AnyRow]:
+    """Return the documents in order, without their markup. An import's have no number yet."""
+    document = schema.document.c
+    listing = select(*(column for column in document if column.name != "markup")).where(
+        document.corpus_id == corpus.id, document.number.is_not(None), document.until.is_(None)
+    )
+    return connection.execute(listing.order_by(document.number)).all()
+
+
+def analyser_labels(connection: Connection, corpus: Corpus, run: int) -> dict[int, str]:
+    """Return the ids of a run's documents that the analyser interpreted, with their labels now."""
+    document = schema.document.c
+    analysed = documents_at(corpus, run).where(document.analyser.is_not(None))
+    return dict(
+        connection.execute(analysed.with_only_columns(document.id, document.analyser)).all()
+    )
+
+
+def change_metadata(connection: Connection, changes: Mapping[int, Changes]) -> int:
+    """Change documents' metadata, by id, and return how many differ from before."""
+    if not changes:
+        return 0
+    parameters = {"changes": json.dumps({id: dict(each) for id, each in changes.items()})}
+    changed: int = connection.execute(statement("tables/change_metadata"), parameters).scalar_one()
+    return changed
