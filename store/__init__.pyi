@@ -25,6 +25,12 @@ from .passes.corrections import (
 )
 from .passes.dry_runs import Preview as Preview, preview as preview
 from .passes.importing import ImportReport as ImportReport, import_files as import_files
+from .passes.metadata import (
+    MetadataReport as MetadataReport,
+    get_metadata as get_metadata,
+    import_metadata as import_metadata,
+    set_metadata as set_metadata,
+)
 from .passes.reanalysis import analyse as analyse
 from .passes.removal import remove_corpus as remove_corpus, remove_document as remove_document
 from .passes.revert import revert as revert

@@ -78,8 +78,6 @@ class Assignment:
     segments: SegmentSource | None = None
     revisit: FromClause | None = None
     """The sentences that `segments` may change, with their `id` and `document_id`."""
-    analysed: Sequence[int] = ()
-    """The documents that will have the analyses of the dictionary that `record` names."""
     labels: Mapping[str, Sequence[int]] = field(default_factory=dict)
     """The documents that will have each dictionary's analyses."""
     record: Mapping[str, Any] = field(default_factory=dict)
@@ -173,11 +171,6 @@ def carry_out(
             **assignment.record,
         }
         written = publish(connection, corpus, run, transition.new, started, **record)
-        if assignment.analysed:
-            analysed = update(schema.document).where(
-                among(schema.document.c.id, assignment.analysed)
-            )
-            connection.execute(analysed.values(analyser=record["analyser"]))
         for label, ids in assignment.labels.items():
             labelled = update(schema.document).where(among(schema.document.c.id, ids))
             connection.execute(labelled.values(analyser=label))
