@@ -16,6 +16,7 @@ from spejdb.cli.options import database_option
 from spejdb.engine.errors import SpejdbError
 
 _INTERRUPTED = 130
+_ALLOCATIONS_PER_COLLECTION = 300_000
 
 
 class _Commands(click.Group):
@@ -64,6 +65,8 @@ def spejdb() -> None:
 def main() -> None:
     # Python's last search for cycles, through all the libraries, is a quarter of a short command.
     atexit.register(gc.freeze)
+    # The searches that it makes while it loads them are another tenth.
+    gc.set_threshold(_ALLOCATIONS_PER_COLLECTION)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="replace")
