@@ -81,8 +81,10 @@ class Binder:
         if isinstance(condition, Part):
             part = Part(self.pattern(condition.pattern), self.filters(condition.filters))
             return replace(item, condition=part)
+        if item.kind not in ("word", "group"):
+            return item
         bound = replace(item, condition=map_leaves(condition, self._of_span))
-        headless = self._headless(condition) if item.kind == "group" else FALSE
+        headless = self._headless(condition)
         return bound if headless == FALSE else Choice((bound, Item("span", headless)))
 
     def _headless(self, condition: Condition) -> Condition:
@@ -121,10 +123,13 @@ class Binder:
         if isinstance(leaf, c.OfToken):
             inner = self.token(leaf.condition)
             return inner if inner in (TRUE, FALSE) else replace(leaf, condition=inner)
+        if isinstance(leaf, c.Type):
+            types = self._dictionary.types_like(leaf.value)
+            return types if types.names else FALSE
         return self.token(leaf) if isinstance(leaf, c.ByRule) else leaf
 
     def _of_interpretation(self, leaf: Condition) -> Condition:
-        return InTags(self._tags(leaf)) if isinstance(leaf, c.Tag) else leaf
+        return InTags(self._dictionary.tags_with(leaf)) if isinstance(leaf, c.Tag) else leaf
 
     def token(self, condition: Condition) -> Condition:
         if condition not in self._bound:
@@ -155,17 +160,12 @@ class Binder:
         return InRules(condition.deed, frozenset(rules), sum(rules.values())) if rules else FALSE
 
     def _classes(self, condition: Condition, track: Track) -> Condition:
-        def having(leaf: Condition) -> frozenset[int]:
+        def of_tags(leaf: Condition) -> Condition:
             assert isinstance(leaf, c.Some)
-            tags = select(_unscoped(leaf.test), frozenset(self._dictionary.tags), self._tags)
-            return self._dictionary.classes_with(tags)
+            return c.Some(_unscoped(leaf.test))
 
-        ids = select(condition, self._dictionary.classes, having)
+        ids = self._dictionary.classes_where(map_leaves(condition, of_tags))
         return InClasses(track, ids) if ids else FALSE
-
-    def _tags(self, leaf: Condition) -> frozenset[int]:
-        assert isinstance(leaf, c.Tag)
-        return self._dictionary.tags_with(leaf.attribute, leaf.value)
 
 
 def _batches(parts: Sequence[Condition], together: bool) -> list[list[Condition]]:

@@ -16,8 +16,10 @@ class ClassMembers:
             f"string_agg(substring(array_send(tag_ids) FROM {_HEADER_BYTES + 1}), '') "
             f"FROM {table('tag_class')} WHERE corpus_id = {corpus}"
         )
-        self.ids: list[int] = ids or []
-        self._classes = np.repeat(np.array(self.ids, dtype=np.intp), np.array(sizes or [], np.intp))
+        self.ids = frozenset(ids or ())
+        self._classes = np.repeat(
+            np.array(ids or [], dtype=np.intp), np.array(sizes or [], np.intp)
+        )
         self._tags = np.frombuffer(elements or b"", dtype=">i4")[1::2].astype(np.intp)
 
     def classes_with(self, tags: frozenset[int]) -> frozenset[int]:

@@ -1,21 +1,18 @@
 """The small tables of a corpus, on which conditions are evaluated in place of its segments."""
 
-from collections import defaultdict
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 from spejdb.engine.formats.annotated.spans import NAME_LAYER
 from spejdb.engine.regex.values import Value
 from spejdb.engine.sentence import GROUP_LAYER
-from spejdb.engine.tagset import Tagset
+from spejdb.store.query.conditions import Some, Tag
 from spejdb.store.query.emit.entries import entry_test
 from spejdb.store.query.emit.literals import strings, table
-from spejdb.store.query.logic import Condition
-from spejdb.store.query.plans import InEntries
+from spejdb.store.query.logic import Condition, select
+from spejdb.store.query.plans import InEntries, InRules, InTypes
 from spejdb.store.query.session import Session
-
-if TYPE_CHECKING:
-    from spejdb.store.query.class_members import ClassMembers
+from spejdb.store.query.tag_index import TagIndex, tag_index
+from spejdb.store.tables.corpora import Corpus
 
 TYPED_LAYERS = (GROUP_LAYER, NAME_LAYER)
 """Headless groups and names: phrases with a type, which `[type=...]` finds too."""
@@ -27,24 +24,16 @@ _IN_BULK = 5
 class Dictionary:
     """Each table is read when it is first needed, in the snapshot of one session."""
 
-    def __init__(
-        self, session: Session, corpus: int, tagset: Tagset, run: int, in_bulk: bool = False
-    ) -> None:
+    def __init__(self, session: Session, corpus: Corpus, run: int, in_bulk: bool = False) -> None:
         self._in_bulk = in_bulk
         self._session = session
         self._corpus = corpus
-        self._tagset = tagset
         self._run = run
-        self._own = f"corpus_id = {corpus}"
-        self._by_value: dict[str, dict[str, list[int]]] = {}
+        self._own = f"corpus_id = {corpus.id}"
 
-    @cached_property
+    @property
     def tags(self) -> dict[int, str]:
-        return dict(self._session.rows(f"SELECT id, tag FROM {table('tag')} WHERE {self._own}"))
-
-    @cached_property
-    def classes(self) -> frozenset[int]:
-        return frozenset(self._members.ids)
+        return self._index.tags(self._session)
 
     @cached_property
     def sentences(self) -> int:
@@ -61,24 +50,44 @@ class Dictionary:
         rows = self._session.rows(f"{listing} AND layer = ANY({strings(TYPED_LAYERS)})")
         return [type for (type,) in rows]
 
+    @cached_property
+    def group_types(self) -> list[tuple[str, int]]:
+        """Each type that a group has had at any run, with each rule that made one."""
+        listing = f"SELECT type, rule_id FROM {table('group_type')} WHERE {self._own}"
+        return self._session.rows(listing)
+
+    @property
+    def types(self) -> list[str]:
+        """Those that `[type=...]` may find at this run."""
+        rules = {id for id, _, _ in self._rules}
+        return sorted(
+            {*(type for type, rule in self.group_types if rule in rules), *self.headless_types}
+        )
+
+    def types_like(self, value: Value) -> InTypes:
+        own = [(type, rule) for type, rule in self.group_types if value.matches(type)]
+        rules = frozenset(rule for _, rule in own)
+        sentences = sum(count for id, _, count in self._rules if id in rules)
+        return InTypes(frozenset(type for type, _ in own), InRules("made", rules, sentences))
+
     @property
     def titles(self) -> list[str]:
         return [title for _, title, _ in self._rules]
 
-    def tags_with(self, attribute: str, value: Value) -> frozenset[int]:
-        if attribute not in self._by_value:
-            index = self._by_value[attribute] = defaultdict(list)
-            for id, tag in self.tags.items():
-                own = tag if attribute == "tag" else self._tagset.values(tag).get(attribute)
-                if own is not None:
-                    index[own].append(id)
-        found = self._by_value[attribute].items()
-        return frozenset(id for own, ids in found if value.matches(own) for id in ids)
+    def tags_with(self, leaf: Condition) -> frozenset[int]:
+        assert isinstance(leaf, Tag)
+        return self._index.tags_with(self._session, leaf.attribute, leaf.value)
 
-    def classes_with(self, tags: frozenset[int]) -> frozenset[int]:
-        """Return the classes that have any of the tags."""
-        self._session.check_time()
-        return self._members.classes_with(tags)
+    def classes_where(self, condition: Condition) -> frozenset[int]:
+        """Return the classes that satisfy a condition on some of their tags."""
+        members = self._index.members(self._session)
+
+        def having(leaf: Condition) -> frozenset[int]:
+            assert isinstance(leaf, Some)
+            self._session.check_time()
+            return members.classes_with(select(leaf.test, frozenset(self.tags), self.tags_with))
+
+        return self._index.satisfying(condition, lambda: select(condition, members.ids, having))
 
     def rules_titled(self, title: Value) -> dict[int, int]:
         """Return the rules with such a title, and how many sentences each matched."""
@@ -96,11 +105,8 @@ class Dictionary:
         return InEntries(test, listed if len(listed) <= most else None, int(segments or 0))
 
     @cached_property
-    def _members(self) -> "ClassMembers":
-        # NumPy takes a tenth of a second to load, which a query for a word need not pay.
-        from spejdb.store.query.class_members import ClassMembers
-
-        return ClassMembers(self._session, self._corpus)
+    def _index(self) -> TagIndex:
+        return tag_index(self._session, self._corpus)
 
     @cached_property
     def _rules(self) -> list[tuple[int, str, int]]:

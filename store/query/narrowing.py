@@ -25,6 +25,7 @@ from spejdb.store.query.plans import (
     InClasses,
     InEntries,
     InRules,
+    InTypes,
     Requirement,
     Track,
     Varying,
@@ -34,6 +35,8 @@ ANY_SEGMENT = Item("segment", TRUE)
 
 # An entry's search of the index costs about as much as reading this many sentences.
 _SENTENCES_PER_ENTRY = 2
+# A scan rules out this many sentences by their types in the time that an index finds one.
+_SCAN_FOR_TYPES = 8
 
 
 def requirement(node: Pattern | Condition) -> Requirement | None:
@@ -54,6 +57,8 @@ def requirement(node: Pattern | Condition) -> Requirement | None:
             return requirement(series(required(pattern, filters)))
         case InEntries(_, frozenset(ids), segments):
             return Requirement(ids, frozenset(), segments + _SENTENCES_PER_ENTRY * len(ids))
+        case InTypes(_, makers):
+            return Requirement(frozenset(), makers.ids, makers.sentences * _SCAN_FOR_TYPES)
         case InRules(_, ids, sentences):
             return Requirement(frozenset(), ids, sentences)
     return None

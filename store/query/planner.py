@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import TypeGuard
 
 from spejdb.engine.regex.values import Value
 from spejdb.store.query.binder import Binder, is_static
@@ -25,6 +26,7 @@ from spejdb.store.query.patterns import (
     Item,
     Part,
     Pattern,
+    Repeat,
     all_items,
     can_be_empty,
     items,
@@ -128,15 +130,24 @@ class Planner:
             scope = replace(scope, requirement=need)
         # Hits of one segment cannot overlap.
         overlap = search.overlap and width(pattern) != 1
-        track = _only_track(pattern)
+        in_bulk = in_bulk and self._choices.shortcuts and not (scope.paragraphs or scope.extras)
+        track, container = _only_track(pattern), _only_container(filters)
         mark_is_fixed = width(left) is not None or width(right) is not None
-        if self._choices.class_scan and track and mark_is_fixed and not (filters or overlap):
-            return ClassScan(scope, ClassPattern(track, pattern), width(left), width(right), having)
+        scannable = track and mark_is_fixed and not overlap and (container or not filters)
+        if self._choices.class_scan and track and scannable:
+            classes, widths = ClassPattern(track, pattern), (width(left), width(right))
+            return ClassScan(
+                scope, classes, *widths, container, len(binder.assignments), in_bulk, having
+            )
         if self._choices.outline and scope.requirement is None:
             scope = replace(scope, outline=outline(needed))
-        inner = {i.kind: i.condition for i in all_items(pattern, filters)}
+        confining = [each for each in filters if each.confines]
+        repeated = None if confining or overlap or search.variables else _repeated_span(left, right)
+        runs = repeated is not None and self._choices.shortcuts
+        inner = {item.kind: item.condition for item in all_items(pattern, filters)}
         plan = replace(
-            self._walk(scope, left, right, [each for each in filters if each.confines], overlap),
+            self._walk(scope, left, repeated if repeated and runs else right, confining, overlap),
+            runs=runs,
             hit_filters=tuple(each for each in filters if not each.confines),
             parts=tuple(
                 (name, self._walk(scope, EMPTY, part.pattern, list(part.filters)))
@@ -145,10 +156,8 @@ class Planner:
             ),
             having=having,
         )
-        one_span = isinstance(pattern, Item) and pattern.kind != "segment"
-        simple = len(plan.routes) == 1 and not (scope.paragraphs or scope.extras or one_span)
-        simple = simple and _is_plain(replace(plan, overlap=False))
-        return replace(plan, in_bulk=in_bulk and self._choices.shortcuts and simple)
+        simple = len(plan.routes) == 1 and _is_plain(replace(plan, overlap=False))
+        return replace(plan, in_bulk=in_bulk and simple)
 
     def shape(self) -> Shape:
         pattern = self.binder.pattern(self._search.pattern)
@@ -212,6 +221,24 @@ def _extras(search: Search, pattern: Pattern, filters: Sequence[Filter]) -> froz
         | {atom.name for atom in written if isinstance(atom, Column)}
         | {key.attribute for key in keys if key.source == "column"}
     )
+
+
+def _is_in_the_tree(pattern: Pattern) -> TypeGuard[Item]:
+    return isinstance(pattern, Item) and pattern.kind in ("word", "group")
+
+
+def _only_container(filters: Sequence[Filter]) -> Item | None:
+    match filters:
+        case [only] if only.confines and _is_in_the_tree(only.other):
+            return only.other
+    return None
+
+
+def _repeated_span(left: Pattern, right: Pattern) -> Item | None:
+    match right:
+        case Repeat(part, 1, None) if left == EMPTY and _is_in_the_tree(part):
+            return part
+    return None
 
 
 def _is_plain(plan: Walk) -> bool:

@@ -42,6 +42,13 @@ class InRules(Condition):
 
 
 @dataclass(frozen=True)
+class InTypes(Condition):
+    names: frozenset[str]
+    makers: InRules
+    """The rules that have made groups of these types."""
+
+
+@dataclass(frozen=True)
 class Varying(Condition):
     """A condition with variables: what it becomes under each assignment of values to them."""
 
@@ -118,6 +125,10 @@ class ClassScan:
     left_width: int | None
     right_width: int | None
     """Of the two sides of `^`, at least one of which is known."""
+    container: Item | None = None
+    """If set, the expression runs over the outermost such words or groups."""
+    assignments: int = 0
+    in_bulk: bool = False
     having: Having | None = None
 
 
@@ -144,6 +155,8 @@ class Walk:
     in_bulk: bool = False
     """Whether to gather all sentences' matches at once: quicker, but nothing comes early."""
     overlap: bool = False
+    runs: bool = False
+    """Whether a hit is a row of adjacent matches of the one item, a word or group, as in `A+`."""
     match_filters: tuple[Filter, ...] = ()
     """Applied before hits are picked."""
     hit_filters: tuple[Filter, ...] = ()

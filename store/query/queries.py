@@ -12,6 +12,7 @@ from spejdb.store.query.concordance import Concordance, Hit, Span, check_context
 from spejdb.store.query.conditions import Grouping
 from spejdb.store.query.emit import documents, frequencies, hits, listings
 from spejdb.store.query.emit.listings import Page, Sort
+from spejdb.store.query.emit.walks import lists_outermost
 from spejdb.store.query.frames import data_frame
 from spejdb.store.query.planner import Planner
 from spejdb.store.query.plans import CountingPlan, IndexWalk, Plan, Tally
@@ -78,7 +79,8 @@ def query(
 
 def _prepare(session: Session, plan: CountingPlan) -> None:
     if not isinstance(plan, Tally | IndexWalk) and plan.scope.requirement is None:
-        session.plan_for_a_whole_scan()
+        # The server misjudges how many groups a scan gives, and would test them all in one process.
+        session.plan_for_a_whole_scan(to_the_end=lists_outermost(plan))
 
 
 class Query:
@@ -207,7 +209,11 @@ class Query:
     def _hits(self, page: Page, context: int) -> Iterator[Hit]:
         with self._target.snapshot() as snapshot:
             session, dictionary, scope, _ = snapshot
-            statement = listings.spans(snapshot.planner(self._search).matching(page.wanted), page)
+            needs_all = page.sort is not None or page.sample is not None
+            plan = snapshot.planner(self._search).matching(page.wanted, needs_all)
+            if needs_all and plan.scope.requirement is None:
+                session.plan_for_a_whole_scan()
+            statement = listings.spans(plan, page)
             concordance = Concordance(session, scope, dictionary, context)
             for rows in session.batches(
                 statement, page.sample if page.limit is None else page.limit

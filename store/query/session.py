@@ -28,11 +28,14 @@ class Session:
         self._driver = driver(connection)
         self._started = time.monotonic()
 
-    def plan_for_a_whole_scan(self) -> None:
-        # The server takes regular expressions for cheap, and so shares too few scans out.
-        self._driver.execute("SET LOCAL parallel_setup_cost = 1; SET LOCAL parallel_tuple_cost = 0")
-        # It would also remember each sentence's hits, which costs more than listing them again.
-        self._driver.execute("SET LOCAL enable_memoize = off")
+    def plan_for_a_whole_scan(self, to_the_end: bool = False) -> None:
+        """`to_the_end` has parallel workers hand over only totals, and none of the rows between."""
+        # The server takes regular expressions for cheap, and so shares too few scans out. It would
+        # also remember each sentence's hits, which costs more than listing them again.
+        self._driver.execute(
+            "SET LOCAL parallel_setup_cost = 1; SET LOCAL enable_memoize = off; "
+            f"SET LOCAL parallel_tuple_cost = {2 if to_the_end else 0}".encode()
+        )
 
     def rows(self, statement: str) -> list[Any]:
         with self._limited():

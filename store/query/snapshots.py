@@ -59,5 +59,5 @@ class Target:
             latest = resolve_run(session.connection, corpus)
             run = latest if self.run is None else resolve_run(session.connection, corpus, self.run)
             whole = Scope(corpus.id, run, run == latest and not lasting, False, TRUE)
-            dictionary = Dictionary(session, corpus.id, corpus.tagset, run, in_bulk)
+            dictionary = Dictionary(session, corpus, run, in_bulk)
             yield Snapshot(session, dictionary, whole, self.choices)

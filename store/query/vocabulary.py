@@ -86,6 +86,11 @@ class Vocabulary:
 
     def split_word(self, word: str) -> list[str]:
         """Return the segments that the analyser makes of a word."""
+        from spejdb.engine.text.morphology import Morphology
+
+        # The dictionary alone settles most words, and opens far sooner than the whole analyser.
+        if word.isalpha() and Morphology().uncut(word) is not None:
+            return [word]
         return self._splitter(word)
 
     @cached_property

@@ -8,8 +8,6 @@ from spejdb.engine.errors import Notice
 from spejdb.engine.regex.values import Value
 from spejdb.engine.tagset import POS
 from spejdb.store.query.conditions import Base, Form, Glued, Mention, Some
-from spejdb.store.query.emit.literals import matches, select, strings
-from spejdb.store.query.emit.scopes import sentences
 from spejdb.store.query.logic import Condition, all_of
 from spejdb.store.query.snapshots import Snapshot
 from spejdb.store.query.vocabulary import COLUMNS, Vocabulary, nearest
@@ -59,7 +57,10 @@ class Mentions:
         if attribute in ("orth", "base"):
             return (self._spaced(mention) or self._split(mention)) if of_segment else None
         if attribute == "type":
-            return self._group_type(mention)
+            known = self._snapshot.dictionary.types
+            return _lacking(
+                mention, known, "no group has the type", "types", "the corpus has no groups"
+            )
         if attribute in COLUMNS:
             if self._inventory.has_column(attribute, value):
                 return None
@@ -112,22 +113,6 @@ class Mentions:
             return None
         bare = f"{word} without quotes, or " if word.isalnum() else ""
         return f"the analyser splits {word!r}; write {bare}{' '.join(map(quote_value, forms))}"
-
-    def _group_type(self, mention: Mention) -> str | None:
-        session, dictionary, scope, _ = self._snapshot
-        value, source = mention.value, f"{sentences(scope)} s"
-        if any(map(value.matches, dictionary.headless_types)):
-            return None
-        test = f"EXISTS (SELECT FROM unnest(group_types) type WHERE {matches('type', value)})"
-        if value.literals and not value.ignore_case:
-            test = f"group_types && {strings(value.literals)}"
-        if session.value(f"SELECT EXISTS ({select(['1'], [source], [test])})"):
-            return None
-        rows = session.rows(select(["DISTINCT unnest(group_types)"], [source]))
-        known = sorted({type for (type,) in rows}.union(dictionary.headless_types))
-        return _lacking(
-            mention, known, "no group has the type", "types", "the corpus has no groups"
-        )
 
 
 def _lacking(

@@ -3,6 +3,7 @@
 from spejdb.store.query.emit.automata import reach
 from spejdb.store.query.emit.filters import passes
 from spejdb.store.query.emit.literals import among, nested, select
+from spejdb.store.query.emit.outermost import FIRST_NUMBERS
 from spejdb.store.query.emit.tokens import (
     EFFECT_KINDS,
     EFFECTS,
@@ -10,14 +11,13 @@ from spejdb.store.query.emit.tokens import (
     Subject,
     Tests,
     is_varying,
+    numbers,
+    tests_for,
 )
 from spejdb.store.query.logic import TRUE, Condition, all_of, conjuncts
 from spejdb.store.query.narrowing import ANY_SEGMENT
 from spejdb.store.query.patterns import Item, Pattern, Repeat, can_be_empty, items
 from spejdb.store.query.plans import InRules, Route, Walk
-
-FIRST_NUMBERS = {"word": 0, "group": 1 << 19, "span": 1 << 20}
-"""Where words, groups and spans are numbered together, each kind's numbers come after its own."""
 
 
 def anchors(plan: Walk, source: str, tests: list[str]) -> tuple[str, Condition] | None:
@@ -58,7 +58,7 @@ class Candidates:
         self._found = found
         self._in_bulk = plan.in_bulk
         self._plan = plan
-        self._tests = Tests(plan.scope.corpus, plan.assignments)
+        self._tests = tests_for(plan)
         self._latest_span = ""
         self._sources: list[str | EverySubject] = []
         self._filters: list[str] = []
@@ -122,7 +122,12 @@ class Candidates:
         return subject
 
     def _span(self, item: Item) -> tuple[str, str]:
-        span = self._every(item.kind, item.condition)
+        span: Subject
+        if found := numbers(item):
+            span = Subject(item.kind, self._join(f"unnest({found[0]})"))
+            self._require(found[1], span)
+        else:
+            span = self._every(item.kind, item.condition)
         self._latest_span = f"{span.subscript} + {FIRST_NUMBERS.get(item.kind, 0)}"
         start, stop = map(span.element, item.edges())
         if item.edge:

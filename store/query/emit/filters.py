@@ -38,6 +38,5 @@ def _exists(
     elif filter.relation == "near":
         placed.append(f"({last} <= {start} OR {first} >= {stop})")
     tests = Tests(plan.scope.corpus, plan.assignments)
-    plain, own = tests.split(item.condition, Subject(item.kind, "other"))
-    agreeing = [f"bit_count({' & '.join([*masks, *own])}) > 0"] if own else []
-    return f"EXISTS {nested(select(['1'], [f'{source} other'], placed + plain + agreeing))}"
+    placed += tests.all(item.condition, Subject(item.kind, "other"), masks)
+    return f"EXISTS {nested(select(['1'], [f'{source} other'], placed))}"

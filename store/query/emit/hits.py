@@ -4,8 +4,8 @@ from spejdb.store.query.emit import literals
 from spejdb.store.query.emit.classes import class_expression, class_string
 from spejdb.store.query.emit.keys import HitCounter
 from spejdb.store.query.emit.literals import nested, select
-from spejdb.store.query.emit.matches import Matches, matches, tallied
-from spejdb.store.query.emit.scopes import blocks, searched
+from spejdb.store.query.emit.matches import Matches, matches, scanned_strings, tallied
+from spejdb.store.query.emit.scopes import blocks
 from spejdb.store.query.emit.walks import count_from_index, walk
 from spejdb.store.query.patterns import can_be_empty
 from spejdb.store.query.plans import BlockScan, ClassScan, CountingPlan, IndexWalk, Tally, Walk
@@ -37,9 +37,13 @@ def count(plan: CountingPlan) -> str:
         return select(["count(*)"], *walk(plan, with_sentences=False))
     if isinstance(plan, ClassScan) and can_be_empty(plan.classes.pattern):
         return matches(plan).select(["count(*)"])
-    source, tests = blocks(plan.scope) if isinstance(plan, BlockScan) else searched(plan.scope)
-    each = f"regexp_count({class_string(plan.classes)}, {class_expression(plan.classes)})"
-    return select([f"coalesce(sum({each}), 0) AS count"], [source], tests)
+    if isinstance(plan, BlockScan):
+        source, tests = blocks(plan.scope)
+        sources, scanned = [source], class_string(plan.classes)
+    else:
+        sources, tests, scanned = scanned_strings(plan)
+    each = f"regexp_count({scanned}, {class_expression(plan.classes)})"
+    return select([f"coalesce(sum({each}), 0) AS count"], sources, tests)
 
 
 def any_overlap(plan: ClassScan | Walk) -> str:

@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 
 from spejdb.store.query.conditions import Key
-from spejdb.store.query.emit.candidates import FIRST_NUMBERS
 from spejdb.store.query.emit.documents import field
 from spejdb.store.query.emit.literals import nested, select, shifted, string, table
 from spejdb.store.query.emit.matches import Matches, tallied
+from spejdb.store.query.emit.outermost import FIRST_NUMBERS
 from spejdb.store.query.emit.tokens import EFFECT_KINDS, EFFECTS, Subject, Tests
 from spejdb.store.query.emit.walks import is_one_span
 from spejdb.store.query.logic import TRUE, any_of
@@ -186,10 +186,7 @@ class HitCounter:
         searches = []
         for kind in filter(kinds.__contains__, LABELLED_KINDS):
             asked = [item.condition for item in self._spans if item.kind == kind]
-            plain, masks = tests.split(
-                any_of(asked) if self._spans else TRUE, Subject(kind, "span")
-            )
-            plain += [f"bit_count({' & '.join(masks)}) > 0"] if masks else []
+            plain = tests.all(any_of(asked) if self._spans else TRUE, Subject(kind, "span"))
             start, stop = f"s.{kind}_starts[span]", f"s.{kind}_ends[span]"
             none = "NULL::text" if attribute == "type" else "NULL::integer"
             value = f"{arrays[kind]}[span]" if kind in arrays else none

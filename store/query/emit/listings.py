@@ -87,7 +87,8 @@ def _listing(plan: ClassScan | Walk, page: Page | None, columns: list[str]) -> s
     if page is None:
         return select(columns, [f"{nested(hits(plan).select(inner))} hit"])
     if page.sort:
-        inner.append(f"{_compared(scope, page.sort)} AS compared")
+        last = "s.last_id" if scope.paragraphs else "s.id"
+        inner += [f"{_beside(page.sort)} AS beside", f"{last} AS last_unit"]
     found = hits(plan).select(inner)
     # Only groups that overlap can start at the same place.
     nesting = isinstance(plan, Walk) and plan.overlap
@@ -97,17 +98,50 @@ def _listing(plan: ClassScan | Walk, page: Page | None, columns: list[str]) -> s
         found += f"\nORDER BY {shuffled}, s.id, m.start, m.stop\nLIMIT {page.sample}"
     source, order = f"{nested(found)} hit", "hit.unit, hit.place" + ", hit.length DESC" * nesting
     if page.sort:
-        aliases = [f"e{n}" for n in range(1, SORT_DEPTH + 1)]
-        # OFFSET keeps the server from computing `compared` anew for each join, and LIMIT from
-        # hashing every entry five times for a few hits.
-        source = f"{nested(f'{found}{chr(10)}OFFSET 0')} hit" + "".join(
-            f"\nLEFT JOIN LATERAL (SELECT orth_key FROM {table('entry')} WHERE corpus_id = "
-            f"{scope.corpus} AND id = hit.compared[{n}] LIMIT 1) {alias} ON TRUE"
-            for n, alias in enumerate(aliases, 1)
-        )
-        forms = f"concat_ws(' ', {', '.join(f'{alias}.orth_key' for alias in aliases)})"
-        order = f"{alphabetical(forms)}, {order}"
+        source, keys = _sorted(scope, found, page, page.sort)
+        order = f"{keys}, {order}"
     return f"{select(columns, [source])}\nORDER BY {order}{page.cut}"
+
+
+def _sorted(scope: Scope, found: str, page: Page, sort: Sort) -> tuple[str, str]:
+    """Return the hits with the forms to sort by, and the keys.
+
+    Only the nearest form is looked up for every hit; the rest, for those that can be on the page.
+    """
+
+    beyond = _beyond(scope, sort)
+    entries = f"{table('entry')} WHERE corpus_id = {scope.corpus}"
+    nearest = select(
+        ["*", f"coalesce(beside[1], ({beyond})[1]) AS nearest"], [f"{_apart(found)} hit"]
+    )
+    forms = (
+        f"SELECT id, {alphabetical('orth_key')} AS key FROM {entries}\n"
+        "AND id = ANY(ARRAY(SELECT DISTINCT nearest FROM found))"
+    )
+    # A full join can only be hashed or merged, however wrong the estimates of its sides are.
+    first = f"WITH found AS MATERIALIZED {nested(nearest)}\n" + select(
+        ["found.*", "coalesce(key, '') AS first"],
+        [f"found FULL JOIN {_apart(forms)} form ON form.id = nearest"],
+    )
+    if page.limit is not None:
+        most = min(page.offset + page.limit, _LARGEST)
+        first += f"\nORDER BY first FETCH FIRST {most} ROWS WITH TIES"
+    compared = f"beside || CASE WHEN cardinality(beside) < {SORT_DEPTH} THEN {beyond} END"
+    source = _apart(select(["*", f"{compared} AS compared"], [f"{nested(first)} hit"])) + " hit"
+    later = range(2, SORT_DEPTH + 1)
+    # LIMIT keeps the server from hashing every entry four times for a few hits.
+    source += "".join(
+        f"\nLEFT JOIN LATERAL (SELECT orth_key FROM {entries} AND id = compared[{n}] "
+        f"LIMIT 1) e{n} ON TRUE"
+        for n in later
+    )
+    rest = f"concat_ws(' ', {', '.join(f'e{n}.orth_key' for n in later)})"
+    return source, f"first, {alphabetical(rest)}"
+
+
+def _apart(statement: str) -> str:
+    """Keep the server from computing a subquery's columns anew for each use of them."""
+    return nested(f"{statement}\nOFFSET 0")
 
 
 def _location(scope: Scope) -> list[str]:
@@ -127,23 +161,27 @@ def _location(scope: Scope) -> list[str]:
     ]
 
 
-def _compared(scope: Scope, sort: Sort) -> str:
-    """Return the entries to sort by, the nearest to the match first."""
+def _beside(sort: Sort) -> str:
+    """Return the entries of `s` to sort by, the nearest to the match first."""
     if sort == "match":
         return "s.entries[m.start + 1 : m.stop]"
+    if sort == "right":
+        return f"s.entries[m.stop + 1 : least(m.stop + {SORT_DEPTH}, s.length)]"
+    own = ", ".join(f"s.entries[m.start - {n}]" for n in range(SORT_DEPTH))
+    return f"array_remove(ARRAY[{own}], NULL)"
+
+
+def _beyond(scope: Scope, sort: Sort) -> str:
+    """Return the entries that follow those, in the neighbouring sentences."""
+    if sort == "match":
+        return "NULL::integer[]"
+    ids, positions = f"hit.last_unit + 1 AND hit.last_unit + {SORT_DEPTH}", "1, other.length"
     if sort == "left":
-        own = ", ".join(f"s.entries[m.start - {n}]" for n in range(SORT_DEPTH))
-        near, short = f"array_remove(ARRAY[{own}], NULL)", f"m.start < {SORT_DEPTH}"
-        ids, positions = f"s.id - {SORT_DEPTH} AND s.id - 1", "other.length, 1, -1"
-    else:
-        near = f"s.entries[m.stop + 1 : least(m.stop + {SORT_DEPTH}, s.length)]"
-        short = f"m.stop + {SORT_DEPTH} > s.length"
-        last = "s.last_id" if scope.paragraphs else "s.id"
-        ids, positions = f"{last} + 1 AND {last} + {SORT_DEPTH}", "1, other.length"
+        ids, positions = f"hit.unit - {SORT_DEPTH} AND hit.unit - 1", "other.length, 1, -1"
     beyond = select(
         [f"other.entries[generate_series({positions})]"],
         [f"{sentences(scope)} other"],
         [f"other.id BETWEEN {ids}"],
     )
     ordered = f"{beyond}\nORDER BY other.id{' DESC' * (sort == 'left')} LIMIT {SORT_DEPTH}"
-    return f"{near} || CASE WHEN {short} THEN ARRAY{nested(ordered)} END"
+    return f"ARRAY{nested(ordered)}"

@@ -6,7 +6,9 @@ from dataclasses import dataclass
 from spejdb.store.query.emit.classes import class_expression, class_string
 from spejdb.store.query.emit.entries import entry_test
 from spejdb.store.query.emit.literals import among, select, shifted, string, table
+from spejdb.store.query.emit.outermost import outermost
 from spejdb.store.query.emit.scopes import searched
+from spejdb.store.query.emit.tokens import tests_for
 from spejdb.store.query.emit.walks import walk
 from spejdb.store.query.logic import TRUE
 from spejdb.store.query.patterns import can_be_empty, width
@@ -32,10 +34,20 @@ class Matches:
 def matches(plan: ClassScan | Walk) -> Matches:
     if isinstance(plan, Walk):
         return Matches(*walk(plan, with_sentences=True))
-    source, tests = searched(plan.scope)
+    sources, tests, scanned = scanned_strings(plan)
     if can_be_empty(plan.classes.pattern):
         tests.append("m.stop > m.start")
-    return Matches([source, *_scanned(plan)], tests)
+    return Matches([*sources, *_scanned(plan, scanned)], tests)
+
+
+def scanned_strings(plan: ClassScan) -> tuple[list[str], list[str], str]:
+    """Return the sources and tests that give each string to run the expression over, and it."""
+    source, tests = searched(plan.scope)
+    whole = class_string(plan.classes)
+    if plan.container is None:
+        return [source], tests, whole
+    sources, tests = outermost(source, tests, plan.container, tests_for(plan), plan.in_bulk)
+    return sources, tests, f"substr({whole}, own.start + 1, own.stop - own.start)"
 
 
 def tallied(plan: Tally, columns: Iterable[str], with_entries: bool = False) -> str:
@@ -49,12 +61,12 @@ def tallied(plan: Tally, columns: Iterable[str], with_entries: bool = False) -> 
     return select(columns, sources, tests)
 
 
-def _scanned(plan: ClassScan) -> list[str]:
+def _scanned(plan: ClassScan, scanned: str) -> list[str]:
     """Mark the matches in the class string, and read the marks' positions."""
     fixed = width(plan.classes.pattern)
     marking = "<" + "." * (fixed - 1) if fixed else r"<\&>"
     marked = (
-        f"string_to_array(regexp_replace({class_string(plan.classes)}, "
+        f"string_to_array(regexp_replace({scanned}, "
         f"{class_expression(plan.classes)}, {string(marking)}, 'g'), NULL)"
     )
     if fixed:
@@ -67,6 +79,8 @@ def _scanned(plan: ClassScan) -> list[str]:
             "WITH ORDINALITY found (opening, closing, n)",
         ]
         start, stop = "opening - 2 * n::integer + 1", "closing - 2 * n::integer"
+    if plan.container:
+        start, stop = f"own.start + {start}", f"own.start + {stop}"
     if plan.left_width is None:
         mark = shifted(stop, -(plan.right_width or 0))
     else:

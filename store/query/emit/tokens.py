@@ -9,11 +9,21 @@ from dataclasses import dataclass, field
 
 from spejdb.store.query.conditions import Column, Layer, OfToken, SingleHead, SpanAttribute, Type
 from spejdb.store.query.emit.entries import entry_test
-from spejdb.store.query.emit.literals import among, integers, logic, matches, string, table
-from spejdb.store.query.logic import FALSE, And, Condition, Not, Or, conjuncts, leaves
+from spejdb.store.query.emit.literals import among, integers, logic, matches, string, strings, table
+from spejdb.store.query.logic import FALSE, And, Condition, Not, Or, all_of, conjuncts, leaves
 from spejdb.store.query.narrowing import possible_classes
-from spejdb.store.query.patterns import Part
-from spejdb.store.query.plans import TRACKS, InClasses, InEntries, InRules, Track, Varying
+from spejdb.store.query.patterns import Item, Part
+from spejdb.store.query.plans import (
+    TRACKS,
+    ClassScan,
+    InClasses,
+    InEntries,
+    InRules,
+    InTypes,
+    Track,
+    Varying,
+    Walk,
+)
 from spejdb.store.tables.rows import EffectKind
 
 EFFECT_KINDS = {"deleted": EffectKind.DELETE.value, "added": EffectKind.ADD.value}
@@ -57,6 +67,24 @@ class EverySubject(Subject):
         return {"n": f"generate_series(1, {total})", **self.columns}
 
 
+def numbers(item: Item) -> tuple[str, Condition] | None:
+    """Return the array of the numbers of the words or groups that have the item's one type or rule.
+
+    What is left of the item's condition comes with it.
+    """
+    parts = conjuncts(item.condition)
+    for part in parts:
+        match part:
+            case InTypes(names) if len(names) == 1:
+                found = f"array_positions(s.group_types, {string(min(names))})"
+            case InRules("made", ids) if len(ids) == 1:
+                found = f"array_positions(s.{item.kind}_rules, {min(ids)})"
+            case _:
+                continue
+        return found, all_of(each for each in parts if each != part)
+    return None
+
+
 def is_varying(condition: Condition) -> bool:
     return any(
         isinstance(leaf, Varying) or (isinstance(leaf, OfToken) and is_varying(leaf.condition))
@@ -65,7 +93,9 @@ def is_varying(condition: Condition) -> bool:
 
 
 class Tests:
-    def __init__(self, corpus: int, assignments: int) -> None:
+    def __init__(self, corpus: int, assignments: int, in_bulk: bool = False) -> None:
+        """`in_bulk` if so many tokens are tested that it pays to read all the entries first."""
+        self._in_bulk = in_bulk
         self._corpus = corpus
         self._assignments = assignments
         self.full_mask = f"B'{'1' * assignments}'"
@@ -82,6 +112,11 @@ class Tests:
         ]
         masks = [self.mask(part, subject) for part in varying]
         return [self.test(part, subject) for part in plain], masks
+
+    def all(self, condition: Condition, subject: Subject, masks: Sequence[str] = ()) -> list[str]:
+        """Return the tests of whether a condition holds under any assignment that masks allow."""
+        plain, own = self.split(condition, subject)
+        return plain + [f"bit_count({' & '.join([*masks, *own])}) > 0"] * bool(own)
 
     def test(self, condition: Condition, subject: Subject) -> str:
         return logic(condition, lambda leaf: self._of_leaf(leaf, subject))
@@ -132,6 +167,15 @@ class Tests:
     def _of_leaf(self, leaf: Condition, subject: Subject) -> str:
         at = subject.subscript
         match leaf:
+            case InClasses("disambiguated", ids) if subject.kind == "token" and self._in_bulk:
+                # A word's class is only in its entry, and parallel workers cannot look that up.
+                entries = (
+                    f"SELECT range_agg(int4range(e.id, e.id + 1)) FROM {table('entry')} e "
+                    f"WHERE e.corpus_id = {self._corpus} AND {entry_test(leaf)}"
+                )
+                of_segment = self._of_leaf(leaf, Subject("segment", at))
+                of_word = f"(s.entries[{at}] <@ ({entries})) IS TRUE"
+                return f"CASE WHEN {at} <= s.length THEN {of_segment} ELSE {of_word} END"
             case InClasses(track, ids):
                 return among(self._class(subject, track), ids)
             case InEntries(_, frozenset(ids)):
@@ -153,7 +197,9 @@ class Tests:
                     f"AND {among('s.effect_rules[n]', ids)})"
                 )
             case Type(value):
-                return matches(subject.element(f"{subject.kind}_types"), value)
+                return matches(subject.element("span_types"), value)
+            case InTypes(names):
+                return f"{subject.element('group_types')} = ANY({strings(names)})"
             case Layer(name):
                 return f"{subject.element('span_layers')} = {string(name)}"
             case SpanAttribute(name, value):
@@ -180,6 +226,11 @@ class Tests:
             f"ELSE (SELECT e.disambiguated_class FROM {table('entry')} e "
             f"WHERE e.corpus_id = {self._corpus} AND e.id = s.entries[{at}]) END"
         )
+
+
+def tests_for(plan: ClassScan | Walk) -> Tests:
+    scans_all = plan.in_bulk and plan.scope.requirement is None
+    return Tests(plan.scope.corpus, plan.assignments, scans_all)
 
 
 def _token_of(span: Subject, role: str) -> Subject:

@@ -1,14 +1,15 @@
 """The general matcher: picks the leftmost-longest among a sentence's candidate matches."""
 
-from spejdb.store.query.conditions import Type
 from spejdb.store.query.emit.candidates import Candidates, anchors, needs_automaton
 from spejdb.store.query.emit.documents import in_documents
 from spejdb.store.query.emit.filters import passes
-from spejdb.store.query.emit.literals import integers, nested, select, strings
+from spejdb.store.query.emit.literals import integers, nested, select
+from spejdb.store.query.emit.outermost import outermost, presence
 from spejdb.store.query.emit.scopes import searched, sentences
-from spejdb.store.query.logic import Condition, conjuncts
-from spejdb.store.query.patterns import LABELLED_KINDS, Item, series, width
-from spejdb.store.query.plans import IndexWalk, Walk
+from spejdb.store.query.emit.tokens import tests_for
+from spejdb.store.query.logic import Condition
+from spejdb.store.query.patterns import LABELLED_KINDS, Item, items, series, width
+from spejdb.store.query.plans import ClassScan, CountingPlan, IndexWalk, Walk
 
 # A match is packed into one number that sorts by start, then longest first, then latest mark.
 _BITS = 21
@@ -31,7 +32,7 @@ _CHOSEN = f"""LATERAL (
 ) m"""
 # Words and groups nest but never cross, so merging their ranges leaves the outermost.
 _RANGES = f"range_agg(int8range({_KEY}, (stop::bigint << {2 * _BITS}) - 1)) AS keys"
-_OUTERMOST = f"""LATERAL (
+_MERGED = f"""LATERAL (
   SELECT {_START} AS start, {_STOP} AS stop, {_START} AS mark, {_MARK} AS span
   FROM (SELECT lower(unnest(gathered.keys)) AS key) outermost
 ) m"""
@@ -49,8 +50,12 @@ def walk(plan: Walk, with_sentences: bool) -> tuple[list[str], list[str]]:
             [f"(SELECT DISTINCT start, stop FROM {_candidates(part)} candidate) own"],
         )
         source = f"{nested(select(['*'], [source, f'LATERAL {nested(listed)} {name}']))} s"
-    tests += _needed_spans(plan)
-    tests += [passes(plan, each, "m.start", "m.stop") for each in plan.hit_filters]
+    sifted = [passes(plan, each, "m.start", "m.stop") for each in plan.hit_filters]
+    if lists_outermost(plan):
+        [item] = items(plan.routes[0].pieces[0])
+        sources, tests = outermost(source, tests, item, tests_for(plan), plan.in_bulk, plan.runs)
+        return [*sources, "LATERAL (SELECT own.*, own.start AS mark) m"], tests + sifted
+    tests += _needed_spans(plan) + sifted
     found = None
     if plan.in_bulk and not plan.overlap and (ahead := anchors(plan, source, tests)):
         (source, found), tests = ahead, []
@@ -61,7 +66,7 @@ def walk(plan: Walk, with_sentences: bool) -> tuple[list[str], list[str]]:
     if plan.overlap:
         hits = (_EVERY if whole else _LONGEST).format(candidates)
         return [source, f"LATERAL {nested(hits)} m"], tests
-    gathered, chosen = (_RANGES, _OUTERMOST) if whole else (_KEYS, _CHOSEN)
+    gathered, chosen = (_RANGES, _MERGED) if whole else (_KEYS, _CHOSEN)
     if not plan.in_bulk:
         keys = select([gathered], [f"{candidates} candidate"]) + "\nHAVING count(*) > 0"
         return [source, f"LATERAL {nested(keys)} gathered", chosen], tests
@@ -93,11 +98,17 @@ def count_from_index(plan: IndexWalk) -> str:
     return select([f"coalesce(sum({each}), 0) AS count"], [f"{nested(keys)} gathered"])
 
 
+def lists_outermost(plan: CountingPlan) -> bool:
+    if not isinstance(plan, Walk):
+        return isinstance(plan, ClassScan) and plan.container is not None
+    return _kinds(plan) in (["word"], ["group"]) and not (plan.overlap or plan.match_filters)
+
+
 def is_one_span(plan: Walk) -> bool:
     """Say whether `walk` knows each hit as one word, group or span, whose number is `span`."""
     # Spans may cross, and are then picked as any matches are.
     kinds = LABELLED_KINDS if plan.overlap else ("word", "group")
-    return all(kind in kinds for kind in _kinds(plan))
+    return not plan.runs and all(kind in kinds for kind in _kinds(plan))
 
 
 def _candidates(plan: Walk, found: Condition | None = None, numbered: bool = False) -> str:
@@ -113,16 +124,9 @@ def _has_one_match_at_a_place(plan: Walk) -> bool:
 
 
 def _needed_spans(plan: Walk) -> list[str]:
-    """Return quick tests of whether `s` has the words and groups that every hit needs."""
     pieces = plan.routes[0].pieces if len(plan.routes) == 1 else ()
-    tests = []
-    for item in [*pieces, plan.container]:
-        if isinstance(item, Item) and item.kind != "segment":
-            types = (part.value for part in conjuncts(item.condition) if isinstance(part, Type))
-            listed = [each.literals for each in types if each.literals and not each.ignore_case]
-            any_at_all = f"cardinality(s.{item.kind}_starts) > 0"
-            tests += [f"s.{item.kind}_types && {strings(each)}" for each in listed] or [any_at_all]
-    return tests
+    needed = [each for each in [*pieces, plan.container] if isinstance(each, Item)]
+    return [test for item in needed if item.kind != "segment" for test in presence(item)]
 
 
 def _kinds(plan: Walk) -> list[str | None]:

@@ -1,0 +1,71 @@
+"""Words and groups that lie in no other of their sort, found without gathering any.
+
+They nest but never cross, so each can be judged alone. Everything here is a join with a function,
+which parallel workers can run, and not a subquery, which they cannot.
+"""
+
+from collections.abc import Sequence
+
+from spejdb.store.query.emit.literals import nested, select, strings
+from spejdb.store.query.emit.tokens import Subject, Tests, numbers
+from spejdb.store.query.logic import Condition, conjuncts
+from spejdb.store.query.patterns import Item
+from spejdb.store.query.plans import InTypes
+
+FIRST_NUMBERS = {"word": 0, "group": 1 << 19, "span": 1 << 20}
+"""Where words, groups and spans are numbered together, each kind's numbers come after its own."""
+
+
+def presence(item: Item) -> list[str]:
+    """Return quick tests of whether `s` can have such a word, group or span at all."""
+    types = [part.names for part in conjuncts(item.condition) if isinstance(part, InTypes)]
+    any_at_all = f"cardinality(s.{item.kind}_starts) > 0"
+    return [f"s.group_types && {strings(each)}" for each in types] or [any_at_all]
+
+
+def outermost(
+    source: str, wanted: list[str], item: Item, tests: Tests, in_bulk: bool, runs: bool = False
+) -> tuple[list[str], list[str]]:
+    """Return the sources and tests that give each one as `own`, in a sentence `s` that is wanted.
+
+    With `runs`, one that follows another is left out, and `own.stop` is where the last one ends.
+    """
+    listing, rest = _listing(item)
+    if in_bulk:
+        # This starts faster than a function in FROM, but the sentences come in no order.
+        listed = select(["s.*", f"{listing} AS own"], [source], wanted)
+        sources, n, wanted = [f"{nested(listed)} s"], "s.own", []
+    else:
+        sources, n, wanted = [source, f"{listing} listed"], "listed", wanted + presence(item)
+    start, stop = (f"s.{edge}[{n}]" for edge in item.edges())
+    other_start, other_stop = (f"s.{edge}[other]" for edge in item.edges())
+    # One is made after those inside it.
+    hides = f"other > {n} AND {other_start} <= {start} AND {other_stop} >= {stop}"
+    if runs:
+        hides = f"({hides} OR {other_stop} = {start})"
+    hiding = " AND ".join([hides, *tests.all(rest, Subject(item.kind, "other"))])
+    sources[-1] += f"\nLEFT JOIN {listing} other ON {hiding}"
+    if runs:
+        stop = _end_of_run(item, stop, listing, tests.all(rest, Subject(item.kind, "other")))
+    number = f"{n} + {FIRST_NUMBERS[item.kind]}"
+    sources.append(
+        f"LATERAL (SELECT {start}::integer, {stop}::integer, {number}) own (start, stop, span)"
+    )
+    return sources, [*wanted, *tests.all(rest, Subject(item.kind, n)), "other IS NULL"]
+
+
+def _listing(item: Item) -> tuple[str, Condition]:
+    if found := numbers(item):
+        return f"unnest({found[0]})", found[1]
+    return f"generate_subscripts(s.{item.kind}_starts, 1)", item.condition
+
+
+def _end_of_run(item: Item, stop: str, listing: str, tests: Sequence[str]) -> str:
+    starts, ends = (f"s.{edge}" for edge in item.edges())
+    merged = select(
+        [f"unnest(range_agg(int4range({starts}[other], {ends}[other]))) AS run"],
+        [f"{listing} other"],
+        tests,
+    )
+    end = select(["upper(run)"], [f"{nested(merged)} runs"], [f"run @> {stop} - 1"])
+    return f"CASE WHEN {stop} = ANY({starts}) THEN {nested(end)} ELSE {stop} END"

@@ -1,0 +1,82 @@
+"""A corpus's tags and ambiguity classes, kept between queries until the corpus changes."""
+
+from collections import defaultdict
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+from weakref import WeakKeyDictionary
+
+from spejdb.engine.regex.values import Value
+from spejdb.store.query.emit.literals import table
+from spejdb.store.query.logic import Condition
+from spejdb.store.query.session import Session
+from spejdb.store.server.database import Database
+from spejdb.store.tables.corpora import Corpus
+
+if TYPE_CHECKING:
+    from spejdb.store.query.class_members import ClassMembers
+
+_KEPT_CORPORA = 8
+_KEPT_CONDITIONS = 200
+
+
+class TagIndex:
+    """Threads may share one: each part is made whole before it is stored, and never changes."""
+
+    def __init__(self, corpus: Corpus) -> None:
+        self._corpus = corpus.id
+        self.tagset = corpus.tagset
+        self._tags: dict[int, str] | None = None
+        self._members: ClassMembers | None = None
+        self._by_value: dict[str, dict[str, list[int]]] = {}
+        self._satisfying: dict[Condition, frozenset[int]] = {}
+
+    def tags(self, session: Session) -> dict[int, str]:
+        if self._tags is None:
+            listing = f"SELECT id, tag FROM {table('tag')} WHERE corpus_id = {self._corpus}"
+            self._tags = dict(session.rows(listing))
+        return self._tags
+
+    def tags_with(self, session: Session, attribute: str, value: Value) -> frozenset[int]:
+        if attribute not in self._by_value:
+            index = defaultdict(list)
+            for id, tag in self.tags(session).items():
+                own = tag if attribute == "tag" else self.tagset.values(tag).get(attribute)
+                if own is not None:
+                    index[own].append(id)
+            self._by_value[attribute] = index
+        found = self._by_value[attribute].items()
+        return frozenset(id for own, ids in found if value.matches(own) for id in ids)
+
+    def members(self, session: Session) -> "ClassMembers":
+        if self._members is None:
+            # NumPy takes a tenth of a second to load, which a query for a word need not pay.
+            from spejdb.store.query.class_members import ClassMembers
+
+            self._members = ClassMembers(session, self._corpus)
+        return self._members
+
+    def satisfying(
+        self, condition: Condition, find: Callable[[], frozenset[int]]
+    ) -> frozenset[int]:
+        """Remember the classes that satisfy a condition."""
+        found = self._satisfying.get(condition)
+        if found is None:
+            if len(self._satisfying) >= _KEPT_CONDITIONS:
+                self._satisfying = {}
+            found = self._satisfying[condition] = find()
+        return found
+
+
+_kept: WeakKeyDictionary[Database, dict[tuple[int, str], TagIndex]] = WeakKeyDictionary()
+
+
+def tag_index(session: Session, corpus: Corpus) -> TagIndex:
+    # Every run rewrites the corpus's row, and commits its tags and classes before it does.
+    writer = session.value(f"SELECT xmin::text FROM {table('corpus')} WHERE id = {corpus.id}")
+    kept = _kept.get(corpus.database, {})
+    index = kept.get((corpus.id, writer))
+    if index is None or index.tagset != corpus.tagset:
+        others = [(key, each) for key, each in kept.items() if key[0] != corpus.id]
+        index = TagIndex(corpus)
+        _kept[corpus.database] = dict([*others[1 - _KEPT_CORPORA :], ((corpus.id, writer), index)])
+    return index
