@@ -47,7 +47,9 @@ class Forker:
                 ours, theirs = socket.socketpair()
                 with theirs:
                     # In a session of its own, so that Ctrl-C interrupts only the server.
-                    process = subprocess.Popen(self._command, stdin=theirs, start_new_session=True)
+                    process = subprocess.Popen(
+                        self._command, stdin=theirs.fileno(), start_new_session=True
+                    )
                 self._idle, self._prepared = (process, ours), None
             return self._idle[1]
 

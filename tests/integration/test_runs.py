@@ -197,7 +197,7 @@ def test_analysing_with_another_dictionary_equals_importing_with_it(
     report = analyse(corpus, path)
     assert (report.evaluated, report.changed) == (1, 1)
     assert before != snapshot(corpus) == snapshot(fresh)
-    assert analyse(corpus).changed == 1
+    assert analyse(corpus, "built-in").changed == 1
     assert snapshot(corpus) == before
 
 

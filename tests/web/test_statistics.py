@@ -8,6 +8,9 @@ from urllib.parse import parse_qsl, urlsplit
 
 import pytest
 
+from spejdb.store import set_metadata
+from tests.notation import sentence
+
 PRUS = 'author="Prus.*"'
 
 
@@ -33,6 +36,14 @@ def test_a_rate_is_of_the_documents_and_the_run_searched(web, library, corpus):
     assert web.get("/api/count", corpus=library.name, q=f"kot meta {PRUS}").json == expected
     assert web.get("/api/count", corpus=library.name, q="kot", meta=PRUS).json == expected
     assert web.get("/api/count", corpus=corpus.name, q="[]", run=1).json["per_million"] == 1e6
+
+
+def test_a_remembered_count_does_not_outlive_a_change_of_metadata(web, make_corpus):
+    corpus, counts = make_corpus([sentence("kot kot/subst:sg:nom:m2")]), []
+    for author in ("Prus", "Orzeszkowa"):
+        set_metadata(corpus, {"author": author})
+        counts.append(web.get("/api/count", corpus=corpus.name, q="kot", meta=PRUS).json["count"])
+    assert counts == [1, 0]
 
 
 def test_overlap_is_offered_and_its_lack_is_noted(web, library):

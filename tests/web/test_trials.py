@@ -10,11 +10,11 @@ import psutil
 import pytest
 from sqlalchemy import text
 
-from spejdb.store.passes.annotation import annotate
-from spejdb.store.provenance.runs import list_runs
+from spejdb.engine import StepFiles
+from spejdb.store import annotate, list_runs, preview
 from spejdb.web import trials
 from spejdb.web.streaming import JSON_LINES
-from spejdb.web.trial_process import MAX_TRIALS_AT_ONCE
+from spejdb.web.trial_process import MAX_TRIALS_AT_ONCE, Outcome
 
 VERB = 'Rule "verb" Match: [orth~śpi]; Eval: group(VG, 1, 1);'
 
@@ -112,6 +112,20 @@ def test_a_trial_is_killed_at_the_time_limit(web, corpus, database, monkeypatch)
         assert stopped.status == 422
         assert "time limit of 0.3 s" in stopped.json["error"]
         wait_until(lambda: not trial_processes())
+
+
+def test_at_the_time_limit_the_last_estimate_stands(web, corpus, monkeypatch):
+    text = "Match: []; Eval: group(N, 1, 1);"
+    sampled = preview(corpus, [StepFiles("a.sr", {"": text.encode()})], sample=3, jobs=1)
+
+    async def one_sample_and_no_more(trial, hear):
+        await hear(Outcome(sampled, ()))
+        raise TimeoutError
+
+    monkeypatch.setattr(web.workbench.trials.forker, "run", one_sample_and_no_more)
+    _, last = web.news("/try", corpus=corpus.name, text=text)
+    assert "About" in last["html"]
+    assert "The time limit came before the exact answer" in last["html"]
 
 
 def test_few_trials_run_at_once_and_one_that_is_abandoned_ends(web, corpus, database):

@@ -19,9 +19,9 @@ async function send(path, from, values, problem = document.getElementById("probl
     return;
   }
   const url = new URL(location);
+  if (!url.searchParams.has("run")) return location.reload();
   url.searchParams.delete("run");
-  history.replaceState(null, "", url);
-  location.reload();
+  location.replace(url);
 }
 
 function openForm(button) {
