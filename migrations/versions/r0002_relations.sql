@@ -11,6 +11,15 @@
 -- at most eight tables and functions, which is join_collapse_limit. And one of its unnests depends
 -- on the corpus, through a CASE that is always true, while no LEFT JOIN does.
 
+-- The targets of a sentence's effects, from the first of a rule's to the last.
+CREATE FUNCTION spejdb_core.targets_of(rule integer, rules integer[], targets integer[])
+RETURNS integer[] LANGUAGE sql IMMUTABLE PARALLEL SAFE AS $$
+    SELECT targets[
+        array_position(rules, rule)
+        : (array_positions(rules, rule))[cardinality(array_positions(rules, rule))]
+    ]
+$$;
+
 CREATE OR REPLACE VIEW public.segments AS
 SELECT c.name AS corpus, s.document_id, s.id AS sentence_id, t.position::integer, f.orth,
     (SELECT space FROM spejdb_core.entry WHERE corpus_id = s.corpus_id AND id = t.id) AS space,
@@ -23,8 +32,10 @@ LEFT JOIN spejdb_core.origin o
     ON (o.corpus_id, o.document_id, o.number) = (s.corpus_id, s.document_id, s.id % 100000000)
 CROSS JOIN unnest(CASE WHEN s.corpus_id = c.id THEN s.entries[:s.length] END)
     WITH ORDINALITY t (id, position)
+-- By && alone, the planner would expect each form in one sentence of a hundred.
 LEFT JOIN spejdb_core.form f
-    ON (f.corpus_id, f.entry_id) = (s.corpus_id, t.id) AND s.entries && ARRAY[f.entry_id];
+    ON (f.corpus_id, f.entry_id) = (s.corpus_id, t.id)
+    AND s.entries && ARRAY[f.entry_id] AND s.entries && ARRAY[f.entry_id, NULL];
 
 CREATE OR REPLACE VIEW public.interpretations AS
 SELECT c.name AS corpus, s.document_id, s.id AS sentence_id, t.token::integer,
@@ -69,11 +80,12 @@ LEFT JOIN spejdb_core.tag
 LEFT JOIN spejdb_core.lemma l
     ON l.corpus_id = e.corpus_id AND hashtextextended(l.base, 0) = hashtextextended(i.base, 0)
     AND e.base_keys && ARRAY[l.key]
--- On the way from a rule, the two ANYs pass over sentences and tokens that it cannot have changed.
+-- On the way from a rule, the last two conditions pass over sentences and tokens that it left alone.
 LEFT JOIN spejdb_core.rule_title deleter
     ON (deleter.corpus_id, deleter.rule_id) = (s.corpus_id, s.effect_rules[last.deletion])
     AND s.matched_rules && ARRAY[deleter.rule_id]
-    AND deleter.rule_id = ANY (s.effect_rules) AND t.token - 1 = ANY (s.effect_targets);
+    AND array_position(s.effect_rules, deleter.rule_id) IS NOT NULL
+    AND t.token - 1 = ANY (spejdb_core.targets_of(deleter.rule_id, s.effect_rules, s.effect_targets));
 
 CREATE OR REPLACE VIEW public.syntactic_words AS
 SELECT c.name AS corpus, s.document_id, s.id AS sentence_id, s.length + w.n::integer AS token,
