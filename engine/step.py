@@ -112,11 +112,7 @@ class StepFiles:
         return "" in self.contents and Path(self.name).suffix.lower() != ".tagger"
 
     def edited(self, text: str) -> "StepFiles":
-        # A byte-order mark overrules the encoding that a project declares.
-        content = text.encode(
-            "utf-8-sig" if self.membership and self.membership.encoding else "utf-8"
-        )
-        return StepFiles(self.name, {**self.contents, "": content}, self.membership)
+        return StepFiles(self.name, {**self.contents, "": text.encode()}, self.membership)
 
     def read(self, relative: str = "") -> bytes:
         """Return the step's own file, or one that it names relative to itself."""

@@ -5,8 +5,8 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import nullcontext, suppress
 from functools import lru_cache, partial
-from itertools import accumulate, pairwise
-from operator import attrgetter
+from itertools import accumulate, count, pairwise
+from operator import add, attrgetter
 from typing import NamedTuple
 
 from spejdb.engine.errors import InputError, Place
@@ -163,9 +163,8 @@ class Analyser:
             yield _sentence(begun, text, number, 0)
 
     def _blocks(self, text: str, omitted: Counter[str] | None) -> tuple[list[Block], list[int]]:
-        # Gaps and blocks alternate.
-        parts = _BLOCK.split(text)
-        blocks, offsets = self._analyse(parts[1::2]), list(accumulate(map(len, parts)))[:-1:2]
+        sources, offsets = _split(text)
+        blocks = self._analyse(sources)
         if not all(map(_TEXT, blocks)):
             offsets = [at for block, at in zip(blocks, offsets, strict=True) if block.text]
             blocks = [block for block in blocks if block.text]
@@ -190,6 +189,16 @@ class Analyser:
             else:
                 yield whole
             first = last
+
+
+def _split(text: str) -> tuple[list[str], list[int]]:
+    """Return the runs between white space, of which some may be empty, and where each starts."""
+    if (spaced := text.replace("\n", " ").rstrip(" ")).isprintable():
+        sources = spaced.split(" ")
+        return sources, list(map(add, accumulate(map(len, sources[:-1]), initial=0), count()))
+    # Gaps and runs alternate.
+    parts = _BLOCK.split(text)
+    return parts[1::2], list(accumulate(map(len, parts)))[:-1:2]
 
 
 def _morphology(

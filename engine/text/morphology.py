@@ -4,7 +4,7 @@ import re
 import sys
 from collections.abc import Callable, Iterable
 from functools import cache, cached_property, lru_cache
-from itertools import product
+from itertools import islice, product
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any, NamedTuple
@@ -71,7 +71,7 @@ class Morphology:
         offsets = {0: 0}
         edges: dict[tuple[int, int], Edge] = {}
         if len(word) <= LONGEST_WORD and not _UNSAFE.search(word):
-            for found in self._analyser.analyse(word.translate(_AS_IN_DICTIONARY)):
+            for found in self._found(word.translate(_AS_IN_DICTIONARY)):
                 start = offsets[found.startNode]
                 end = offsets[found.endNode] = start + len(found.orth)
                 edge = edges.get((start, end)) or edges.setdefault(
@@ -87,8 +87,8 @@ class Morphology:
 
         Most words cannot, and for those this is twice as fast as `graph`.
         """
-        found = list(self._analyser.analyse(word)) if len(word) <= LONGEST_WORD else []
-        if not found or found[-1].endNode > 1 or len(found[0].orth) != len(word):
+        found = self._found(word) if len(word) <= LONGEST_WORD else []
+        if not found or found[-1].endNode > 1:
             return None
         if not found[0].tagId:
             return [(word, UNKNOWN_TAG)]
@@ -102,7 +102,7 @@ class Morphology:
     def abbreviations(self, form: str) -> list[DictionaryForm]:
         """Return the entries that a form has only when a dot follows it."""
         if form.isalpha():
-            tags = [self._dotted(found.tagId) for found in self._analyser.analyse(f"{form}.")]
+            tags = [self._dotted(found.tagId) for found in self._found(f"{form}.")]
             if not any(tag.startswith("brev") for tag in tags):
                 return []
         edges = (edge for edge in self.graph(f"{form}.") if edge[:2] == (0, len(form)))
@@ -145,6 +145,11 @@ class Morphology:
     @cached_property
     def _generator(self) -> Any:
         return self._open(analyse=False)
+
+    def _found(self, text: str) -> list[Any]:
+        """Stop short of the iterator's end, which is an exception of C++ and so is slow."""
+        found = self._analyser.analyse(text)
+        return list(islice(found, len(found)))
 
     def _entries(self, found: Any, orth: str) -> list[DictionaryForm]:
         # Each call into Morfeusz is slow, and it has few distinct tags, names and labels.

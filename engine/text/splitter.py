@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
+from itertools import pairwise
 
 from spejdb.engine.text.abbreviations import Abbreviations
 from spejdb.engine.text.morphology import DictionaryForm, Morphology
@@ -44,16 +45,16 @@ class Splitter:
     def ends(self, blocks: Sequence[Block]) -> Iterator[int]:
         """Yield the index after the last block of each sentence of a paragraph."""
         first = 0
-        for index, block in enumerate(blocks[:-1]):
-            after = index + 1
+        for after, (block, following) in enumerate(pairwise(blocks), 1):
             if block.terminal:
+                index = after - 1
                 if _CLOSERS.fullmatch(blocks[after].text):
                     if blocks[after].terminal:
                         continue
                     after += 1
                 ends = after < len(blocks) and self._mark_ends(blocks, first, index, after)
             else:
-                ends = blocks[after].text[0].isupper() and self._ends_unmarked(blocks, first, after)
+                ends = following.text[0].isupper() and self._ends_unmarked(blocks, first, after)
             if ends:
                 first = after
                 yield after
@@ -82,6 +83,9 @@ class Splitter:
             narration = ahead in _DASHES and self._has(following, _FINITE)
             full_word = len(word) > 3 and self._is_word(word) and not self._words.abbreviation(word)
             return full_word and not narration
+        if len(word) > 2 and not self._words.abbreviation(word):
+            # An ordinary word, so the next need not be looked up.
+            return True
         is_initial = ahead.startswith(f"{following}.") and _INITIAL.fullmatch(following)
         opens = not is_initial and self._likely_opens(following)
         if _INITIAL.fullmatch(word):

@@ -22,12 +22,15 @@ from spejdb.engine.text.paths import default_path, is_one_unknown_word
 from spejdb.engine.text.tokeniser import PUNCTUATION, SYMBOL, WORD, Piece, Tokeniser
 
 CACHED_WORDS = 200_000
-CACHED_BLOCKS = 60_000
+CACHED_BLOCKS = 120_000
+_CACHED_OTHERS = 60_000
 
 _LONGEST_CACHED_BLOCK = 40
 _ABBREVIATION = "brev:pun"
 _LONGEST_ABBREVIATION = 12
 _MOST_PARTS = 4
+# Skips the constructor that a named tuple has in Python, where a million are made.
+_new = tuple.__new__
 _DOT = Piece(".", PUNCTUATION)
 _NUMERIC = ("tdate", "ttime", "tnum")
 _QUANTITY = re.compile(r"[0-9]+[^\W\d]+")
@@ -72,14 +75,14 @@ class WordAnalyser:
         self._mapping = mapping
         self._unknown_tags = [UNKNOWN_TAG] if marks_unknown else []
         self._cached_block = lru_cache(CACHED_BLOCKS)(self._analyse_block)
-        self.form = lru_cache(CACHED_BLOCKS)(self._analyse_form)
+        self.form = lru_cache(_CACHED_OTHERS)(self._analyse_form)
         self._word = lru_cache(CACHED_WORDS)(self._analyse_word)
-        self._classed = lru_cache(CACHED_BLOCKS)(self._analyse_classed)
-        self.abbreviation = lru_cache(CACHED_BLOCKS)(self._expansions)
-        self._ending = lru_cache(CACHED_BLOCKS)(self._analyse_ending)
+        self._classed = lru_cache(_CACHED_OTHERS)(self._analyse_classed)
+        self.abbreviation = lru_cache(_CACHED_OTHERS)(self._expansions)
+        self._ending = lru_cache(_CACHED_OTHERS)(self._analyse_ending)
         self._mapped = cache(self._map_dotted)
         self._is_lost = cache(lambda tag: tag != UNKNOWN_TAG and mapping.is_lost(tag))
-        self._glued = lru_cache(CACHED_BLOCKS)(_glued)
+        self._glued = lru_cache(_CACHED_OTHERS)(_glued)
 
     def blocks(self, sources: Sequence[str]) -> list[Block]:
         if max(map(len, sources), default=0) > _LONGEST_CACHED_BLOCK:
@@ -95,11 +98,10 @@ class WordAnalyser:
         if plain := self._tokeniser.letters_are_words and _PLAIN.fullmatch(source):
             letters, marks = plain.groups()
             word = self._word(letters)
-            if marks[:1] == ".":
-                word = self._before_dot(letters, word)
-            if len(word.segments) == 1 and not word.alternatives:
+            own, others, lost = self._before_dot(letters, word) if marks[:1] == "." else word
+            if len(own) == 1 and not others:
                 after, starts, ends, terminal = self._ending(marks, len(letters))
-                return Block(source, word.segments + after, starts, ends, (), terminal, word.lost)
+                return _new(Block, (source, own + after, starts, ends, (), terminal, lost))
         return self._cut_block(source)
 
     def _analyse_ending(
@@ -223,10 +225,11 @@ class WordAnalyser:
         for base, dotted in entries:
             tags, refused = self._mapped(dotted)
             for tag in tags:
-                kept[Interpretation(base, tag)] = None
+                kept[_new(Interpretation, (base, tag))] = None
             for tag in refused:
                 lost.add((base, tag))
-        return _Word((Segment(word, tuple(kept) or self._unknown(word)),), (), len(lost))
+        segment = _new(Segment, (word, tuple(kept) or self._unknown(word), True, (), ()))
+        return _new(_Word, ((segment,), (), len(lost)))
 
     def _map_dotted(self, dotted: str) -> tuple[list[str], list[str]]:
         """Return the tags that one of Morfeusz's becomes, and those of its own that are lost."""
