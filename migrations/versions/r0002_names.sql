@@ -53,4 +53,4 @@ CREATE INDEX entry_by_form ON spejdb_core.entry USING hash ((orth COLLATE "defau
 
 -- Entries are joined to sentences by two conditions that say the same, and the planner multiplies
 -- their selectivities. Claiming fewer distinct ids makes up for part of that.
-ALTER TABLE ONLY spejdb_core.entry ALTER COLUMN id SET (n_distinct_inherited = -0.1);
+ALTER TABLE ONLY spejdb_core.entry ALTER COLUMN id SET (n_distinct_inherited = -0.05);

@@ -28,8 +28,11 @@ SELECT c.name AS corpus, s.document_id, s.id AS sentence_id, t.position::integer
     o.start_offset + o.ends[t.position] AS end_offset
 FROM spejdb_core.corpus c
 JOIN spejdb_core.sentence s ON s.corpus_id = c.id
-LEFT JOIN spejdb_core.origin o
-    ON (o.corpus_id, o.document_id, o.number) = (s.corpus_id, s.document_id, s.id % 100000000)
+-- DISTINCT ON lets PostgreSQL 15 drop this join when it is not used.
+LEFT JOIN LATERAL (
+    SELECT DISTINCT ON (number) * FROM spejdb_core.origin
+    WHERE (corpus_id, document_id, number) = (s.corpus_id, s.document_id, s.id % 100000000)
+) o ON o.number = s.id % 100000000
 CROSS JOIN unnest(CASE WHEN s.corpus_id = c.id THEN s.entries[:s.length] END)
     WITH ORDINALITY t (id, position)
 -- By && alone, the planner would expect each form in one sentence of a hundred.
@@ -58,9 +61,10 @@ JOIN spejdb_core.sentence s ON s.corpus_id = c.id
 CROSS JOIN unnest(s.entries) WITH ORDINALITY t (id, token)
 JOIN spejdb_core.entry e ON e.corpus_id = c.id AND e.id = t.id
 -- The planner takes && to drop most rows. Making it wait for `i` shows that it is cheaper to unnest
--- and filter each entry once than each of its tokens.
+-- and filter each entry once than each of its tokens. `n > 0` brings the ten interpretations that
+-- it expects of an entry down to three.
 JOIN unnest(CASE WHEN e.corpus_id = c.id THEN e.bases END, e.tag_ids)
-    WITH ORDINALITY i (base, tag_id, n) ON s.entries && ARRAY[e.id + 0 * i.tag_id]
+    WITH ORDINALITY i (base, tag_id, n) ON i.n > 0 AND s.entries && ARRAY[e.id + 0 * i.tag_id]
 CROSS JOIN LATERAL (
     SELECT
         CASE WHEN get_bit(e.live, i.n::integer - 1) = 0 THEN (
@@ -79,7 +83,7 @@ LEFT JOIN spejdb_core.tag
     ON tag.corpus_id * 4294967296 + tag.id = e.corpus_id * 4294967296 + i.tag_id
 LEFT JOIN spejdb_core.lemma l
     ON l.corpus_id = e.corpus_id AND hashtextextended(l.base, 0) = hashtextextended(i.base, 0)
-    AND e.base_keys && ARRAY[l.key]
+    AND e.base_keys @> ARRAY[l.key]
 -- On the way from a rule, the last two conditions pass over sentences and tokens that it left alone.
 LEFT JOIN spejdb_core.rule_title deleter
     ON (deleter.corpus_id, deleter.rule_id) = (s.corpus_id, s.effect_rules[last.deletion])
