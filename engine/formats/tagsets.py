@@ -12,7 +12,7 @@ from spejdb.engine.errors import SpejdbError
 from spejdb.engine.formats.annotated.universal import UPOS
 from spejdb.engine.formats.catalogue import TEXT, WORDS, reader_of
 from spejdb.engine.formats.files import Input
-from spejdb.engine.formats.inference import infer_tagset, is_inferred
+from spejdb.engine.formats.inference import INFERRED, infer_tagset, is_inferred
 from spejdb.engine.formats.options import ReadOptions
 from spejdb.engine.formats.report import ReadReport
 from spejdb.engine.formats.source import Source, spellings
@@ -23,7 +23,7 @@ _SAMPLED_INPUTS = 20
 _SAMPLED_SENTENCES = range(100, 3_000, 100)
 _STRAY_SHARE = 0.01
 """Up to this share of the segments, tags that a tagset lacks are slips and not another tagset."""
-_DECLARED = re.compile(rf"""[\s:]tagset\s*=\s*["']({"|".join(BUILT_IN_TAGSETS)})["']""")
+_DECLARED = re.compile(r"""[\s:]tagset\s*=\s*["'](\w+)["']""")
 
 Census = Counter[frozenset[str]]
 """How many segments have each set of tags."""
@@ -36,23 +36,19 @@ def detect_tagset(
 
     Raw text gets sgjp.
     """
-    tagsets, samples = list(_built_in()), list[Census]()
-    for input in inputs[:: len(inputs) // _SAMPLED_INPUTS + 1]:
+    sampled = inputs[:: len(inputs) // _SAMPLED_INPUTS + 1]
+    samples, declared = list[Census](), list[str]()
+    for input in sampled:
         # A bad file is reported when it is read, where the others may go on without it.
         with suppress(SpejdbError):
             source = _source(input, options)
-            if declared := _DECLARED.search(source.head(), 0, 1000):
-                tagsets.sort(key=lambda tagset: tagset.name != declared[1])
-            samples.append(_sample(source))
+            declared += _DECLARED.findall(source.head(), 0, 1000)
+            samples.append(_sample(source, _SAMPLED_SENTENCES.stop // len(sampled)))
     whole = sum(samples, Census())
-    best = min(tagsets, key=lambda tagset: _misfits(whole, tagset).total())
-    strays = _misfits(whole, best).total()
-    few = strays <= max(1, _STRAY_SHARE * whole.total()) and 2 * strays < whole.total()
-    if (
-        not strays
-        or options.analyse
-        or (few and not any(_objection(each, best) for each in samples))
-    ):
+    best = min(
+        _built_in(), key=lambda one: (_misfits(whole, one).total(), one.name not in declared)
+    )
+    if options.analyse or (INFERRED not in declared and _fits(samples, whole, best)):
         return best
     tags, has_text = _all_tags(inputs, options)
     # Morfeusz's tags must have a place too, and Polish ones keep their attributes' names.
@@ -95,6 +91,12 @@ def judge_tagset(source: Source, tag: str, line: int | None) -> None:
         raise source.error(f"{cause}\n{objection}. {advice}.", line)
 
 
+def _fits(samples: Sequence[Census], whole: Census, tagset: Tagset) -> bool:
+    strays = _misfits(whole, tagset).total()
+    few = strays <= max(1, _STRAY_SHARE * whole.total()) and 2 * strays < whole.total()
+    return not strays or (few and not any(_objection(each, tagset) for each in samples))
+
+
 def _objection(sample: Census, tagset: Tagset) -> str | None:
     misfits, total = _misfits(sample, tagset), sample.total()
     strays = misfits.total()
@@ -106,7 +108,7 @@ def _objection(sample: Census, tagset: Tagset) -> str | None:
     if 2 * strays > total or (len(misfits) >= 5 and 10 * strays > total):
         return (
             f"{strays:,} of the first {total:,} segments do not fit: name the file's own tagset "
-            "with --tagset, or leave that out to have one inferred"
+            "with --tagset, or import this file first and without it, to have one inferred"
         )
     return None
 
@@ -116,12 +118,14 @@ def _misfits(census: Census, tagset: Tagset) -> Census:
     return Census({tags: count for tags, count in census.items() if not lacking.isdisjoint(tags)})
 
 
-def _sample(source: Source) -> Census:
+def _sample(source: Source, wanted: int = 0) -> Census:
     """Count the tags of a file's first sentences, until one built-in tagset is in the lead."""
     census = Census()
+    # Files of lines are often several joined in one, so more of those is read.
+    least = wanted if reader_of(source).holds == WORDS else 0
     for number, sentence in enumerate(islice(_sentences(source), _SAMPLED_SENTENCES.stop), 1):
         census.update([frozenset([tag for _, tag in each[1]]) for each in sentence.segments])
-        if number in _SAMPLED_SENTENCES:
+        if number >= least and number in _SAMPLED_SENTENCES:
             best, second, *_ = sorted(_misfits(census, each).total() for each in _built_in())
             if best < second or 2 * best > census.total():
                 break

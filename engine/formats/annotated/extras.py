@@ -6,6 +6,7 @@ from typing import Any
 
 from spejdb.engine.formats.annotated.spans import Label, add_spans
 from spejdb.engine.formats.decoding import is_storable
+from spejdb.engine.formats.inference import is_inferred
 from spejdb.engine.formats.source import Source
 from spejdb.engine.formats.xml_stream import is_attribute_name
 from spejdb.engine.sentence import Alternative, Document, Interpretation, Origin, Span
@@ -47,8 +48,8 @@ _ORIGIN = {
 
 
 def built_in_name(tagset: Tagset) -> str | None:
-    """Return the name by which a file can declare its tagset."""
-    return tagset.name if tagset.name in BUILT_IN_TAGSETS else None
+    """Return the name by which a file can declare its tagset, or that it needs one inferred."""
+    return tagset.name if tagset.name in BUILT_IN_TAGSETS or is_inferred(tagset) else None
 
 
 def pack_document(document: Document, written: Collection[str] = ()) -> str | None:

@@ -79,6 +79,13 @@ def test_foreign_tags_give_a_tagset_and_are_exported_as_they_came(make, survey):
     assert found.written("conllu") == (text, {})
 
 
+@pytest.mark.parametrize("format", ["xces", "tei", "conllu", "vertical"])
+def test_foreign_tags_far_into_an_export_are_read_back(make, survey, format):
+    found = survey(make("a.conllu", conllu("qub") * 110 + conllu("NN", "VB")))
+    again = survey(make("again", found.written(format)[0]))
+    assert again.choices[-2:] == ["b/NN", "b/VB"]
+
+
 def test_a_relative_of_a_built_in_tagset_keeps_the_names_of_its_attributes(make, survey):
     tagset = survey(make("a.conllu", conllu("subst:du:nom:m", "conj"))).tagset
     assert tagset.values("subst:du:nom:m") == {
