@@ -36,6 +36,8 @@ class HasBase(NamedTuple):
 
 class HasTag(NamedTuple):
     accepts: Callable[[str], bool]
+    then: Callable[[str], bool] | None = None
+    """If given, the token that directly follows it when the rule runs has such a tag."""
 
 
 class HasGroup(NamedTuple):

@@ -110,13 +110,13 @@ def command(
                 failures = _write_beside(inputs, parser, report, min(jobs, cores()))
             else:
                 _print(write_xces((parser.parse(each, report) for each in inputs), config.keys))
+        # Or Python would search the caches for garbage several times on its way out.
+        gc.freeze()
     _warn_of_steps(
         pipeline, [config_path] if config_path else steps, classes, bool(tagset) or not config
     )
     for line in report.lines():
         warn(line)
-    # Or Python would search the caches for garbage several times on its way out.
-    gc.freeze()
     if failures:
         raise SystemExit(1)
 
