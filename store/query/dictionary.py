@@ -9,9 +9,9 @@ from spejdb.store.query.conditions import Some, Tag
 from spejdb.store.query.emit.entries import entry_test
 from spejdb.store.query.emit.literals import strings, table
 from spejdb.store.query.logic import Condition, select
+from spejdb.store.query.memory import Memory, memory_of
 from spejdb.store.query.plans import InEntries, InRules, InTypes
 from spejdb.store.query.session import Session
-from spejdb.store.query.tag_index import TagIndex, tag_index
 from spejdb.store.tables.corpora import Corpus
 
 TYPED_LAYERS = (GROUP_LAYER, NAME_LAYER)
@@ -33,15 +33,14 @@ class Dictionary:
 
     @property
     def tags(self) -> dict[int, str]:
-        return self._index.tags(self._session)
+        return self._memory.tags(self._session)
 
-    @cached_property
+    @property
     def sentences(self) -> int:
-        [(total,)] = self._session.rows(
-            f"SELECT coalesce(sum(sentences), 0) FROM {table('document')} "
-            f"WHERE {self._own} AND until IS NULL"
+        total = f"SELECT coalesce(sum(sentences), 0) FROM {table('document')} WHERE {self._own}"
+        return self._memory.remembered(
+            total, lambda: int(self._session.value(f"{total} AND until IS NULL"))
         )
-        return int(total)
 
     @cached_property
     def headless_types(self) -> list[str]:
@@ -76,18 +75,18 @@ class Dictionary:
 
     def tags_with(self, leaf: Condition) -> frozenset[int]:
         assert isinstance(leaf, Tag)
-        return self._index.tags_with(self._session, leaf.attribute, leaf.value)
+        return self._memory.tags_with(self._session, leaf.attribute, leaf.value)
 
     def classes_where(self, condition: Condition) -> frozenset[int]:
         """Return the classes that satisfy a condition on some of their tags."""
-        members = self._index.members(self._session)
+        members = self._memory.members(self._session)
 
         def having(leaf: Condition) -> frozenset[int]:
             assert isinstance(leaf, Some)
             self._session.check_time()
             return members.classes_with(select(leaf.test, frozenset(self.tags), self.tags_with))
 
-        return self._index.satisfying(condition, lambda: select(condition, members.ids, having))
+        return self._memory.remembered(condition, lambda: select(condition, members.ids, having))
 
     def rules_titled(self, title: Value) -> dict[int, int]:
         """Return the rules with such a title, and how many sentences each matched."""
@@ -95,18 +94,23 @@ class Dictionary:
 
     def entries(self, test: Condition) -> InEntries:
         most = MAX_LISTED_ENTRIES * (_IN_BULK if self._in_bulk else 1)
-        [(ids, segments)] = self._session.rows(
-            f"SELECT array_agg(e.id), sum(f.segments) FROM ("
-            f"SELECT id FROM {table('entry')} e WHERE {self._own} AND {entry_test(test)} "
-            f"LIMIT {most + 1}"
+        return self._memory.remembered((test, most), lambda: self._entries(test, most))
+
+    def _entries(self, test: Condition, most: int) -> InEntries:
+        [(ids, in_use, segments)] = self._session.rows(
+            "SELECT array_agg(e.id), array_agg(e.id) FILTER (WHERE f.segments > 0), "
+            f"sum(f.segments) FROM (SELECT id FROM {table('entry')} e "
+            f"WHERE {self._own} AND {entry_test(test)} LIMIT {most + 1}"
             f") e LEFT JOIN {table('frequency')} f ON f.{self._own} AND f.entry_id = e.id"
         )
         listed = frozenset(ids or ())
-        return InEntries(test, listed if len(listed) <= most else None, int(segments or 0))
+        if len(listed) > most:
+            return InEntries(test, None, int(segments or 0), frozenset())
+        return InEntries(test, listed, int(segments or 0), frozenset(in_use or ()))
 
     @cached_property
-    def _index(self) -> TagIndex:
-        return tag_index(self._session, self._corpus)
+    def _memory(self) -> Memory:
+        return memory_of(self._session, self._corpus)
 
     @cached_property
     def _rules(self) -> list[tuple[int, str, int]]:

@@ -31,6 +31,8 @@ class InEntries(Condition):
     """None if they are too many to list, so that the statement must find them."""
     segments: int
     """How many segments the listed ones stand for in the latest run."""
+    in_use: frozenset[int]
+    """The listed ones that do stand for segments in it, and not only for words or in the past."""
 
 
 @dataclass(frozen=True)

@@ -186,8 +186,8 @@ class Query:
         """Return the rows of `sql`, in no order, for joining with other tables."""
         kinds = _HIT_COLUMNS
         if self._search.grouping:
-            grouped = [Text] * len(self._search.grouping.keys) + [BigInteger]
-            grouped += [BigInteger, Float, Float] if self._search.grouping.fields else [Float]
+            rate = [BigInteger, Float] if self._search.grouping.fields else []
+            grouped = [*[Text] * len(self._search.grouping.keys), BigInteger, *rate, Float]
             kinds = dict(zip(self.headers, grouped, strict=False))
         columns = [column(name, kind) for name, kind in kinds.items()]
         return sql_text(self._statement(None)).columns(*columns).subquery()

@@ -77,7 +77,7 @@ class _Resolver:
         _check_size(parsed.patterns)
         first, relations = parsed.pattern, parsed.relations
         while isinstance(first, Related) and not parsed.aligned:
-            first, relations = first.pattern, first.relations + relations
+            relations, first = first.relations + relations, first.pattern
         written = [first, parsed.aligned] if parsed.aligned else [EMPTY, first]
         self._refuse_edges_alone(series(written))
         left, right = map(self._pattern, written)
@@ -95,7 +95,8 @@ class _Resolver:
             (resolve_key(text, name, vocabulary, fields), attributes.value(value))
             for name, value in parsed.having
         )
-        grouping = parsed.group_by and resolve_grouping(text, parsed.group_by, vocabulary, fields)
+        clause = parsed.group_by
+        grouping = resolve_grouping(text, clause, vocabulary, fields) if clause else None
         vocabulary.check_fields(fields)
         return c.Search(
             left,

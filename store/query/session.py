@@ -15,6 +15,8 @@ TIME_LIMIT = 60.0
 """Seconds that a query may take to give its result, or the next batch of a long one."""
 
 _BATCH = 500
+# Milliseconds by which the server's limit may be too long before it is worth setting anew.
+_LEEWAY = 50
 _LONGEST_TIMEOUT = 2**31 - 1
 _TOO_COMPLEX = (psycopg.errors.InvalidRegularExpression, psycopg.errors.StatementTooComplex)
 
@@ -25,6 +27,7 @@ class Session:
     def __init__(self, connection: Connection, timeout: float | None) -> None:
         self.connection = connection
         self._timeout = timeout if timeout and timeout > 0 else None
+        self._allowed = -1.0
         self._driver = driver(connection)
         self._started = time.monotonic()
 
@@ -77,7 +80,9 @@ class Session:
         try:
             if self._timeout:
                 left = min(max(self._remaining() * 1000, 0), _LONGEST_TIMEOUT - 1)
-                self._driver.execute(f"SET LOCAL statement_timeout = {int(left) + 1}".encode())
+                if not 0 <= self._allowed - left < _LEEWAY:
+                    self._driver.execute(f"SET LOCAL statement_timeout = {int(left) + 1}".encode())
+                    self._allowed = left
             yield
         except psycopg.errors.QueryCanceled:
             self.check_time()

@@ -7,6 +7,13 @@ from spejdb.store.query.logic import And, Condition, Not, Or
 from spejdb.store.query.plans import InClasses, InTags
 from spejdb.store.tables.entries import SEARCH_KEY_LENGTH, search_key
 
+_FIRST_BASE = "e.bases[nullif(position(B'1' IN e.disambiguated), 0)]"
+ONLY_BASE = (
+    f"CASE WHEN bit_count(e.disambiguated) < 2 OR {_FIRST_BASE} = ALL(e.bases) "
+    f"THEN {_FIRST_BASE} END"
+)
+"""An entry's one disambiguated lemma, wherever it is quick to see that it has no other."""
+
 _MAX_AFFIXES = 4
 
 

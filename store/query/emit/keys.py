@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from spejdb.store.query.conditions import Key
 from spejdb.store.query.emit.documents import field
+from spejdb.store.query.emit.entries import ONLY_BASE
 from spejdb.store.query.emit.literals import nested, select, shifted, string, table
 from spejdb.store.query.emit.matches import Matches, tallied
 from spejdb.store.query.emit.outermost import FIRST_NUMBERS
@@ -20,11 +21,11 @@ _ARRAYS = {
     "synh": {"group": "synh"},
     "semh": {"group": "semh"},
 }
-_BASE = """CASE WHEN bit_count(e.disambiguated) < 2 OR {first} = ALL(e.bases) THEN {first} ELSE (
+_BASE = f"""coalesce({ONLY_BASE}, (
   SELECT string_agg(DISTINCT base, '|' ORDER BY base)
   FROM (SELECT unnest(e.bases), generate_subscripts(e.bases, 1)) own (base, n)
   WHERE get_bit(e.disambiguated, n - 1) = 1
-) END""".format(first="e.bases[nullif(position(B'1' IN e.disambiguated), 0)]")
+))"""
 
 
 class HitCounter:

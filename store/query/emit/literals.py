@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Collection, Iterable
+from functools import lru_cache
 from textwrap import indent
 
 from spejdb.engine.regex.values import Value
@@ -10,6 +11,7 @@ from spejdb.store.server.versions import SCHEMA
 
 # Besides quotes and backslashes, drivers give a meaning to `%` and `:`, and terminals to controls.
 _UNSAFE = re.compile(r"[^ -~À-ž]|['\\%:]")
+_LONGEST_LIST = 8
 
 
 def table(name: str) -> str:
@@ -38,6 +40,21 @@ def integers(numbers: Iterable[int]) -> str:
 
 def among(expression: str, numbers: Collection[int]) -> str:
     return f"{expression} = ANY({integers(sorted(numbers))})" if numbers else "FALSE"
+
+
+def among_classes(expression: str, ids: frozenset[int]) -> str:
+    """A long list takes the server longer to plan for than a rare word takes to find."""
+    if len(ids) <= _LONGEST_LIST:
+        return among(expression, ids)
+    return f"get_bit(X'{_bitmap(ids)}', least({expression}, {max(ids) + 1})) <> 0"
+
+
+@lru_cache(maxsize=64)
+def _bitmap(numbers: frozenset[int]) -> str:
+    bits = bytearray((max(numbers) + 1) // 8 + 1)
+    for number in numbers:
+        bits[number >> 3] |= 0x80 >> (number & 7)
+    return bits.hex()
 
 
 def matches(expression: str, value: Value) -> str:

@@ -9,7 +9,16 @@ from dataclasses import dataclass, field
 
 from spejdb.store.query.conditions import Column, Layer, OfToken, SingleHead, SpanAttribute, Type
 from spejdb.store.query.emit.entries import entry_test
-from spejdb.store.query.emit.literals import among, integers, logic, matches, string, strings, table
+from spejdb.store.query.emit.literals import (
+    among,
+    among_classes,
+    integers,
+    logic,
+    matches,
+    string,
+    strings,
+    table,
+)
 from spejdb.store.query.logic import FALSE, And, Condition, Not, Or, all_of, conjuncts, leaves
 from spejdb.store.query.narrowing import possible_classes
 from spejdb.store.query.patterns import Item, Part
@@ -177,7 +186,7 @@ class Tests:
                 of_word = f"(s.entries[{at}] <@ ({entries})) IS TRUE"
                 return f"CASE WHEN {at} <= s.length THEN {of_segment} ELSE {of_word} END"
             case InClasses(track, ids):
-                return among(self._class(subject, track), ids)
+                return among_classes(self._class(subject, track), ids)
             case InEntries(_, frozenset(ids)):
                 return among(subject.element("entries"), ids)
             case InEntries(test):

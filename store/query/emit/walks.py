@@ -88,7 +88,7 @@ def count_from_index(plan: IndexWalk) -> str:
     )
     candidates = Candidates(plan.walk, route, plan.entries).sql()
     sources = [
-        f"unnest({integers(sorted(plan.entries.ids or ()))}) wanted",
+        f"unnest({integers(sorted(plan.entries.in_use))}) wanted",
         f"LATERAL {nested(places)} s",
         f"LATERAL {nested(candidates)} candidate",
     ]

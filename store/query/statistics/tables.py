@@ -6,7 +6,7 @@ from typing import Any
 
 from spejdb.engine.errors import InputError
 from spejdb.store.query.emit.listings import Page
-from spejdb.store.query.emit.literals import identifier, nested, select
+from spejdb.store.query.emit.literals import identifier, select
 from spejdb.store.query.frames import data_frame
 from spejdb.store.query.snapshots import Snapshot, Target
 from spejdb.store.query.statistics.values import Counted, Values
@@ -61,7 +61,7 @@ class Table(ABC):
         self._minimum = minimum
 
     def rows(self, limit: int | None = None, offset: int = 0) -> Iterator[tuple[Any, ...]]:
-        """Stream the rows, with a cell under each of `headers`."""
+        """Yield the rows, with a cell under each of `headers`."""
         return self._rows(Page(limit, offset))
 
     @property
@@ -92,8 +92,9 @@ class Table(ABC):
         with self._target.snapshot(in_bulk=True) as snapshot:
             statement = self._statement(snapshot) + page.cut
             snapshot.session.plan_for_a_whole_scan()
-            for rows in snapshot.session.batches(statement, page.limit):
-                yield from rows
+            # A cursor would rule out parallel plans, and the rows are only as many as the values.
+            rows = snapshot.session.rows(statement)
+        yield from rows
 
     def _condition(self, row: Sequence[Any]) -> str:
         return f"{quote_field(self._counted.attribute)}={quote_value(row[0])}"
@@ -110,12 +111,7 @@ class Table(ABC):
         if not self._counted.can_be_ambiguous:
             return []
         by_id = f"SELECT id, count(*) FROM ({listed}\nLIMIT {_SAMPLE}) sample GROUP BY id"
-        valued = nested(values.valued(by_id, ["count"]))
-        share = snapshot.session.value(
-            "SELECT (sum(count) FILTER (WHERE several) / sum(count))::float8 FROM ("
-            "SELECT count, count(value) > 1 AS several "
-            f"FROM {valued} valued GROUP BY id, count) own"
-        )
+        share = snapshot.session.value(values.ambiguous_share(by_id))
         if (share or 0) < _MANY_AMBIGUOUS:
             return []
         return [

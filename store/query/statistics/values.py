@@ -11,7 +11,7 @@ from spejdb.store.query.advice.other_tools import attribute_hint
 from spejdb.store.query.binder import Binder, is_static
 from spejdb.store.query.conditions import DISAMBIGUATED, LIVE, Column, Some, atoms
 from spejdb.store.query.emit.documents import documents
-from spejdb.store.query.emit.entries import entry_test, interpretation_test
+from spejdb.store.query.emit.entries import ONLY_BASE, entry_test, interpretation_test
 from spejdb.store.query.emit.literals import nested, select, string, table
 from spejdb.store.query.emit.scopes import described
 from spejdb.store.query.emit.tokens import Subject, Tests
@@ -110,32 +110,56 @@ class Values:
 
     def summed(self, by_id: str, carried: Sequence[str] = (), more: Sequence[str] = ()) -> str:
         """Turn rows of `id`, `count` and the carried columns into a row for each `value`."""
-        valued = self.valued(by_id, ["count", *carried])
+        listed = self._valued(by_id, carried)
+        valued = select(["unnest(own) AS value", "count", *carried], [f"{nested(listed)} listed"])
         totals = ["value", "sum(count)::bigint AS count", *more]
         return (
             select(totals, [f"{nested(valued)} valued"], ["value IS NOT NULL"]) + "\nGROUP BY value"
         )
 
-    def valued(self, by_id: str, carried: Sequence[str]) -> str:
-        """Select `id`, the carried columns and `value`, with a row for each value of each row."""
-        attribute = self._counted.attribute
-        columns = [f"own.{name}" for name in ("id", *carried)]
-        sources = [f"{nested(by_id)} own"]
+    def ambiguous_share(self, by_id: str) -> str:
+        several = "sum(count) FILTER (WHERE cardinality(own) > 1)"
+        return select(
+            [f"({several} / sum(count))::float8"], [f"{nested(self._valued(by_id, ()))} listed"]
+        )
+
+    def _valued(self, by_id: str, carried: Sequence[str]) -> str:
+        """Select `count`, the carried columns, and the array `own` of those segments' values."""
+        attribute, source = self._counted.attribute, f"{nested(by_id)} counted"
         if self._counted.is_column:
-            return select([*columns, 'own.id COLLATE "C" AS value'], sources)
-        sources.append(f"{table('entry')} e")
-        tests = [f"e.corpus_id = {self._corpus}", "e.id = own.id", entry_test(self._of_entry)]
+            return select(["count", *carried, 'ARRAY[id COLLATE "C"] AS own'], [source])
+        sources = [source, f"{table('entry')} e"]
+        tests = [f"e.corpus_id = {self._corpus}", "e.id = counted.id", entry_test(self._of_entry)]
         if attribute == "orth":
-            return select([*columns, "e.orth AS value"], sources, tests)
-        sources.append("generate_subscripts(e.bases, 1) n")
-        tests.append(interpretation_test(self._of_interpretation))
-        value = "e.bases[n]"
+            return select(["count", *carried, "ARRAY[e.orth] AS own"], sources, tests)
+        if attribute != "base" and not self._counted.is_tied:
+            keys = ", ".join(["e.disambiguated_class", *carried])
+            classes = select([keys, "sum(count) AS count"], sources, tests) + f"\nGROUP BY {keys}"
+            own = self._of_tags("t.id = ANY(c.tag_ids)")
+            sources = [f"{nested(classes)} counted", f"{table('tag_class')} c"]
+            tests = [f"c.corpus_id = {self._corpus}", "c.id = disambiguated_class"]
+            return select(["count", *carried, f"{own} AS own"], sources, tests)
+        numbers = "(SELECT generate_subscripts(e.bases, 1) AS n) numbers"
+        passing = [interpretation_test(self._of_interpretation)]
         if attribute != "base":
-            sources.append(f"{table('tag')} t")
-            tests += [f"t.corpus_id = {self._corpus}", "t.id = e.tag_ids[n]"]
-            value = (
-                f"t.{attribute}"
-                if attribute in ("tag", "pos")
-                else f'(t.categories ->> {string(attribute)}) COLLATE "C"'
+            ids = nested(select(["e.tag_ids[n]"], [numbers], passing))
+            return select(
+                ["count", *carried, f"{self._of_tags(f't.id = ANY(ARRAY{ids})')} AS own"],
+                sources,
+                tests,
             )
-        return select([f"DISTINCT {value} AS value", *columns], sources, tests)
+        # Parallel workers settle the entries that have one lemma, as most do; the rest are sorted.
+        base = "NULL::text" if self._counted.is_tied else ONLY_BASE
+        columns = ["count", *carried, f"{base} AS base", "e.bases", "e.tag_ids", "e.disambiguated"]
+        settled = nested(select(columns, sources, tests) + "\nOFFSET 0")
+        several = f"ARRAY{nested(select(['DISTINCT e.bases[n]'], [numbers], passing))}"
+        own = f"CASE WHEN base IS NULL THEN {several} ELSE ARRAY[base] END AS own"
+        return select(["count", *carried, own], [f"{settled} e"])
+
+    def _of_tags(self, wanted: str) -> str:
+        attribute = self._counted.attribute
+        value = f'(t.categories ->> {string(attribute)}) COLLATE "C"'
+        value = f"t.{attribute}" if attribute in ("tag", "pos") else value
+        tests = [f"t.corpus_id = {self._corpus}", wanted, f"{value} IS NOT NULL"]
+        tags = select([f"DISTINCT {value}"], [f"{table('tag')} t"], tests)
+        return f"ARRAY{nested(tags)}"

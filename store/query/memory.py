@@ -1,13 +1,12 @@
-"""A corpus's tags and ambiguity classes, kept between queries until the corpus changes."""
+"""What a corpus's small tables said, kept between queries until its next run. Hits never are."""
 
 from collections import defaultdict
-from collections.abc import Callable
-from typing import TYPE_CHECKING
+from collections.abc import Callable, Hashable
+from typing import TYPE_CHECKING, Any, TypeVar
 from weakref import WeakKeyDictionary
 
 from spejdb.engine.regex.values import Value
 from spejdb.store.query.emit.literals import table
-from spejdb.store.query.logic import Condition
 from spejdb.store.query.session import Session
 from spejdb.store.server.database import Database
 from spejdb.store.tables.corpora import Corpus
@@ -15,11 +14,13 @@ from spejdb.store.tables.corpora import Corpus
 if TYPE_CHECKING:
     from spejdb.store.query.class_members import ClassMembers
 
-_KEPT_CORPORA = 8
-_KEPT_CONDITIONS = 200
+_Found = TypeVar("_Found")
+
+_KEPT_CORPORA = 4
+_KEPT_CONDITIONS = 50
 
 
-class TagIndex:
+class Memory:
     """Threads may share one: each part is made whole before it is stored, and never changes."""
 
     def __init__(self, corpus: Corpus) -> None:
@@ -28,7 +29,7 @@ class TagIndex:
         self._tags: dict[int, str] | None = None
         self._members: ClassMembers | None = None
         self._by_value: dict[str, dict[str, list[int]]] = {}
-        self._satisfying: dict[Condition, frozenset[int]] = {}
+        self._found: dict[Hashable, Any] = {}
 
     def tags(self, session: Session) -> dict[int, str]:
         if self._tags is None:
@@ -55,28 +56,25 @@ class TagIndex:
             self._members = ClassMembers(session, self._corpus)
         return self._members
 
-    def satisfying(
-        self, condition: Condition, find: Callable[[], frozenset[int]]
-    ) -> frozenset[int]:
-        """Remember the classes that satisfy a condition."""
-        found = self._satisfying.get(condition)
+    def remembered(self, key: Hashable, find: Callable[[], _Found]) -> _Found:
+        found: _Found | None = self._found.get(key)
         if found is None:
-            if len(self._satisfying) >= _KEPT_CONDITIONS:
-                self._satisfying = {}
-            found = self._satisfying[condition] = find()
+            if len(self._found) >= _KEPT_CONDITIONS:
+                self._found = {}
+            found = self._found[key] = find()
         return found
 
 
-_kept: WeakKeyDictionary[Database, dict[tuple[int, str], TagIndex]] = WeakKeyDictionary()
+_kept: WeakKeyDictionary[Database, dict[tuple[int, str], Memory]] = WeakKeyDictionary()
 
 
-def tag_index(session: Session, corpus: Corpus) -> TagIndex:
-    # Every run rewrites the corpus's row, and commits its tags and classes before it does.
+def memory_of(session: Session, corpus: Corpus) -> Memory:
+    # Every run rewrites the corpus's row, and commits its tags, classes and entries before it does.
     writer = session.value(f"SELECT xmin::text FROM {table('corpus')} WHERE id = {corpus.id}")
     kept = _kept.get(corpus.database, {})
-    index = kept.get((corpus.id, writer))
-    if index is None or index.tagset != corpus.tagset:
+    memory = kept.get((corpus.id, writer))
+    if memory is None or memory.tagset != corpus.tagset:
         others = [(key, each) for key, each in kept.items() if key[0] != corpus.id]
-        index = TagIndex(corpus)
-        _kept[corpus.database] = dict([*others[1 - _KEPT_CORPORA :], ((corpus.id, writer), index)])
-    return index
+        memory = Memory(corpus)
+        _kept[corpus.database] = dict([*others[1 - _KEPT_CORPORA :], ((corpus.id, writer), memory)])
+    return memory
