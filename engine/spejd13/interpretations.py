@@ -5,10 +5,10 @@ from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 from spejdb.engine.formats.annotated.annotation import title_of
-from spejdb.engine.pipeline import Pipeline
 from spejdb.engine.sentence import Add, Delete, Interpretation, Sentence, Token
 from spejdb.engine.spejd13.dictionary import DictionaryStep
 from spejdb.engine.spejd13.keys import Keys
+from spejdb.engine.step import Step
 
 
 class Shown(NamedTuple):
@@ -21,10 +21,9 @@ class Shown(NamedTuple):
 class Showing:
     """In Spejd a dictionary changes a tag where it stands, and the tagger marks what it keeps."""
 
-    def __init__(self, keys: Keys, pipeline: Pipeline) -> None:
+    def __init__(self, keys: Keys, steps: Sequence[Step]) -> None:
         self._keeps_deleted = not keys.flag("discardDeleted")
         self._marks_rules = keys.flag("ruleMarking")
-        steps = pipeline.steps
         self._amending = {
             rule: step
             for step in steps

@@ -35,7 +35,7 @@ class Parser:
         self.keys = config.keys
         self._pipeline = pipeline
         self._options = options
-        self._showing = Showing(config.keys, pipeline)
+        self._showing = Showing(config.keys, pipeline.steps)
         self._ignores_choice = self.keys.flag("ignoreDisamb")
 
     def parse(self, input: Input, report: ReadReport) -> Iterator[Parsed]:
@@ -55,13 +55,13 @@ class Parser:
             except LimitError as error:
                 place = error.place or Place(str(input.path))
                 raise LimitError(f"{error.cause} (sentence {number})", place) from None
-            _count_spans(sentence, report.omitted)
+            count_spans(sentence, report.omitted)
             yield Parsed(
                 sentence, self._showing.of(sentence), ranges.of(sentence) if is_text else ()
             )
 
 
-def _count_spans(sentence: Sentence, omitted: Counter[str]) -> None:
+def count_spans(sentence: Sentence, omitted: Counter[str]) -> None:
     for span in sentence.origin.spans:
         omitted[f"spans of the layer {span.layer}, which Spejd's output has no place for"] += 1
 

@@ -1,0 +1,33 @@
+"""Documents that are already annotated, in the XCES of Spejd 1.3 with its default keys."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+
+from spejdb.engine.sentence import Document
+from spejdb.engine.spejd13.interpretations import Showing
+from spejdb.engine.spejd13.keys import Keys
+from spejdb.engine.spejd13.parsing import Parsed, count_spans
+from spejdb.engine.spejd13.xces import write_xces
+from spejdb.engine.tagset import Tagset
+
+
+def write_spejd(documents: Iterable[Document], tagset: Tagset, lost: Counter[str]) -> Iterator[str]:
+    keys = Keys(b"", "")
+    showing = Showing(keys, ())
+
+    def parsed(document: Document) -> Iterator[Parsed]:
+        if document.metadata:
+            lost["fields of metadata"] += len(document.metadata)
+        for sentence in document.sentences:
+            origin = sentence.origin
+            name = (origin.markup or {}).get("string_range", "p-1")
+            ranges = [
+                f"string-range({name},{origin.offset + start},{end - start})"
+                for start, end in zip(origin.starts, origin.ends, strict=True)
+            ]
+            count_spans(sentence, lost)
+            if gold := sum(bool(segment.gold) for segment in sentence.segments):
+                lost["gold marks"] += gold
+            yield Parsed(sentence, showing.of(sentence), ranges)
+
+    return write_xces(map(parsed, documents), keys)
