@@ -35,7 +35,7 @@ from .sentence import (
     Span as Span,
     Token as Token,
 )
-from .spejd13.beside import parse_beside as parse_beside
+from .spejd13.beside import ParseOutcome as ParseOutcome, parse_beside as parse_beside
 from .spejd13.config import Config as Config, load_config as load_config
 from .step import Settings as Settings, Step as Step, StepFiles as StepFiles
 from .steps.checking import Report as Report, check as check

@@ -16,7 +16,15 @@ def has_gold(connection: Connection, corpus: Corpus) -> bool:
     entry = schema.entry.c
     # Written just as the partial index is.
     marked = entry.gold.is_not(None) | (func.bit_count(entry.chosen) > literal_column("0"))
-    return bool(connection.scalar(select(exists().where(entry.corpus_id == corpus.id, marked))))
+    # Spejd's tokeniser marks all punctuation as chosen, which says nothing of what is right.
+    punctuation = select(schema.tag.c.id).filter_by(corpus_id=corpus.id, tag="interp")
+    telling = (
+        entry.gold.is_not(None)
+        | (entry.original > 1)
+        | entry.tag_ids[1].is_distinct_from(punctuation.scalar_subquery())
+    )
+    found = exists().where(entry.corpus_id == corpus.id, marked, telling)
+    return bool(connection.scalar(select(found)))
 
 
 def no_gold(corpus: Corpus, purpose: str) -> InputError:
