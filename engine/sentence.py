@@ -13,7 +13,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from spejdb.engine.errors import LimitError
-from spejdb.engine.rule import Rule
+from spejdb.engine.rule import CORRECTION, Rule
 
 MAX_SEGMENTS = 5_000
 """Segments in a sentence."""
@@ -373,6 +373,8 @@ class Sentence:
                 dict.fromkeys(token.interpretations + effect.interpretations)
             )
             token.live = tuple([each for each in token.interpretations if each in live])
+            if effect.rule is CORRECTION:
+                token.chosen = effect.interpretations
         self.effects.append(effect)
 
     def replayed(self, effects: Iterable[Effect]) -> "Sentence":
