@@ -157,10 +157,6 @@ def discard(element: Element) -> None:
         del parent[0]
 
 
-def is_plain(text: str) -> bool:
-    return not _SPECIAL.search(text)
-
-
 def escape(text: str) -> str:
     if not _SPECIAL.search(text):
         return text

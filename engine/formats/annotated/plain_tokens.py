@@ -12,7 +12,7 @@ from sys import intern
 from typing import NamedTuple
 
 from spejdb.engine.formats.source import Source
-from spejdb.engine.sentence import MAX_SEGMENT_LENGTH, Interpretation, Segment
+from spejdb.engine.sentence import MAX_SEGMENT_LENGTH, Interpretation, Segment, record
 
 RUN = "spejdb.run"
 """The name of the element that stands in for a run of tokens."""
@@ -20,8 +20,8 @@ RUN = "spejdb.run"
 _CACHED_CHARACTERS = 24_000_000
 _SPACE = r"[ \t\n]*+"
 _TEXT = r"(?! )[^<>&\x00-\x1f\ud800-\udfff\ufffe\uffff]++(?<! )"
-_LEX = rf'<lex( disamb="1")?>{_SPACE}<base>({_TEXT})</base>{_SPACE}<ctag>({_TEXT})</ctag>{_SPACE}'
-_ONE_LEX = re.compile(_SPACE + _LEX)
+_BASE = re.compile(rf'{_SPACE}<lex( disamb="1")?>{_SPACE}<base>({_TEXT})')
+_TAG = re.compile(rf"{_SPACE}<ctag>({_TEXT})</ctag>{_SPACE}")
 _ORTH = re.compile(rf"{_SPACE}<orth>({_TEXT})</orth>")
 _OPENING = re.compile(r'(?: id="([\w.:#-]+)")?>', re.ASCII)
 _BETWEEN = re.compile(rf"{_SPACE}(<ns/>{_SPACE})?")
@@ -44,27 +44,30 @@ class PlainTokens:
         # Keyed by a token's text from the end of the token before it.
         self._following: dict[str, Segment] = {}
         self._bodies: dict[str, Segment] = {}
-        self._lexes: dict[str, tuple[Interpretation, bool]] = {}
+        # The two halves of a <lex>, each of which repeats far more often than the whole.
+        self._bases: dict[str, tuple[str, bool]] = {}
+        self._tags: dict[str, str] = {}
         self._cached = 0
 
     def condense(self, pieces: Iterable[str]) -> Iterator[str]:
         """Replace each run of plain tokens by one element, keeping all else at its line."""
         safe, tail = True, ""
         for piece in pieces:
-            if "!" in piece or "!" in tail:
-                safe = safe and not any(mark in tail + piece for mark in _QUOTING)
-            tail = (tail + piece[-10:])[-10:]
+            if "<!" in (joined := tail + piece):
+                safe = safe and not any(mark in joined for mark in _QUOTING)
+            tail = joined[-10:]
             if self._cached > _CACHED_CHARACTERS:
-                self._following, self._bodies, self._lexes, self._cached = {}, {}, {}, 0
+                self._following, self._bodies, self._bases, self._tags = {}, {}, {}, {}
+                self._cached = 0
             yield self._condensed(piece) if safe else piece
 
     def _condensed(self, piece: str) -> str:
         out: list[str] = []
-        run, covered = Run([], {}), list[str]()
-        known = self._following.get
+        run = Run([], {})
+        covered: list[str] = []
         *parts, rest = piece.split(_END)
         for part in parts:
-            segment = known(part)
+            segment = self._following.get(part)
             if segment is None:
                 before, segment, identifier = self._token(part)
                 if before or segment is None:
@@ -84,7 +87,7 @@ class PlainTokens:
             return ""
         number = str(next(self._numbers))
         self.runs[number] = run
-        element, text = f'<{RUN} n="{number}"/>', _END.join(covered) + _END
+        element, text = f'<{RUN} n="{number}"/>', _END.join([*covered, ""])
         if lines := text.count("\n"):
             return element + "\n" * lines + " " * (len(text) - text.rindex("\n") - 1)
         return element.ljust(len(text))
@@ -116,22 +119,31 @@ class PlainTokens:
         *texts, rest = body[orth.end() :].split("</lex>")
         interpretations, chosen = [], []
         for text in texts:
-            lex = self._lexes.get(text) or self._lex(text)
-            if lex is None:
+            first, _, second = text.partition("</base>")
+            base = self._bases.get(first) or self._base(first)
+            tag = self._tags.get(second) or self._tag(second)
+            if base is None or tag is None:
                 return None
-            interpretations.append(lex[0])
-            if lex[1]:
-                chosen.append(lex[0])
+            interpretations.append(record(Interpretation, (base[0], tag)))
+            if base[1]:
+                chosen.append(interpretations[-1])
         if not texts or rest.strip(" \t\n") or len(set(interpretations)) < len(texts):
             return None
-        segment = self._bodies[body] = Segment(orth[1], tuple(interpretations), True, tuple(chosen))
+        fields = (orth[1], tuple(interpretations), True, tuple(chosen), ())
+        segment = self._bodies[body] = record(Segment, fields)
         self._cached += len(body)
         return segment
 
-    def _lex(self, text: str) -> tuple[Interpretation, bool] | None:
-        found = _ONE_LEX.fullmatch(text)
-        if not found or self._source.spellings(found[3]) != (found[3],):
+    def _base(self, text: str) -> tuple[str, bool] | None:
+        found = _BASE.fullmatch(text)
+        if not found:
             return None
-        lex = self._lexes[text] = Interpretation(found[2], intern(found[3])), bool(found[1])
         self._cached += len(text)
-        return lex
+        return self._bases.setdefault(text, (found[2], bool(found[1])))
+
+    def _tag(self, text: str) -> str | None:
+        found = _TAG.fullmatch(text)
+        if not found or self._source.spellings(found[1]) != (found[1],):
+            return None
+        self._cached += len(text)
+        return self._tags.setdefault(text, intern(found[1]))

@@ -5,7 +5,6 @@ from functools import lru_cache
 from itertools import chain, count
 
 from spejdb.engine.formats.annotated.annotation import (
-    MARK_NAMES,
     History,
     group_attributes,
     histories,
@@ -22,7 +21,6 @@ from spejdb.engine.formats.xml_stream import (
     attributes,
     escape,
     is_attribute_name,
-    is_plain,
 )
 from spejdb.engine.rule import CORRECTION
 from spejdb.engine.sentence import (
@@ -47,6 +45,8 @@ WrittenSentences = Iterable[tuple[Origin, str]]
 _WRITTEN = ("paragraph", "sentence", "word_ids", "group_ids", "group_attributes")
 _TAKEN = ("type", "synh", "semh", "single_head")
 _END = "</chunk>\n"
+# Stands for whichever interpretation a history is about, so that all share its attributes.
+_ANY = (Interpretation("", ""),)
 
 
 def write_xces(documents: Iterable[Document], tagset: Tagset) -> Iterator[str]:
@@ -130,7 +130,7 @@ def sentence_xml(sentence: Sentence, number: int) -> str:
 
 
 def base_and_tag(interpretation: Interpretation) -> str:
-    return f"<base>{escape(interpretation.base)}</base><ctag>{escape(interpretation.tag)}</ctag>"
+    return _base(interpretation.base) + _tag(interpretation.tag)
 
 
 def _elements(
@@ -195,24 +195,39 @@ def _group(group: Group, ids: Mapping[Node, str], given: Mapping[str, str] | Non
 def _body(segment: Segment, history: History) -> str:
     """Write the form and interpretations of a token that began as this segment."""
     orth, interpretations, _, chosen, gold = segment
-    if not (history or chosen or gold) and is_plain("".join(chain([orth], *interpretations))):
+    if history or chosen:
+        own: dict[Interpretation, History] = dict.fromkeys(interpretations + chosen, ())
+        for title, listed, live, confidence in history:
+            change = ((title, _ANY, live, confidence),)
+            for each in listed:
+                own[each] = own.get(each, ()) + change
         lexes = [
-            f"<lex><base>{base}</base><ctag>{tag}</ctag></lex>\n" for base, tag in interpretations
+            f"{_lex(each in chosen, changes)}{_base(each[0])}{_tag(each[1])}</lex>\n"
+            for each, changes in own.items()
         ]
-        return f"<orth>{orth}</orth>\n{''.join(lexes)}"
-    flags = dict.fromkeys(interpretations, "") | dict.fromkeys(chosen, ' disamb="1"')
-    for each, (live, marks) in marks_of(history).items():
-        flags[each] = flags.get(each, "") + _flags(live, *marks.values())
-    lexes = [f"<lex{flag}>{base_and_tag(each)}</lex>\n" for each, flag in flags.items()]
-    lexes += [f"<gold>{base_and_tag(each)}</gold>\n" for each in gold]
+    else:
+        lexes = [f"<lex>{_base(base)}{_tag(tag)}</lex>\n" for base, tag in interpretations]
+    if gold:
+        lexes += [f"<gold>{base_and_tag(each)}</gold>\n" for each in gold]
     return f"<orth>{escape(orth)}</orth>\n{''.join(lexes)}"
 
 
 @lru_cache(maxsize=4096)
-def _flags(live: bool, *marks: str | None) -> str:
-    return attributes(
-        {"disamb_sh": None if live else "0", **dict(zip(MARK_NAMES, marks, strict=True))}
-    )
+def _lex(chosen: bool, history: History) -> str:
+    """Open the element of an interpretation that went through these changes."""
+    live, marks = marks_of(history).get(_ANY[0], (True, {}))
+    values = {"disamb": "1" if chosen else None, "disamb_sh": None if live else "0", **marks}
+    return f"<lex{attributes(values)}>"
+
+
+@lru_cache(maxsize=1 << 16)
+def _base(base: str) -> str:
+    return f"<base>{escape(base)}</base>"
+
+
+@lru_cache(maxsize=1 << 14)
+def _tag(tag: str) -> str:
+    return f"<ctag>{escape(tag)}</ctag>"
 
 
 @lru_cache(maxsize=4096)
