@@ -32,6 +32,7 @@ from spejdb.engine.formats.side_files import (
     stem_of,
 )
 from spejdb.engine.formats.source import Source
+from spejdb.engine.formats.tei.header import lists_persons
 from spejdb.engine.formats.tei.inclusion import included_files
 
 __all__ = ["Input", "find_inputs", "fingerprint"]
@@ -52,6 +53,9 @@ def find_inputs(
     search = _Search(options or ReadOptions())
     for path in map(Path, paths):
         search.add(path)
+    for member, lists in search.speakers.items():
+        if input := search.found.get(member):
+            search.found[member] = replace(input, companions=(*input.companions, *lists))
     # A shell's `folder/*` names a document's other files too.
     taken = {path.resolve() for each in search.found.values() for path in each.companions}
     for path, reason in search.passed.items():
@@ -75,6 +79,8 @@ class _Search:
     def __init__(self, options: ReadOptions) -> None:
         self.found: dict[Path, Input] = {}
         self.passed: dict[Path, str] = {}
+        self.speakers: dict[Path, list[Path]] = {}
+        """For a document, the lists of persons that its corpus's root includes."""
         self._options = options
         self._roots: set[Path] = set()
 
@@ -171,6 +177,8 @@ class _Search:
             with suppress(SpejdbError):
                 parts, members = included_files(Source(path, self._options))
                 companions += [each for each in parts if each.resolve() != path.resolve()]
+                lists = [each for each in parts if members and lists_persons(Source(each))]
+                self.speakers |= {each.resolve(): lists for each in members}
         return Input(path, "", tuple(dict.fromkeys(companions))), members
 
 

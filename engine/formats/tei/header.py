@@ -20,6 +20,7 @@ _PERSONAL = ("persName", "sex", "age", "birth", "education", "occupation", "resi
 _NOT_OF_A_NAME = ("idno", "note", "ref", "birth", "death", "affiliation")
 _SETTING = re.compile(r"\s*([^\s#;\[=][^=]*?)\s*=\s*(.*?)\s*")
 _DEEPEST = 20
+_PERSON_LIST = re.compile(r"(?:\s|<[?!][^<>]*>)*+<(?:listPerson|particDesc)[\s>]")
 _YEAR = re.compile(r"(?<!\d)\d{4}(?!\d)")
 _LIFE_DATES = re.compile(r" \([\d?]{4} ?[-–] ?[\d?]*\)$")
 
@@ -44,6 +45,10 @@ def dublin_core(description: Element) -> dict[str, str]:
             found[key] = "; ".join(dict.fromkeys(values)) if key == "author" else values[0]
     year = dated(found.pop("date", ""))
     return found | year
+
+
+def lists_persons(source: Source) -> bool:
+    return bool(_PERSON_LIST.match(source.head()))
 
 
 def persons(header: Element) -> dict[str, dict[str, str]]:

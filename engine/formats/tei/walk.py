@@ -5,9 +5,9 @@ from typing import Protocol, TypeVar
 
 from spejdb.engine.formats.annotated.spans import NAME_LAYER, SPEAKER_LAYER, STAGE_LAYER, Label
 from spejdb.engine.formats.source import Source
-from spejdb.engine.formats.tei.header import header_metadata, persons
+from spejdb.engine.formats.tei.header import header_metadata, lists_persons, persons
 from spejdb.engine.formats.tei.inclusion import Inclusions
-from spejdb.engine.formats.xml_stream import XML, Element, local_name, tags_and_text
+from spejdb.engine.formats.xml_stream import XML, Element, local_name, tags_and_text, whole_tree
 from spejdb.engine.sentence import Document
 
 TEI_TEXTS = ("TEI", "TEI.2", "cesDoc")
@@ -63,6 +63,8 @@ def walk_tei(
 ) -> Iterator[Document | _Part_co]:
     inclusions, whole = Inclusions(source), {*_SKIPPED, *_HEADERS, *gatherer.word_elements}
     document, announced, people = None, False, dict[str, dict[str, str]]()
+    for beside in filter(lists_persons, map(source.beside, source.companions)):
+        people |= persons(whole_tree(beside))
     labelled: list[Element] = []
 
     def is_whole(tag: str, element: Element) -> bool:

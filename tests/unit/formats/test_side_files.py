@@ -80,6 +80,15 @@ def test_a_root_stands_for_the_documents_that_it_includes(make, survey, tmp_path
     assert fingerprint(find_inputs([root])[0]) != before
 
 
+def test_a_roots_list_of_persons_describes_the_speakers(make, survey, tmp_path):
+    header = f"<teiHeader>{include('persons.xml')}</teiHeader>"
+    root = make("root.xml", tei(header + include("x/a.xml"), "teiCorpus"))
+    make("persons.xml", '<listPerson><person xml:id="A"><sex value="F"/></person></listPerson>')
+    make("x/a.xml", tei('<u who="#A">Tak.</u>'))
+    for path in (root, tmp_path):
+        assert survey(path).sentences[0].origin.spans[0].attributes == (("sex", "F"),)
+
+
 def test_only_local_files_are_included_and_each_once(make, survey, tmp_path):
     outside = make("outside.xml", "<p>Nie.</p>")
     links = ["../outside.xml", str(outside), "link.xml", "absent.xml", "a.xml"]
