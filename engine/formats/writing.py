@@ -19,6 +19,16 @@ from spejdb.engine.formats.side_files import is_about_corpus
 from spejdb.engine.sentence import Document
 from spejdb.engine.tagset import Tagset
 
+
+def _write_spejd(
+    documents: Iterable[Document], tagset: Tagset, lost: Counter[str]
+) -> Iterator[str]:
+    # Spejd's dialect is built on this package.
+    from spejdb.engine.spejd13.export import write_spejd
+
+    return write_spejd(documents, tagset, lost)
+
+
 _Writer = Callable[[Iterable[Document], Tagset, Counter[str]], Iterator[str]]
 _WRITERS: dict[str, tuple[_Writer, str]] = {
     "xces": (lambda documents, tagset, lost: write_xces(documents, tagset), ".xml"),
@@ -26,6 +36,7 @@ _WRITERS: dict[str, tuple[_Writer, str]] = {
     "ccl": (write_ccl, ".xml"),
     "conllu": (write_conllu, ".conllu"),
     "vertical": (write_vertical, ".vrt"),
+    "spejd": (_write_spejd, "Sh.xml"),
 }
 WRITABLE_FORMATS = tuple(_WRITERS)
 

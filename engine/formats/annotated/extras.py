@@ -37,6 +37,7 @@ _ORIGIN = {
         "group_ids": [{str, None}],
         "group_attributes": [_TEXTS],
         "comments": [str],
+        "string_range": str,
         "heading": [str],
         "columns": {str: [str]},
         "rows": [(int, str)],

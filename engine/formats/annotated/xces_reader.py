@@ -56,6 +56,7 @@ class _Content:
     histories: list[tuple[int, list[Listed]]] = field(default_factory=list)
     drafts: list[Draft] = field(default_factory=list)
     channelled: list[tuple[int, Element]] = field(default_factory=list)
+    ranges: int = 0
 
 
 def read_xces(source: Source, name: str) -> Items:
@@ -128,6 +129,8 @@ class _Reader:
             return
         self._source.check_length(content.segments, chunk.sourceline)
         sentence = Sentence(content.segments, self._origin(chunk, marked, content))
+        if content.ranges and "string_range" not in (sentence.origin.markup or {}):
+            self._omitted["string-range attributes of segments"] += content.ranges
         for position, listed in content.histories:
             replay(sentence, sentence.tokens[position], listed, self._source)
         if content.drafts:
@@ -179,6 +182,9 @@ class _Reader:
                 identifier = child.get("id")
                 if identifier is not None:
                     del child.attrib["id"]
+                if child.get("string-range") is not None:
+                    del child.attrib["string-range"]
+                    content.ranges += 1
                 key = etree.tostring(child, encoding="utf-8", with_tail=False)
                 spaced, glued, history, omitted, channels = cache.get(key) or self._tok(child, key)
                 if history:

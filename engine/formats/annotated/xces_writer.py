@@ -115,6 +115,8 @@ def sentence_xml(sentence: Sentence, number: int) -> str:
         f'<tok id="{ids[token]}">\n{_body(segment, changes.get(token.number, ()))}</tok>\n'
         for token, segment in zip(sentence.tokens, segments, strict=False)
     ]
+    if origin.markup and "string_range" in origin.markup:
+        toks = _with_ranges(toks, origin.markup["string_range"], origin)
     elements = _elements(sentence, ids, changes)
     if headless:
         elements += [(each.start, each.end, _headless(each), "</group>\n") for each in headless]
@@ -131,6 +133,20 @@ def sentence_xml(sentence: Sentence, number: int) -> str:
 
 def base_and_tag(interpretation: Interpretation) -> str:
     return _base(interpretation.base) + _tag(interpretation.tag)
+
+
+def _with_ranges(toks: list[str], name: str, origin: Origin) -> list[str]:
+    """Say where each token stands in its text, as Spejd 1.3 does."""
+    ranges = [
+        escape(f"string-range({name},{origin.offset + start},{end - start})")
+        for start, end in zip(origin.starts, origin.ends, strict=True)
+    ]
+    if len(ranges) != len(toks):
+        return toks
+    return [
+        xml.replace(">", f' string-range="{each}">', 1)
+        for xml, each in zip(toks, ranges, strict=True)
+    ]
 
 
 def _elements(

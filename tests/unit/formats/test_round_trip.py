@@ -126,7 +126,16 @@ def test_spejds_own_output_survives(load, read, written, reference_data):
     assert whole(read(written(documents, "xces"), tagset="ipi")) == whole(documents)
 
 
-@pytest.mark.parametrize("format", WRITABLE_FORMATS)
+def test_string_ranges_are_written_and_not_missed_on_reading(read, written):
+    documents = read("Kot. Śpi")
+    documents[0].sentences[1].origin.markup = {"string_range": "p-1"}
+    text = written(documents, "xces")
+    assert text.count("string-range=") == text.count('string-range="string-range(p-1,5,3)"') == 1
+    assert not read(text)[0].omitted
+
+
+# Spejd's own dialect has no place for documents.
+@pytest.mark.parametrize("format", sorted({*WRITABLE_FORMATS} - {"spejd"}))
 def test_every_format_keeps_documents_paragraphs_and_text(read, written, format):
     first, second = sentence("i *i/conj", "+# *#/interp"), sentence("a *a/conj")
     second.origin.paragraph = 2
