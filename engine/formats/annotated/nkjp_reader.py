@@ -158,9 +158,7 @@ def _gather(sentence: Element, content: _Content, source: Source, layer: str | N
                 seg, kind, layer or (kind if kind == "named" else None), features, content, source
             )
             continue
-        if not _MORPH_FEATURES.issuperset(features):
-            unread = features.keys() - _MORPH_FEATURES
-            source.omitted.update(f"{name} features of segments" for name in unread)
+        _count_unread(features, "segments", source)
         listed = in_tagset(_listed(features, source), source)
         gold = [each[0] for each, _ in _lexes(features.get("gold"), source)]
         space = _value(features.get("nps")) not in ("true", "1")
@@ -189,6 +187,7 @@ def _draft(
     content.targets[draft] = [target for _, target in pointers]
     if layer is None and kind != "group":
         draft.listed = _listed(features, source)
+        _count_unread(features, "words", source)
         return
     draft.type = _value(features.get("type"))
     draft.attributes = dict(_attributes(features, ("orth", "type") if layer else _GROUP_FEATURES))
@@ -208,6 +207,11 @@ def _draft(
     draft.synh, draft.semh = heads.get("synh") or either, heads.get("semh") or either
     single = seg.get(f"{_OWN}single_head")
     draft.single_head = draft.synh == draft.semh if single is None else single == "1"
+
+
+def _count_unread(features: _Features, owners: str, source: Source) -> None:
+    for name in features.keys() - _MORPH_FEATURES:
+        source.omitted[f"{name} features of {owners}"] += 1
 
 
 def _attributes(features: _Features, known: Sequence[str]) -> Iterator[tuple[str, str]]:

@@ -156,6 +156,9 @@ class _Reader:
         elif closes:
             sentences.close(name)
         else:
+            if sentences.began_earlier(name):
+                self._source.guesses[f"an unclosed <{name}> ends where the next begins"] += 1
+                sentences.close(name)
             layer = _LAYERS.get(name, name)
             key = next((each for each in _TYPE_KEYS.get(layer, ("type",)) if each in values), "")
             sentences.open(name, Label(layer, values.pop(key, name).removeprefix("#"), values))

@@ -11,6 +11,8 @@ from spejdb.engine.sentence import UNKNOWN_TAG, Interpretation, Origin, Segment,
 
 BLANK = "_"
 
+_EARLIER = -1
+"""The start of a span that began in an earlier sentence."""
 _LAST_MARKS = frozenset((".", "!", "?", "…", "..."))
 
 
@@ -110,7 +112,7 @@ class Sentences:
         self._paragraphs += not self._in_paragraph
         self._in_paragraph, origin.paragraph = True, self._paragraphs
         self._cut(self._open)
-        self._open = [(name, label, 0) for name, label, _ in self._open]
+        self._open = [(name, label, _EARLIER) for name, label, _ in self._open]
         add_spans(origin, self._spans)
         self._done.append(sentence_of(self.words, origin, self.source))
         self.words, self._spans = [], []
@@ -133,13 +135,20 @@ class Sentences:
                 self._cut([self._open.pop(index)])
                 return
 
+    def began_earlier(self, name: str) -> bool:
+        """Say whether the latest element of that name has been open since an earlier sentence."""
+        starts = [start for each, _, start in self._open if each == name]
+        return starts[-1:] == [_EARLIER]
+
     def take(self) -> list[Sentence]:
         taken, self._done = self._done, []
         return taken
 
     def _cut(self, spans: Iterable[tuple[str, Label, int]]) -> None:
         end = len(self.words)
-        self._spans += [label.over(start, end) for _, label, start in spans if start < end]
+        for _, label, start in spans:
+            if (start := max(start, 0)) < end:
+                self._spans.append(label.over(start, end))
 
     def _starts_sentence(self, word: Word) -> bool:
         return self.words[-1].orth in _LAST_MARKS and word.orth[:1].isupper()

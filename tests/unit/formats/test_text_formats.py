@@ -184,6 +184,11 @@ def test_what_cannot_be_read_is_named(make, survey, name, content, message):
         survey(make(name, content))
 
 
+def test_a_limit_of_the_xml_parser_is_called_a_limit(make, survey):
+    with pytest.raises(LimitError, match="limit of the XML parser: Excessive depth"):
+        survey(make("a.xml", "<TEI><text>" + "<div>" * 3_000))
+
+
 def test_unpacking_has_a_limit(make, survey, monkeypatch):
     monkeypatch.setattr(archives, "MAX_UNPACKED_SIZE", 10_000)
     with pytest.raises(LimitError, match="unpacked text has more than 10,000 bytes"):

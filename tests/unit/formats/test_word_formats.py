@@ -85,6 +85,11 @@ def test_a_vertical_file_has_documents_spans_and_glue_and_is_written_back(make, 
     assert (lost, list(again.report.lines())) == ({}, [])
 
 
+def test_unclosed_elements_do_not_pile_up(make, survey):
+    text = "".join(f'<page type="{n}">\n<s>\n{n}\n</s>\n' for n in "abc")
+    assert survey(make("a.vrt", text)).spans == [("page", n, n) for n in "abc"]
+
+
 def test_the_columns_can_be_named(make, survey):
     path = make("a.vrt", "NN\tCats\tfeline\n")
     assert survey(path, columns="tag, word,lemma").choices == ["feline/NN"]
