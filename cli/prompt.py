@@ -1,5 +1,6 @@
 """Reading one query after another, so that start-up is paid once."""
 
+import io
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
@@ -15,6 +16,9 @@ _REMEMBERED = 1_000
 def answer_each(name: str, answer: Callable[[str], None]) -> None:
     """A mistake ends only its own query. From a pipe, it also sets the exit status."""
     typed, failed = sys.stdin.isatty(), False
+    if isinstance(sys.stdin, io.TextIOWrapper):
+        # The parser then points at any byte that is not text.
+        sys.stdin.reconfigure(encoding="utf-8", errors="surrogateescape")
     for line in _typed_lines(name) if typed else sys.stdin:
         if not (text := line.strip().removeprefix("\ufeff")) or text.startswith("#"):
             continue

@@ -77,10 +77,9 @@ def query(
     return Query(Target(corpus, run, timeout), text, overlap)
 
 
-def _prepare(session: Session, plan: CountingPlan) -> None:
+def _prepare(session: Session, plan: CountingPlan, to_the_end: bool = False) -> None:
     if not isinstance(plan, Tally | IndexWalk) and plan.scope.requirement is None:
-        # The server misjudges how many groups a scan gives, and would test them all in one process.
-        session.plan_for_a_whole_scan(to_the_end=lists_outermost(plan))
+        session.plan_for_a_whole_scan(to_the_end)
 
 
 class Query:
@@ -200,7 +199,8 @@ class Query:
 
     def _count(self, snapshot: Snapshot) -> int:
         plan = snapshot.planner(self._search).counting()
-        _prepare(snapshot.session, plan)
+        # The server misjudges how many groups a scan gives, and would test them all in one process.
+        _prepare(snapshot.session, plan, to_the_end=lists_outermost(plan))
         return int(snapshot.session.value(hits.count(plan)))
 
     def _segments(self, snapshot: Snapshot) -> int:
@@ -211,8 +211,8 @@ class Query:
             session, dictionary, scope, _ = snapshot
             needs_all = page.sort is not None or page.sample is not None
             plan = snapshot.planner(self._search).matching(page.wanted, needs_all)
-            if needs_all and plan.scope.requirement is None:
-                session.plan_for_a_whole_scan()
+            if needs_all:
+                _prepare(session, plan)
             statement = listings.spans(plan, page)
             concordance = Concordance(session, scope, dictionary, context)
             for rows in session.batches(

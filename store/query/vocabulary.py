@@ -3,6 +3,7 @@
 from collections.abc import Callable, Collection, Iterator, Mapping
 from functools import cached_property
 from itertools import chain, islice, product
+from textwrap import shorten
 
 from spejdb.engine.errors import InputError, Place, suggestion
 from spejdb.engine.regex.values import Value
@@ -17,13 +18,13 @@ COLUMNS = ("upos", "feats")
 
 # A tagset with many attributes on one class allows more tags than are worth trying.
 _MAX_TAGS_TRIED = 100_000
-_MAX_LISTED = 40
+_LONGEST_LIST = 300
 _ALIASES = {"word": "orth", "lemma": "base"}
 
 
 def nearest(written: str, known: Collection[str], plural: str = "values") -> str:
     """Return the end of a message that offers the nearest name, or else the first of them all."""
-    listed = ", ".join(islice(known, _MAX_LISTED)) + ", ..." * (len(known) > _MAX_LISTED)
+    listed = shorten(", ".join(islice(known, _LONGEST_LIST)), _LONGEST_LIST, placeholder=" ...")
     same = [each for each in known if each.lower() == written.lower()]
     hint = f"; did you mean {same[0]!r}?" if same else suggestion(written, known)
     return hint or (f"; the {plural} are {listed}" if known else "")

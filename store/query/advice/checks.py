@@ -7,7 +7,7 @@ from itertools import chain
 from spejdb.engine.errors import LimitError, Notice
 from spejdb.store.query.advice.mentions import Mentions
 from spejdb.store.query.advice.other_tools import stray_operators
-from spejdb.store.query.conditions import FieldCompares, Search
+from spejdb.store.query.conditions import FieldCompares, FieldMatches, Search
 from spejdb.store.query.emit.documents import comparable, documents, field
 from spejdb.store.query.emit.hits import any_overlap, hits
 from spejdb.store.query.logic import TRUE, leaves
@@ -17,6 +17,8 @@ from spejdb.store.query.session import Session
 from spejdb.store.query.snapshots import Snapshot, Target
 from spejdb.store.query.syntax import Bracket, ParsedQuery, Structure, Text, nodes, place
 from spejdb.store.tables.backlog import backlog_warning
+
+WHOLE_FIELD = '; a value must match a whole field, as "Prus.*" does'
 
 _OVERLAP = "overlap or lie inside others, and are not counted; --overlap counts them all"
 
@@ -41,10 +43,8 @@ def warnings(target: Target, parsed: ParsedQuery, search: Search) -> list[str]:
 
 def meta_warnings(session: Session, scope: Scope) -> Iterator[str]:
     if scope.meta != TRUE and not session.value(documents(scope, ["count(*)"])):
-        yield (
-            "no document satisfies the condition after meta; "
-            'a value must match a whole field, as "Prus.*" does'
-        )
+        matching = any(isinstance(leaf, FieldMatches) for leaf in leaves(scope.meta))
+        yield "no document satisfies the condition after meta" + WHOLE_FIELD * matching
     for leaf in leaves(scope.meta):
         if isinstance(leaf, FieldCompares):
             text = field(leaf.field)

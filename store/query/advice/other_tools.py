@@ -19,6 +19,7 @@ _REFUSED = {
     "in kot [pos!=adj], or write kot !near 0..1 [pos=adj]",
     r"(?<=[\w\"']\s)(AND|and)\s+\w+\s*!?[=~]": "write & for 'and'",
     r"(?<=[\w\"']\s)(OR|or)\s+\w+\s*!?[=~]": "write | for 'or'",
+    r"%[cd]*[abe-z]": "of CQP's flags there are only %c, %d and %cd",
     r"\bMETA\b": "write meta in small letters",
     r"[„“”‘’]": 'write a value between straight quotes: "kot"',
     r"(?<!\w)(?:-{1,2}\w*-{0,2}>|<-{1,2}\w*-)": "dependency relations are not supported",
@@ -42,8 +43,10 @@ _OPERATORS |= {
     "near": "write A near -3..3 B",
     "where": "write meta before a condition on documents",
 }
-_OPERATORS |= {word: f"write A {word} B, in small letters" for word in _SMALL_LETTERS}
-_OPERATORS |= _PREFIX_OPERATORS
+_OPERATORS |= {
+    word: f"the operator is in small letters, as in A {word} B" for word in _SMALL_LETTERS
+}
+_OPERATORS |= {"count": "use --count", **_PREFIX_OPERATORS}
 _SORTING = "sort frequencies with group by base sort by freq, and hits with --sort"
 _PHRASES = {
     "group by": "write group by, in small letters",

@@ -98,7 +98,7 @@ def _extra(scope: Scope, name: str) -> str:
             f"WHERE document_id = s.document_id AND sentence = {number}"
         )
         arrays = (f"array_agg({column}) AS {array}" for array, column in _SPAN_ARRAYS.items())
-        return select(arrays, [f"({own} ORDER BY number) own"])
+        return select(arrays, [f"({own} AND stop > start ORDER BY number) own"])
     cells = select(
         [f"jsonb_array_elements_text(markup -> 'columns' -> {string(name)})"],
         [table("origin")],

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from spejdb.engine.errors import InputError
-from spejdb.store.query.advice.checks import meta_warnings
+from spejdb.store.query.advice.checks import WHOLE_FIELD, meta_warnings
 from spejdb.store.query.attributes import Attributes
 from spejdb.store.query.binder import Binder
 from spejdb.store.query.emit.documents import documents, size
@@ -117,10 +117,7 @@ class _Keywords(Table):
         ours, theirs = (snapshot.session.value(size(scope)) for scope in (own, reference))
         theirs -= ours * is_rest
         if not ours:
-            raise InputError(
-                f"no document satisfies {self._text}; "
-                'a value must match a whole field, as "Prus.*" does'
-            )
+            raise InputError(f"no document satisfies {self._text}{WHOLE_FIELD}")
         if not theirs:
             raise InputError(
                 "there is no other document to compare with; see --against and --against-corpus"
