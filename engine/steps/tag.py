@@ -1,11 +1,87 @@
 """The step `tag`: the tagger whose model comes with spejdb."""
 
-from spejdb.engine.errors import InputError, Place
-from spejdb.engine.step import Settings, StepFiles
-from spejdb.engine.tagger.step import TaggerStep
+from spejdb.engine.rule import Rule, digest_of
+from spejdb.engine.sentence import Interpretation, Interpretations, Sentence, Token
+from spejdb.engine.step import Finding, Settings, Step, StepFiles
+from spejdb.engine.tagger.choice import Chances, likeliest, listed, unlikely
+from spejdb.engine.tagger.shipped import model
+from spejdb.engine.tagger.shipped.inference import Tagger
 from spejdb.engine.tagset import Tagset
+from spejdb.engine.text.guesser import shipped_digest
+
+_RULES = {
+    "tag: add": "Add the likeliest interpretation where the segment lacks it.",
+    "tag: choose": "Delete the less likely interpretations.",
+}
+
+_Verdict = tuple[tuple[Interpretation, float] | None, Interpretations, float]
+"""What to add, with its chance; what to delete; and the chance that the right one is left."""
 
 
-class TagStep(TaggerStep):
+class TagStep(Step):
+    divisible = False
+
     def __init__(self, files: StepFiles, tagset: Tagset, settings: Settings) -> None:
-        raise InputError("the built-in model is missing; install spejdb again", Place(files.name))
+        super().__init__(files, tagset, settings)
+        shipped = model.read_model(model.FILE)
+        self._tagger = Tagger(shipped, tagset)
+        proposer = self._tagger.describer.proposer
+        data = shipped.digest, shipped_digest(), proposer.morphology.version, proposer.mapping.name
+        self.rules = [
+            Rule(title, digest_of(title, data, float(settings.threshold)), files.name, text=text)
+            for title, text in _RULES.items()
+        ]
+
+    def apply(self, sentence: Sentence, start: int = 0, stop: int | None = None) -> None:
+        adding, choosing = self.rules
+        verdicts = [
+            (token, self._verdict(token, *weighed)) for token, weighed in self._weigh(sentence)
+        ]
+        for token, (added, _, _) in verdicts:
+            if added:
+                sentence.add(adding, token, [added[0]], added[1])
+                sentence.count_match(adding)
+        for token, (_, doomed, confidence) in verdicts:
+            if sentence.delete(choosing, token, doomed, confidence):
+                sentence.count_match(choosing)
+
+    def explain(self, sentence: Sentence, index: int, start: int, end: int) -> list[Finding]:
+        findings = []
+        for token, weighed in self._weigh(sentence):
+            if start <= token.start < end:
+                added, doomed, _ = self._verdict(token, *weighed)
+                adds = f"adds {' '.join(added[0])} and " if added else ""
+                verdict = f"it {adds}deletes {len(doomed)} of {len(token.live)}"
+                findings.append(Finding(f"{token.orth}: {listed(_summed(*weighed))}; {verdict}"))
+        return findings or [Finding("no segment here leaves the tagger a choice")]
+
+    def _weigh(self, sentence: Sentence) -> list[tuple[Token, tuple[Interpretations, list[float]]]]:
+        pairs = zip(sentence.tokens, self._tagger.probabilities(sentence), strict=False)
+        return [(token, each) for token, each in pairs if len(token.live) > 1 or len(each[0]) > 1]
+
+    def _verdict(self, token: Token, candidates: Interpretations, weights: list[float]) -> _Verdict:
+        live, threshold, most = token.live, self.settings.threshold, max(weights)
+        best = candidates[weights.index(most)]
+        # Nearly every choice is this plain, and the rest would cost as much as the network.
+        if most > max(0.5, threshold) and best in live and candidates.count(best) == 1:
+            return None, tuple([each for each in live if each != best]), most
+        chances = _summed(candidates, weights)
+        left, best, added = (
+            {each: chances.get(each, 0.0) for each in live},
+            likeliest(chances),
+            None,
+        )
+        if best in left or chances[best] >= threshold:
+            added = None if best in left else (best, chances[best])
+            left[best] = chances[best]
+        else:
+            best = likeliest(left)
+        doomed, risk = unlikely(left, best, threshold, 1 - sum(left.values()))
+        return added, doomed, max(0.0, 1 - risk)
+
+
+def _summed(candidates: Interpretations, weights: list[float]) -> Chances:
+    chances: dict[Interpretation, float] = {}
+    for candidate, weight in zip(candidates, weights, strict=True):
+        chances[candidate] = chances.get(candidate, 0.0) + weight
+    return chances

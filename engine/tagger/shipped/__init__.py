@@ -1,0 +1,1 @@
+"""The tagger of the step `tag`: a small neural network that weighs each segment's candidates."""
