@@ -1,8 +1,8 @@
 """One `dictionary:NAME` tool of Spejd 1.3 as a step."""
 
 import os
-from collections.abc import Iterator
-from functools import cache, partial
+from collections.abc import Iterator, Sequence
+from functools import cache, lru_cache, partial
 
 from spejdb.engine.regex.values import Value
 from spejdb.engine.rule import Rule, digest_of
@@ -27,6 +27,11 @@ from spejdb.engine.step import (
 from spejdb.engine.steps.user_lexicon import spelt_as_on
 from spejdb.engine.tagset import Tagset
 
+_CACHED_FORMS = 100_000
+
+_Lines = tuple[str, int, list[str]]
+"""Some lines, after the file and the number of the first."""
+
 
 class DictionaryStep(Step):
     """Has a rule for each form, and after those a rule for each base.
@@ -37,24 +42,27 @@ class DictionaryStep(Step):
 
     def __init__(self, files: StepFiles, tagset: Tagset, settings: Settings) -> None:
         super().__init__(files, tagset, settings)
-        self._forms: dict[str, list[FormEntry]] = {}
+        membership = files.membership or Membership(files.name, 0)
+        self._reader = DictionaryReader(tagset, membership.tolerant)
         self._bases: dict[str, list[BaseEntry]] = {}
-        form_files, base_files = self._read(files.membership or Membership(files.name, 0))
-        compounds = sorted([f for f in self._forms if not f.isalnum()], key=lambda f: -len(f))
-        self._form_indexes = {f: n for n, f in enumerate(dict.fromkeys([*compounds, *self._forms]))}
-        self._base_indexes = {base: n for n, base in enumerate(self._bases, len(self._forms))}
-        self._compounds = len(compounds)
+        forms, bases = self._read(membership.files)
+        self.notices = () if membership.quiet else self._reader.notices
+        compounds = sorted([form for form in forms if not form.isalnum()], key=lambda f: -len(f))
+        self._form_indexes = {form: n for n, form in enumerate(dict.fromkeys([*compounds, *forms]))}
+        self._base_indexes = {base: n for n, base in enumerate(bases, len(forms))}
+        self._compounds, self._forms = len(compounds), len(forms)
         self._beginnings = {form[:end] for form in compounds for end in range(1, len(form))}
-        self.rules = [self._form_rule(form, form_files[form]) for form in self._form_indexes]
-        self.amending = [self._base_rule(base, base_files[base]) for base in self._bases]
-        self.rules += self.amending
+        self.amending = [_rule(f",{base}", *lines) for base, lines in bases.items()]
+        self.rules = [_rule(form, *forms[form]) for form in self._form_indexes] + self.amending
+        # A text uses few of a large dictionary's forms, so their lines are read again when needed.
+        self._listed = lru_cache(_CACHED_FORMS)(self._interpretations)
         self._allowed = cache(partial(allowed_values, tagset=tagset))
 
     def apply(self, sentence: Sentence, start: int = 0, stop: int | None = None) -> None:
         wanted = range(len(self.rules))[start:stop]
-        if wanted.start < len(self._forms):
+        if wanted.start < self._forms:
             self._apply_forms(sentence, wanted)
-        if wanted.stop > len(self._forms):
+        if wanted.stop > self._forms:
             found = {
                 (index, token.number)
                 for token in sentence.tokens
@@ -66,14 +74,11 @@ class DictionaryStep(Step):
 
     def requirement(self, index: int) -> Requirement:
         title = self.rules[index].title
-        if index >= len(self._forms):
+        if index >= self._forms:
             return [[HasBase(Value.exactly(title[1:]))]]
         # The first of the tokens that spell a form may be any beginning of it.
         ends = range(1, len(title)) if index < self._compounds else ()
         return [[HasForm(Value.exactly(title, *(title[:end] for end in ends)))]]
-
-    def trigger(self, index: int) -> str:
-        return digest_of("dictionary", index < len(self._forms), self.rules[index].title)
 
     def explain(self, sentence: Sentence, index: int, start: int, end: int) -> list[Finding]:
         rule, done = self.rules[index], len(sentence.effects)
@@ -82,7 +87,7 @@ class DictionaryStep(Step):
             return [Finding("the rule applies in this sentence")]
         if rule in sentence.matches:
             return [Finding("the rule has nothing to change in this sentence")]
-        if index >= len(self._forms):
+        if index >= self._forms:
             return [Finding(f"no live interpretation here has the base {rule.title[1:]!r}")]
         return [Finding(f"nothing here is spelt {rule.title!r}, in that case of letters")]
 
@@ -93,33 +98,20 @@ class DictionaryStep(Step):
             result = [new for each in result for new in self._with_values(each, entry)]
         return result
 
-    def _read(self, membership: Membership) -> tuple[dict[str, str], dict[str, str]]:
-        """Gather the entries, and return the file that first names each form and each base."""
-        reader = DictionaryReader(self.tagset, membership.tolerant)
-        form_files: dict[str, str] = {}
-        base_files: dict[str, str] = {}
-        for name in ("", *membership.files):
+    def _read(self, others: Sequence[str]) -> tuple[dict[str, _Lines], dict[str, _Lines]]:
+        """Return the lines of each form, and of each base."""
+        forms: dict[str, _Lines] = {}
+        bases: dict[str, _Lines] = {}
+        for name in ("", *others):
             file = os.path.normpath(self.files.path(name)) if name else self.files.name
-            for entry in reader.entries(self.files.text(name), file):
+            for entry in self._reader.entries(self.files.text(name), file):
                 if isinstance(entry, FormEntry):
-                    self._forms.setdefault(entry.form, []).append(entry)
-                    form_files.setdefault(entry.form, file)
+                    key, found = entry.form, forms
                 else:
-                    self._bases.setdefault(entry.base, []).append(entry)
-                    base_files.setdefault(entry.base, file)
-        self.notices = () if membership.quiet else reader.notices
-        return form_files, base_files
-
-    def _form_rule(self, form: str, file: str) -> Rule:
-        entries = self._forms[form]
-        digest = digest_of("dictionary form", form, [each[3:] for each in entries])
-        return Rule(form, digest, file, entries[0].number, "\n".join([e.line for e in entries]))
-
-    def _base_rule(self, base: str, file: str) -> Rule:
-        entries = self._bases[base]
-        digest = digest_of("dictionary base", [each[2:] for each in entries])
-        text = "\n".join([each.line for each in entries])
-        return Rule(f",{base}", digest, file, entries[0].number, text)
+                    key, found = entry.base, bases
+                    self._bases.setdefault(key, []).append(entry)
+                found.setdefault(key, (file, entry.number, []))[2].append(entry.line)
+        return forms, bases
 
     def _apply_forms(self, sentence: Sentence, wanted: range) -> None:
         indexes = self._form_indexes
@@ -154,8 +146,10 @@ class DictionaryStep(Step):
                 if (index := self._form_indexes.get(text, self._compounds)) < self._compounds:
                     yield index, first.start, last.end
 
-    def _listed(self, rule: Rule) -> list[Interpretation]:
-        entries = self._forms[rule.title]
+    def _interpretations(self, rule: Rule) -> list[Interpretation]:
+        entries = [
+            e for e in self._reader.entries(rule.text, rule.step) if isinstance(e, FormEntry)
+        ]
         return [Interpretation(entry.base, tag) for entry in entries for tag in entry.tags]
 
     def _amend(self, rule: Rule, sentence: Sentence, token: Token) -> None:
@@ -174,3 +168,8 @@ class DictionaryStep(Step):
             tag for tag in amend(old.tag, entry.values, self.tagset) if not self.tagset.fault(tag)
         ]
         return [Interpretation(old.base, tag) for tag in tags] or [old]
+
+
+def _rule(title: str, file: str, number: int, lines: list[str]) -> Rule:
+    text = "\n".join(lines)
+    return Rule(title, digest_of("dictionary", text), file, number, text)
