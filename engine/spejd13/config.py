@@ -145,6 +145,7 @@ class Config:
         cutting = Tokenising(
             morfeusz=self._reanalyses or not keys.flag("disableMorfeusz"),
             spejd=True,
+            range_id=keys.text("stringRangeMockID", "p-1"),
             acronyms_after=_words(keys.text("acronymsAfter")),
             acronyms_before=_words(keys.text("acronymsBefore")),
         )

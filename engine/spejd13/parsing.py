@@ -43,7 +43,7 @@ class Parser:
         if not options.format and suffix_of(input.path) == ".txt":
             options = replace(options, format="text")
         is_text = reader_of(Source(input.path, options)) is READERS["text"]
-        ranges = _Ranges(input.path, self.keys.text("stringRangeMockID", "p-1"))
+        ranges = _Ranges(input.path, options.tokenising.range_id)
         documents = read_documents(input, self._pipeline.tagset, options, report)
         sentences = (sentence for document in documents for sentence in document.sentences)
         for number, sentence in enumerate(sentences, 1):

@@ -155,12 +155,16 @@ class Analyser:
                 parts = [each for part in begun.parts(cuts) for each in part.divided(MAX_SEGMENTS)]
                 for part, following in pairwise(parts):
                     own = text[part.offset - first : following.offset - first]
-                    yield _sentence(part, own, number, 0)
+                    yield self._ranged(_sentence(part, own, number, 0))
                     number += following.offset == length + offsets[0]
                 begun, text = parts[-1], text[parts[-1].offset - first :]
             length += len(paragraph)
         if begun.segments:
-            yield _sentence(begun, text, number, 0)
+            yield self._ranged(_sentence(begun, text, number, 0))
+
+    def _ranged(self, sentence: Sentence) -> Sentence:
+        sentence.origin.markup = {"string_range": self.tokenising.range_id}
+        return sentence
 
     def _blocks(self, text: str, omitted: Counter[str] | None) -> tuple[list[Block], list[int]]:
         sources, offsets = _split(text)

@@ -39,6 +39,8 @@ class Tokenising:
     """A dot after one of these ends no sentence."""
     acronyms_before: tuple[str, ...] = ()
     """Nor does a dot straight before one of these."""
+    range_id: str = "p-1"
+    """What Spejd's `string-range` calls the text."""
     segmentation: tuple[tuple[str, bool], ...] = ()
     """Regular expressions, each with whether Morfeusz is to keep a word that it matches whole."""
     diacritics: tuple[tuple[str, str], ...] = ()
