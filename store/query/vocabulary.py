@@ -19,6 +19,8 @@ COLUMNS = ("upos", "feats")
 # A tagset with many attributes on one class allows more tags than are worth trying.
 _MAX_TAGS_TRIED = 100_000
 _LONGEST_LIST = 300
+# The analyser cuts a word of letters only to part one of these from its end.
+_CLITICS = ("m", "ś", "śmy", "ście", "by", "że", "ż", "ń", "li")
 _ALIASES = {"word": "orth", "lemma": "base"}
 
 
@@ -87,9 +89,11 @@ class Vocabulary:
 
     def split_word(self, word: str) -> list[str]:
         """Return the segments that the analyser makes of a word."""
+        # Opening the dictionary is a tenth of a short command, and most words need none.
+        if word.isalpha() and not word.lower().endswith(_CLITICS):
+            return [word]
         from spejdb.engine.text.morphology import Morphology
 
-        # The dictionary alone settles most words, and opens far sooner than the whole analyser.
         if word.isalpha() and Morphology().uncut(word) is not None:
             return [word]
         return self._splitter(word)

@@ -7,6 +7,7 @@ from hypothesis import given, settings, strategies as st
 
 from spejdb.engine.errors import InputError, LimitError, SpejdbError
 from spejdb.engine.tagset import load_tagset
+from spejdb.engine.text.analyser import Analyser
 from spejdb.store.query.emit.literals import string
 from spejdb.store.query.parser import MAX_QUERY_LENGTH, parse
 from spejdb.store.query.resolver import resolve
@@ -181,3 +182,39 @@ def test_any_text_is_a_query_or_a_mistake(text):
         assert rewrite(meaning(text)).pattern
     except SpejdbError as error:
         assert error.place.file == "query"
+
+
+def test_the_shortcuts_split_a_word_as_the_analyser_does():
+    analyser = Analyser(load_tagset("sgjp"))
+    stems = [
+        "czytał",
+        "czytała",
+        "Gdzie",
+        "daj",
+        "do",
+        "znasz",
+        "to",
+        "ŻEBY",
+        "nie",
+        "biało",
+        "kot",
+    ]
+    endings = [
+        "",
+        "m",
+        "em",
+        "ś",
+        "eś",
+        "śmy",
+        "eście",
+        "by",
+        "BYM",
+        "że",
+        "ż",
+        "ń",
+        "li",
+        "ć",
+        "ma",
+    ]
+    words = [stem + ending for stem in stems for ending in [*endings, "czerwony", "-a", "2"]]
+    assert list(map(VOCABULARY.split_word, words)) == list(map(analyser.split_word, words))
