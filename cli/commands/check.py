@@ -44,6 +44,8 @@ def _summary(report: "Report", chosen: bool) -> str:
         counted(len(report.errors), "error"),
         counted(len(report.warnings), "warning"),
     ]
+    if not report.tagset:
+        return ", ".join(counts)
     reason = " (the built-in one that fits best)" if chosen else ""
     return f"{', '.join(counts)}, with the tagset {report.tagset}{reason}"
 

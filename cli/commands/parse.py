@@ -87,16 +87,16 @@ def command(
     report = ReadReport()
     classes: set[str] = set()
     with collecting_seldom(), _rereadable(input_path, may_be_pipe=not config_path) as path:
-        paths = [path, *steps] if config_path else [path]
-        inputs = (
-            config.find_inputs(paths, report) if config else find_inputs(paths, options, report)
-        )
+        paths = [path, *map(Path, steps if config_path else ())]
+        if config:
+            inputs = config.find_inputs(paths, report)
+        else:
+            inputs = find_inputs(paths, options, report)
         chosen = load_tagset(tagset) if tagset else config and config.tagset
         chosen = chosen or detect_tagset(inputs, options, report)
-        sources = (
-            config.steps(overridden) if config and config_path else expand_steps(steps, overridden)
-        )
-        pipeline = load_pipeline(sources, chosen, Settings(**given))
+        # What -c names need not end in .ini.
+        named = config.steps(overridden) if config and config_path else steps
+        pipeline = load_pipeline(expand_steps(named, overridden), chosen, Settings(**given))
         failures = 0
         if config is None:
             _print(_own_xces(inputs, pipeline, options, report, classes, jobs or cores()))

@@ -53,6 +53,9 @@ class DictionaryReader:
                 cause = "expected form,base:tag or ,base:values"
                 raise InputError(cause, Place(file, number, 1, line))
             form, base, tag = line[:comma], line[comma + 1 : colon], line[colon + 1 :]
+            if " " in line or not line.isprintable():
+                # A word's form has single spaces, however the text was spaced.
+                form, base, tag = (" ".join(part.split()) for part in (form, base, tag))
             if form and tag in self._expanded:
                 yield FormEntry(number, line, form, base, self._expanded[tag])
                 continue

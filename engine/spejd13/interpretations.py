@@ -52,7 +52,8 @@ class Showing:
         chosen = set(token.chosen)
         if self._tagging and not token.parts:
             chosen = {each for each in token.interpretations if each not in added}
-        order, titles = token.interpretations, {}
+        order = token.interpretations
+        titles: dict[Interpretation, str | None] = {}
         for rule, _, deleted, _ in deletions:
             if step := self._amending.get(rule):
                 successors = {old: step.amended(rule, old) for old in deleted}

@@ -93,7 +93,7 @@ class TeiWriter:
 
     def _linked(self, layer: str, unit: _Unit) -> str:
         below = LAYERS[LAYERS.index(layer) - 1] if layer != SEGMENTATION else None
-        if below in self._files:
+        if below and below in self._files:
             link: str | None = f"{self._files[below]}#{self._id(below, unit)}"
         else:
             link = self._links.get(unit.given or "")

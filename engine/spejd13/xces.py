@@ -35,7 +35,7 @@ def _identifiers(
     sentence: Sentence, numbers: Iterator[int], given: Mapping[Node, str]
 ) -> dict[Node, str]:
     """Count segments and the joins between them, and then the words and groups."""
-    built = [*sentence.words, *sentence.groups]
+    built: list[Node] = [*sentence.words, *sentence.groups]
     ids: dict[Node, str] = {}
     for token, segment in zip(sentence.tokens, sentence.segments, strict=False):
         if not segment.space:

@@ -31,11 +31,14 @@ def check(
 ) -> Report:
     """Without a tagset, use a config.ini's, or else the built-in one with the fewest problems."""
     settings = settings or Settings()
-    sources = expand_steps(steps, [*overridden, *(["tagset"] if tagset else [])])
-    if config := config_among(steps):
-        # Reads the lists that only the tokeniser uses.
-        config.read_options()
-        tagset = tagset or config.tagset
+    try:
+        sources = expand_steps(steps, [*overridden, *(["tagset"] if tagset else [])])
+        if config := config_among(steps):
+            # Reads the lists that only the tokeniser uses.
+            config.read_options()
+            tagset = tagset or config.tagset
+    except SpejdbError as error:
+        return Report(tagset.name if tagset else "", errors=[error])
     candidates = [tagset] if tagset else map(load_tagset, BUILT_IN_TAGSETS)
     tried = []
     for candidate in candidates:

@@ -1,6 +1,7 @@
 """Where Spejd 1.3 ends a segment when it has no Morfeusz, and where it ends a sentence."""
 
 from collections.abc import Iterator, Sequence
+from unicodedata import normalize
 
 import regex
 
@@ -22,7 +23,8 @@ def spejd_block(text: str, tagset: Tagset) -> Block:
     segments, starts, ends = [], [], []
     tags = [] if tagset.fault(PUNCTUATION) else [PUNCTUATION]
     for found in _SEGMENT.finditer(text):
-        orth, (start, end) = found[0], found.span()
+        # Composed, as the forms in dictionaries and grammars are.
+        orth, (start, end) = normalize("NFC", found[0]), found.span()
         check_length(orth)
         marks = tuple([Interpretation(orth, tag) for tag in tags]) if found[1] else ()
         segments.append(Segment(orth, marks, not (start and _JOINS.match(text, start - 1)), marks))

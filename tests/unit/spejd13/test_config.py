@@ -56,8 +56,8 @@ def test_its_settings_hold_for_its_own_grammar_unless_the_user_gives_them(tmp_pa
     ],
 )
 def test_mistakes_are_named(tmp_path, keys, message):
-    with pytest.raises(InputError, match=message):
-        check([project(tmp_path, **keys)])
+    (error,) = check([project(tmp_path, **keys)]).errors
+    assert re.search(message, str(error))
 
 
 def test_a_project_from_windows(tmp_path):

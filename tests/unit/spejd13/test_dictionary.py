@@ -36,6 +36,11 @@ def test_a_form_of_several_segments_makes_a_word_and_the_longest_wins(tmp_path):
     assert {form for form, own in found.items() if own} == {"b c d", "b", "x-y", "-"}
 
 
+def test_spacing_and_decomposed_accents_do_not_hide_a_form(tmp_path):
+    found = looked_up(tmp_path, "z\u0307e\nby", "z\u0307e\xa0 by , x: adv")
+    assert found["że by"] == ["x:adv"]
+
+
 def test_entries_by_base_come_last_and_change_tags_where_they_stand(tmp_path):
     words = ",kot:good:0.4;nom.acc:sg\nkot,kot:noun:sg:case*\nkot,kot:verb:sg\n,kot:bad;gen\n"
     assert looked_up(tmp_path, "kot", words)["kot"] == [
