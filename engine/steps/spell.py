@@ -13,6 +13,8 @@ from spejdb.engine.text.speller import KINDS, Speller
 
 
 class SpellStep(UnknownWordStep):
+    version = 2
+
     def __init__(self, files: StepFiles, tagset: Tagset, settings: Settings) -> None:
         super().__init__(files, tagset, settings)
         self._speller = Speller(self._morphology)

@@ -18,14 +18,20 @@ _SOUND_ALIKES = (
     ("(?<=[ptkh])sz", "rz"), ("o[mn]", "ą"), ("e[mn]", "ę"), ("ą", "om"), ("ą", "on"),
     ("ę", "em"), ("ę", "en"), ("ii$", "i"), ("ji$", "i"), ("(?<=[^aeiouy])i$", "ii"),
 )  # fmt: skip
-# As written before the reform of 1936.
-_OLD_SPELLINGS = (
+# As written before the reform of 1936. The first table is all that is safe in a name: the rest
+# would make a Polish word of Perry, Alex and Hauptmann.
+_OLD_IN_NAMES = (
     ("(?<!i)em(?=i?$|ś$|kolwiek$|że$)", "ym"), ("iem(?=i?$|ś$|kolwiek$|że$)", "im"),
+    ("(?<=o)jem(?=i?$)", "im"), ("(?<!i)ém(?=i?$)", "ym"), ("iém(?=i?$)", "im"),
     ("(?<=[csz])y(?=[aąeęiou])", "j"), ("(?<=[^aeiouy])[jy](?=[aąeęiouó])", "i"),
     ("(?<=[csz])[iy]j(?=[aąeęou])", "j"), ("(?<=[^aeiouy])[iy]j(?=[aąeęiou])", "i"),
-    ("(?<=[aeou])y", "j"), ("z(?=[kpt])", "s"), ("^s(?=[hsz])", "z"), ("é", "e"), ("á", "a"),
-    ("x", "ks"), ("ke", "kie"), ("ge", "gie"), ("gie", "ge"), ("dz$", "c"), ("źć$", "ść"),
-    ("ść$", "źć"), ("^hypo", "hipo"), ("^hyper", "hiper"), ("(?<=[^aeiouy])szy$", "łszy"),
+    ("z(?=k[ai])", "s"),
+)  # fmt: skip
+_OLD_SPELLINGS = (
+    *_OLD_IN_NAMES, ("(?<=[aeou])y", "j"), ("z(?=[pt]|k(?![ai]))", "s"), ("^s(?=[hsz])", "z"),
+    ("é", "e"), ("á", "a"), ("x", "ks"), ("ke", "kie"), ("ge", "gie"), ("gie", "ge"), ("dz$", "c"),
+    ("źć$", "ść"), ("ść$", "źć"), ("^hypo", "hipo"), ("^hyper", "hiper"),
+    ("(?<=[^aeiouy])szy$", "łszy"),
     *((letter * 2, letter) for letter in "flmnprst"),
 )  # fmt: skip
 PREFIXES = (
@@ -63,6 +69,10 @@ def sounding_alike(word: str) -> Tiers:
 
 def modernised(word: str) -> Tiers:
     return _rewritten(word, _OLD_SPELLINGS, most_changes=3)
+
+
+def modernised_name(word: str) -> Tiers:
+    return _rewritten(word, _OLD_IN_NAMES, most_changes=2)
 
 
 def without_clitics(word: str) -> Tiers:

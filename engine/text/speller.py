@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from spejdb.engine.sentence import Interpretation
 from spejdb.engine.text import corrections
+from spejdb.engine.text.letter_sequences import is_plausible
 from spejdb.engine.text.morphology import DictionaryForm, Morphology
 from spejdb.engine.text.paths import PAST_CLASSES, default_path
 
@@ -13,7 +14,7 @@ MOST_CORRECTIONS = 3
 """If more words are one edit away, none of them is likely."""
 
 _SHORTEST_STEM = 4
-_SHORTEST_EDITED_CAPITAL = 8
+_SHORTEST_PLACE = 7
 _LONGEST_ACRONYM = 5
 _TAKES_PREFIX = ("subst", "depr", "adj:", "adv", "ger", "pact", "ppas")
 _TAKES_PREPOSITION = ("subst", "ppron", "siebie", "adjp")
@@ -39,7 +40,7 @@ _SOUND = Kind("sound-alike letters", "Exchange ż and rz, ó and u, h and ch, ą
 _PREFIX = Kind("productive prefix", "Read anty-, post- and the like before a known word.", 6)
 _CLITIC = Kind("attached clitic", "Look past a final -że, -by, -m, -ś, -śmy or -ście.", 5)
 _PREPOSITION = Kind("attached preposition", "Look past a preposition that governs the rest.", 5)
-_EDIT = Kind("one edit", "Swap, drop, add or change one letter.", 5)
+_EDIT = Kind("one edit", "Mend a run of letters that Polish lacks, by one letter.", 7)
 KINDS = (_DIACRITICS, _OLD, _SOUND, _PREFIX, _CLITIC, _PREPOSITION, _EDIT)
 """In the order in which they are tried."""
 
@@ -50,8 +51,8 @@ _CANDIDATES = {
     _CLITIC: corrections.without_clitics,
     _EDIT: corrections.one_edit_away,
 }
-# Most unknown names are spelt rightly, and yet lie one edit from some known word.
-_FOR_NAMES = (_DIACRITICS, _OLD, _SOUND)
+# Most unknown names are spelt rightly, and yet lie close to some known word.
+_FOR_NAMES = (_DIACRITICS, _OLD)
 
 
 class Speller:
@@ -79,9 +80,11 @@ class Speller:
             return self._after_prefix(word)
         if kind is _PREPOSITION:
             return self._after_preposition(word)
-        if kind is _EDIT and capital and len(form) < _SHORTEST_EDITED_CAPITAL:
+        # A word that could be Polish is more often new, or dialect, than a slip.
+        if (capital and kind in (_SOUND, _EDIT)) or (kind is _EDIT and is_plausible(word)):
             return []
-        for tier in _CANDIDATES[kind](word):
+        candidates = corrections.modernised_name if is_name and kind is _OLD else _CANDIDATES[kind]
+        for tier in candidates(word):
             known = self._morphology.known([each.title() for each in tier] if capital else tier)
             found = [
                 [entry for entry in self._entries(each) if _fits(entry, kind, capital, is_name)]
@@ -138,7 +141,11 @@ def _fits(entry: DictionaryForm, kind: Kind, capital: bool, is_name: bool) -> bo
     if entry.base.islower():
         return not is_name or kind is _OLD
     is_place = "nazwa_geograficzna" in entry.names
-    return kind in _FOR_NAMES and entry.base[0].isupper() and (capital or is_place)
+    if not entry.base[0].isupper():
+        return False
+    if kind is _OLD:
+        return capital or is_place
+    return kind is _DIACRITICS and is_place and len(entry.orth) >= _SHORTEST_PLACE
 
 
 def _in_person(tag: str, person: str) -> str:

@@ -39,6 +39,7 @@ def run(analyser_for):
         ("hleb", "chleb", "sound-alike letters"),
         ("teorya", "teoria", "old spelling"),
         ("któremi", "który", "old spelling"),
+        ("swojem", "swój", "old spelling"),
         ("Marja", "Maria", "old spelling"),
         ("wpółrozwaloną", "wpółrozwalić", "productive prefix"),
         ("głupiś", "głupi", "attached clitic"),
@@ -57,8 +58,11 @@ def test_spell_adds_the_correction_and_deletes_ign(run, tagset_name, form, base,
     assert sentence.matches == {added.rule: (1, 1)}
 
 
-@pytest.mark.parametrize("form", ["Norski", "Zejde", "Kropicki", "KGHN", "qwxzyq"])
-def test_spell_leaves_names_and_noise(run, form):
+@pytest.mark.parametrize(
+    "form",
+    ["Norski", "Zejde", "Kropicki", "KGHN", "qwxzyq", "Kate", "Perry", "Hagen", "restabilizacji"],
+)
+def test_spell_leaves_names_new_words_and_noise(run, form):
     sentence = run("spell", f"to {form}")
     assert sentence.segments[1].unknown
     assert not sentence.effects
