@@ -122,7 +122,9 @@ def _examples(
     if not ids:
         return {}
     annotator = Annotator(job)
-    planned = dict(connection.execute(select(work).where(among(work.c.id, ids))).all())
+    planned: dict[int, bool] = dict(
+        connection.execute(select(work).where(among(work.c.id, ids))).all()
+    )
     results = [
         each
         for batch in _in_batches(planned)

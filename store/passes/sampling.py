@@ -74,7 +74,9 @@ def draw(
     chance, probes = random.Random(seed), size * _FIRST_PROBES
     while probes * _LOOKUP_COST < len(ids):
         probed = chance.sample(ids, probes)
-        found = dict(connection.execute(select(work).where(among(work.c.id, probed))).all())
+        found: dict[int, bool] = dict(
+            connection.execute(select(work).where(among(work.c.id, probed))).all()
+        )
         places = [place for place, id in enumerate(probed) if id in found][:size]
         if len(places) == size:
             return Sample({probed[n]: found[probed[n]] for n in places}, places[-1] + 1, len(ids))
