@@ -31,6 +31,7 @@ SPEJD = [
     "Match: [pos~~interp] [base~morze]?; Eval: orthnot(morza, 2); add(part, , 1);",
     "Match: [pos~prep] [pos~subst]; Eval: word(2, , base);",
     "Match: [pos~prep] [pos~subst]; Eval: word(adv, 0.base);",
+    'Match: [pos~"praet|ger"]; Eval: delete(pos~"praet|subst", 1); add(adv, 1.base "!", 1);',
 ]
 PHRASES = ["po prostu", "w stronę", "na górę", "od morza", "W czasie", "po chwili", "z okna"]
 ENTRIES = ['word(adv, "przysłówek")', "unify(case, 1, 2); group(PG, 1, 2)", "delete(pos~interj, 1)"]
