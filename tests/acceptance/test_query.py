@@ -15,7 +15,7 @@ from sqlalchemy import text
 from spejdb.engine.sentence import Sentence
 from tests.notation import segment, sentence
 
-MANUAL = (Path(__file__).parents[2] / "docs" / "queries.md").read_text(encoding="utf-8")
+DOCS = Path(__file__).parents[2] / "docs"
 
 
 @pytest.fixture(scope="module")
@@ -24,9 +24,11 @@ def name(make_corpus):
     return make_corpus([first, sentence("=A1 =A1/xxx", "kot kot/subst:sg:nom:m2")]).name
 
 
-def test_the_tutorial(cli, corpus_name, tmp_path, monkeypatch):
+@pytest.mark.parametrize("page", ["query-tutorial.md", "statistics.md"])
+def test_the_manuals_examples(cli, page, corpus_name, database_url, tmp_path, monkeypatch):
+    manual = (DOCS / page).read_text(encoding="utf-8")
     monkeypatch.chdir(tmp_path)
-    sessions = "".join(re.findall(r"```console\n(.*?)```", MANUAL, re.DOTALL))
+    sessions = "".join(re.findall(r"```console\n(.*?)```", manual, re.DOTALL))
     examples = re.findall(r"^\$ (.*)\n((?:[^$].*\n)*)", sessions, re.MULTILINE)
     assert len(examples) > 10
     for line, shown in examples:
@@ -36,8 +38,12 @@ def test_the_tutorial(cli, corpus_name, tmp_path, monkeypatch):
             continue
         failing = shown.startswith("Error")
         result = cli(arguments[0], corpus_name, *arguments[2:], status=int(failing))
-        if arguments[0] == "query":
+        if arguments[0] in ("query", "collocates", "keywords"):
             assert result.output == shown, line
+    for program in re.findall(r"```python\n(.*?)```", manual, re.DOTALL):
+        pytest.importorskip("pandas")
+        monkeypatch.setenv("SPEJDB_DB", database_url)
+        exec(program.replace('"pets"', repr(corpus_name)), {})
 
 
 def test_csv_keeps_a_formula_as_text(cli, name):
