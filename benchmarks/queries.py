@@ -1,125 +1,150 @@
-"""Queries on ten million segments, against the IMS Corpus Workbench.
+"""Queries on ten million segments, against the first release, run in turn on this machine.
 
-Uses the corpus `novels` in the store at SPEJDB_DB. If need be it first imports the novels, and
-annotates them with queries.sr after the comparison; each takes minutes.
+    python -m benchmarks.queries RELEASE_PYTHON RELEASE_STORE
+
+RELEASE_PYTHON is the interpreter of an environment that has the release. Its store, and the one at
+SPEJDB_DB, must each hold the corpus `novels` after ppjp-rules.sr: make it with the release, as
+`benchmarks.scale` does, and copy the folder. It takes about four minutes.
 """
 
+import argparse
+import json
+import os
 import subprocess
 import sys
-from collections.abc import Callable
-from pathlib import Path
-from statistics import geometric_mean, median
+from statistics import median
 
+from benchmarks.harness import report, timed
+
+# It uses only what both releases have, and times each expression that it is sent.
+WORKER = """
+import json, sys, time
 from sqlalchemy import text
+from spejdb.store import connect, get_corpus
+import spejdb.store.query as search
 
-from benchmarks.harness import reference_data, report, timed
-from spejdb.store.passes.annotation import annotate
-from spejdb.store.passes.importing import import_files
-from spejdb.store.query import query
-from spejdb.store.server.database import Database, connect
-from spejdb.store.tables.corpora import Corpus, find_corpus, get_corpus
+corpus = get_corpus(connect(), "novels")
 
-# Milliseconds that CQP 3.4.16 takes to count the hits in the same novels, on two cores.
-CQP = {
-    "[base~kot]": 21,
-    '[orth~".*ość"]': 46,
-    "[pos~subst]": 867,
-    "[base~stary] [pos~subst]": 35,
-    "[pos~adj] [base~dom]": 606,
-    "[pos~adj] [pos~subst]": 463,
-    "[pos~~prep] [pos~adj]* [pos~~subst & case~loc]": 201,
-    "[base~bać] []{0,5} [orth~się]": 31,
-    "[pos~adj]{2,} [pos~subst]": 490,
-}
-AGREEING = "case=$1 && number=$2 && gender=$3"
-OTHERS = (
-    "[pos=prep] [case=loc]",
-    "[pos=adj] [pos~subst]",
-    "[orth=w] [pos=subst]",
-    '[base=".*ość"] [case=gen]',
-    "[pos=interp] [pos=conj] within p",
-    "[type=NG]",
-    "[type=NG & synh=[case=gen]]",
-    "[pos=fin] [type=PG]+",
-    "[pos=adj] within [type=PG]",
-    "[syntok=[pos=fin]]",
-    "[pos=adj & case=$1] [pos=subst & case=$1]",
-    f"[pos=adj && {AGREEING}]+ [pos=subst && {AGREEING}]",
-    '[deleted_by=".*"]',
-    "[deleted=[case=loc]]",
-    "[pos=subst] group by base",
-    "[pos=adj] [pos=subst] group by 1.base; 2.base sort by dice min 5",
-    "[type=NG] group by rule",
-    "[type=PG] group by base",
-    "[deleted=[case=loc]] group by deleted_by",
-    "[pos=fin] group by meta.author",
-)
+def size(written):
+    found = search.query(corpus, written)
+    return [row.hits for row in found.frequencies(50)][:1] if found.grouped else found.count()
 
+def page(written, sort=None):
+    return [hit.sentence_id for hit in search.query(corpus, written).hits(50, sort=sort)][-1]
 
-def warm(work: Callable[[], int], repeats: int = 5) -> tuple[float, int]:
-    """Return the median milliseconds after a first call, and the result."""
-    result = work()
-    return 1000 * median(timed(work)[0] for _ in range(repeats)), result
-
-
-def novels(database: Database) -> Corpus:
-    if find_corpus(database, "novels") is None:
-        import_files(database, "novels", sorted((reference_data() / "novels").glob("*.xml.gz")))
-    return get_corpus(database, "novels")
-
-
-def plain_counts(corpus: Corpus) -> None:
-    statements = {
-        "count(*) of the segments relation": "SELECT count(*) FROM segments WHERE corpus = :name",
-        "sum over the sentence rows": "SELECT sum(length) FROM spejdb_core.sentence "
-        "WHERE corpus_id = :id",
-    }
-    names = {"name": corpus.name, "id": corpus.id}
+def segments():
     with corpus.database.reading() as connection:
-        for label, sql in statements.items():
-            took, total = warm(lambda sql=sql: connection.scalar(text(sql), names), repeats=1)
-            report(f"{label}: {total:,}", f"{took:.0f} ms")
+        return connection.scalar(text("SELECT count(*) FROM segments WHERE corpus = 'novels'"))
+
+for line in sys.stdin:
+    started = time.perf_counter()
+    result = eval(line)
+    print(json.dumps([time.perf_counter() - started, result]), flush=True)
+"""
+
+# How many times as fast as the release each is meant to be.
+COUNTS = {
+    "[base~kot]": None,
+    '[orth~".*ość"]': None,
+    "[pos~subst]": None,
+    "[base~stary] [pos~subst]": 2.5,
+    "[pos~adj] [base~dom]": None,
+    "[pos~adj] [pos~subst]": None,
+    "[pos~~prep] [pos~adj]* [pos~~subst & case~loc]": None,
+    "[base~bać] []{0,5} [orth~się]": 2.5,
+    "[pos~adj]{2,} [pos~subst]": None,
+    "[pos=adj & case=$1] [pos=subst & case=$1]": None,
+    "[deleted=[case=loc]]": None,
+    "[pos=subst] group by base": None,
+    "[type=NG]+": 3,
+    "[type=NG]": 3,
+    "[type=PrepNG]": 3,
+    "[type=NumG]": 3,
+    "[type=NG & synh=[case=gen]]": 3,
+    "[pos=fin] [type=PrepNG]+": 3,
+    "[pos=adj] within [type=PrepNG]": 3,
+    "[syntok=[pos=fin]]": 3,
+    "[type=NG] group by rule": 3,
+    "[type=PrepNG] group by base": 3,
+}
+HALF_A_MILLION = "[pos~adj] [pos~subst]"
+STATISTICS = {
+    "collocates of stary, 9,700 hits": "collocates(corpus, '[base=stary]')",
+    "keywords of an author with one novel": "keywords(corpus, 'author=\"Zapolska.*\"')",
+    "keywords of the most prolific author": "keywords(corpus, 'author=\"Sienkiewicz.*\"')",
+}
+# Seconds to spend on repeating one piece of work, which is done at least once after a first call.
+PATIENCE = 3
+MOST_REPEATS = 15
 
 
-def against_cqp(corpus: Corpus) -> None:
-    if query(corpus, '[deleted_by=".*"]').count():
-        print(
-            "The corpus is already annotated, so it has wider rows and more entries than CQP had."
-        )
-    ratios = []
-    for each, theirs in CQP.items():
-        took, hits = warm(lambda each=each: query(corpus, each).count())
-        allowed = max(theirs, 50)
-        report(f"{each} {hits:,}", f"{took:.0f} ms", f"at most {allowed} ms", took <= allowed)
-        took_first, _ = warm(lambda each=each: len(list(query(corpus, each).hits(limit=50))))
-        report("  first 50", f"{took_first:.0f} ms", "under 100 ms", took_first < 100)
-        ratios.append(took / theirs)
-    mean = geometric_mean(ratios)
-    report("geometric mean, as a share of CQP's", f"{mean:.2f}", "at most 0.7", mean <= 0.7)
+class Release:
+    def __init__(self, python: str, store: str) -> None:
+        self._python = python
+        self._environment = {**os.environ, "SPEJDB_DB": store}
+        pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "encoding": "utf-8"}
+        self._worker = subprocess.Popen([python, "-c", WORKER], env=self._environment, **pipes)
+
+    def warm(self, expression: str) -> tuple[float, object]:
+        print(expression, file=self._worker.stdin, flush=True)
+        return tuple(json.loads(self._worker.stdout.readline()))
+
+    def whole(self, text: str) -> tuple[float, object]:
+        command = [self._python, "-m", "spejdb.cli", "query", "novels", text]
+        return timed(lambda: subprocess.check_output(command, env=self._environment))
+
+    def close(self) -> None:
+        self._worker.communicate()
 
 
-def whole_command() -> None:
-    command = [sys.executable, "-m", "spejdb.cli", "query", "novels", "żyrafa"]
-    took, _ = warm(lambda: subprocess.run(command, check=True, capture_output=True).returncode)
-    report("the whole command, for a rare word", f"{took:.0f} ms", "under 1000 ms", took < 1000)
+def in_turn(theirs, ours) -> tuple[float, float, bool]:
+    """Return the median milliseconds of each after a first call, and whether the results agree."""
+    (first, expected), (_, result) = theirs(), ours()
+    repeats = min(max(int(PATIENCE / first), 1), MOST_REPEATS)
+    pairs = [(theirs()[0], ours()[0]) for _ in range(repeats)]
+    before, now = (1000 * median(times) for times in zip(*pairs, strict=True))
+    return before, now, expected == result
 
 
-def others(corpus: Corpus) -> None:
-    def size(text: str) -> int:
-        found = query(corpus, text)
-        return len(list(found.frequencies(limit=50))) if found.grouped else found.count()
+def compare(name: str, theirs, ours, times: float | None, same_work: bool = True) -> None:
+    before, now, agree = in_turn(theirs, ours)
+    if same_work and not agree:
+        sys.exit(f"The two releases give different results for {name}")
+    measured = f"{before:.0f} -> {now:.0f} ms, {before / now:.1f}x"
+    met = None if times is None else before / now >= times
+    report(name, measured, f"at least {times}x" if times else "", met)
 
-    if not size('[deleted_by="adjective and noun"]'):
-        annotate(corpus, [Path(__file__).with_suffix(".sr")])
-    for each in OTHERS:
-        took, rows = warm(lambda each=each: size(each), repeats=1)
-        report(f"{each[:45]} {rows:,}", f"{took:.0f} ms", "at most 3000 ms", took <= 3000)
+
+def main(old: Release, new: Release) -> None:
+    def warm(name: str, expression: str, times: float | None) -> None:
+        compare(name, lambda: old.warm(expression), lambda: new.warm(expression), times)
+
+    # Each server is started, if need be, before anything is timed.
+    old.warm("0"), new.warm("0")
+    rare = "żyrafa"
+    compare(f"the whole command: {rare}", lambda: old.whole(rare), lambda: new.whole(rare), 1.5)
+    for text, times in COUNTS.items():
+        warm(text, f"size({text!r})", times)
+    warm(f"first 50 of {HALF_A_MILLION}", f"page({HALF_A_MILLION!r})", None)
+    for side in ("left", "match", "right"):
+        warm(f"  sorted by {side}", f"page({HALF_A_MILLION!r}, {side!r})", 3)
+    print("Against the release's count(*) of segments:")
+    for name, table in STATISTICS.items():
+        rows = f"len(list(search.{table}.rows(50)))"
+        compare(name, lambda: old.warm("segments()"), lambda r=rows: new.warm(r), 1, False)
 
 
 if __name__ == "__main__":
-    with connect() as store:
-        corpus = novels(store)
-        plain_counts(corpus)
-        against_cqp(corpus)
-        whole_command()
-        others(corpus)
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawTextHelpFormatter
+    )
+    parser.add_argument("release_python")
+    parser.add_argument("release_store")
+    given = parser.parse_args()
+    releases = (
+        Release(given.release_python, given.release_store),
+        Release(sys.executable, os.environ["SPEJDB_DB"]),
+    )
+    main(*releases)
+    for release in releases:
+        release.close()
