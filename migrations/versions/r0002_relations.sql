@@ -7,9 +7,31 @@
 -- although they always find a row. So they are dropped if their columns are not used, and cannot
 -- come first unless there is a condition on them.
 --
--- Two things let a join of relations look up one side's rows for each row of the other. A view has
--- at most eight tables and functions, which is join_collapse_limit. And one of its unnests depends
--- on the corpus, through a CASE that is always true, while no LEFT JOIN does.
+-- In a join of relations, one side's rows can be looked up for each row of the other because each
+-- view has at most eight tables and functions, and its first unnest depends on the corpus, through
+-- a CASE that is always true, while no LEFT JOIN does. Planned as one, two relations do better
+-- still: only the wanted token of each sentence is looked up. That takes limits above the default.
+
+DO $$
+DECLARE
+    owned boolean := (
+        SELECT pg_has_role(datdba, 'USAGE') FROM pg_database WHERE datname = current_database()
+    );
+    setting text;
+BEGIN
+    FOREACH setting IN ARRAY
+        ARRAY['join_collapse_limit = 13', 'from_collapse_limit = 13', 'geqo_threshold = 14']
+    LOOP
+        EXECUTE format(
+            'ALTER %s DATABASE %I SET %s',
+            CASE WHEN NOT owned THEN 'ROLE SESSION_USER IN' END, current_database(), setting
+        );
+    END LOOP;
+EXCEPTION WHEN insufficient_privilege THEN
+    -- The rows are the same without them, and spejdb sets them in its own sessions.
+    NULL;
+END
+$$;
 
 -- The targets of a sentence's effects, from the first of a rule's to the last.
 CREATE FUNCTION spejdb_core.targets_of(rule integer, rules integer[], targets integer[])
@@ -58,12 +80,12 @@ SELECT c.name AS corpus, s.document_id, s.id AS sentence_id, t.token::integer,
     s.effect_confidences[coalesce(last.deletion, last.addition)] AS confidence, s.since AS run
 FROM spejdb_core.corpus c
 JOIN spejdb_core.sentence s ON s.corpus_id = c.id
-CROSS JOIN unnest(s.entries) WITH ORDINALITY t (id, token)
+CROSS JOIN unnest(CASE WHEN s.corpus_id = c.id THEN s.entries END) WITH ORDINALITY t (id, token)
 JOIN spejdb_core.entry e ON e.corpus_id = c.id AND e.id = t.id
 -- The planner takes && to drop most rows. Making it wait for `i` shows that it is cheaper to unnest
 -- and filter each entry once than each of its tokens. `n > 0` brings the ten interpretations that
 -- it expects of an entry down to three.
-JOIN unnest(CASE WHEN e.corpus_id = c.id THEN e.bases END, e.tag_ids)
+JOIN unnest(e.bases, e.tag_ids)
     WITH ORDINALITY i (base, tag_id, n) ON i.n > 0 AND s.entries && ARRAY[e.id + 0 * i.tag_id]
 CROSS JOIN LATERAL (
     SELECT

@@ -13,7 +13,7 @@ _KEY_LENGTH = 100
 _BASES = "SELECT DISTINCT corpus_id, unnest(bases) FROM spejdb_core.entry"
 _STATISTICS = """
     ANALYZE spejdb_core.corpus, spejdb_core.tag, spejdb_core.form, spejdb_core.lemma,
-        spejdb_core.rule_title, spejdb_core.group_type, spejdb_core.sentence (corpus_id),
+        spejdb_core.rule_title, spejdb_core.group_type, spejdb_core.sentence (corpus_id, id),
         spejdb_core.entry
 """
 

@@ -53,8 +53,8 @@ def analyse_shared_tables(corpus: Corpus) -> None:
     Autovacuum gathers none for a partitioned table as a whole. Without them, the planner takes
     each corpus for a two-hundredth of the store.
     """
-    whole = f"{schema.sentence.fullname} (corpus_id), {schema.entry.fullname} (corpus_id, id)"
-    tables = ", ".join([*(table.fullname for table in _SHARED), whole])
+    parents = [f"{table.fullname} (corpus_id, id)" for table in (schema.sentence, schema.entry)]
+    tables = ", ".join([*(table.fullname for table in _SHARED), *parents])
     segments = func.sum(schema.document.c.segments)
     sizes = select(segments.filter(schema.document.c.corpus_id == corpus.id), segments)
     with corpus.database.session() as connection:

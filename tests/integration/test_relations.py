@@ -82,6 +82,8 @@ Match: [orth~żółta] [base~żyrafa];
 Eval:  leave(case~nom, 1); group(ZG, 2, 2);
 """
 NEXT = "(b.corpus, b.sentence_id, b.position) = (a.corpus, a.sentence_id, a.position + 1)"
+HEADS = """groups a JOIN interpretations b
+    ON (b.corpus, b.sentence_id, b.token) = (a.corpus, a.sentence_id, a.semh) WHERE a.type = 'ZG'"""
 SENTENCES = 3_000
 
 
@@ -98,10 +100,18 @@ def zoo(new_database_url, tmp_path_factory):
         yield corpus
 
 
-def sentences_read(plan):
-    own = plan.get("Relation Name", "").startswith("sentence_")
+def plan_of(corpus, source):
+    statement = f"EXPLAIN (ANALYZE, FORMAT JSON) SELECT * FROM {source} AND a.corpus = :corpus"
+    [([found],)] = rows(corpus, statement)
+    assert found["Plan"]["Actual Rows"] > 0
+    return found["Plan"]
+
+
+def rows_read(plan, table):
+    own = plan.get("Relation Name", "").startswith(f"{table}_")
     seen = plan["Actual Rows"] + plan.get("Rows Removed by Filter", 0)
-    return own * seen * plan["Actual Loops"] + sum(map(sentences_read, plan.get("Plans", ())))
+    below = sum(rows_read(each, table) for each in plan.get("Plans", ()))
+    return own * seen * plan["Actual Loops"] + below
 
 
 @pytest.mark.parametrize(
@@ -116,13 +126,15 @@ def sentences_read(plan):
         "groups a WHERE a.rule = 'rare'",
         f"segments a JOIN segments b ON {NEXT} WHERE a.orth = 'żółta'",
         f"interpretations a JOIN interpretations b ON {NEXT} WHERE a.base = 'żółty' AND b.live",
-        "groups a JOIN interpretations b ON (b.corpus, b.sentence_id, b.token) = "
-        "(a.corpus, a.sentence_id, a.semh) WHERE a.type = 'ZG'",
+        HEADS,
     ],
 )
 def test_a_rare_name_reads_few_sentences(zoo, source):
-    statement = f"EXPLAIN (ANALYZE, FORMAT JSON) SELECT * FROM {source} AND a.corpus = 'zoo'"
-    with zoo.database.reading() as connection:
-        (found,) = connection.scalar(text(statement))
-    assert found["Plan"]["Actual Rows"] > 0
-    assert sentences_read(found["Plan"]) < SENTENCES / 20
+    assert rows_read(plan_of(zoo, source), "sentence") < SENTENCES / 20
+
+
+def test_a_join_looks_up_only_the_token_that_it_wants(zoo):
+    # New sessions get the database's settings.
+    zoo.database.close()
+    heads, groups = plan_of(zoo, HEADS), plan_of(zoo, "groups a WHERE a.type = 'ZG'")
+    assert rows_read(heads, "entry") - rows_read(groups, "entry") == 1
