@@ -22,6 +22,8 @@ cdef class Sentence:
     cdef Py_ssize_t _top_index(self, position) except? -1
     cdef slice _top_slice(self, start, end)
 
+@cython.locals(token=Token)
+cdef Token _token_of(segment, Py_ssize_t position)
 @cython.locals(depth=Py_ssize_t)
 cdef Py_ssize_t _depth_above(parts) except -1
 cdef _rounded(confidence)

@@ -58,7 +58,10 @@ class Segment(NamedTuple):
 
     @property
     def unknown(self) -> bool:
-        return not [each for each in self.interpretations if each.tag != UNKNOWN_TAG]
+        for each in self.interpretations:  # noqa: SIM110 (a generator is slow once compiled)
+            if each.tag != UNKNOWN_TAG:
+                return False
+        return True
 
 
 class Token:
@@ -98,6 +101,17 @@ class Token:
     def disambiguated(self) -> Interpretations:
         """The live interpretations, narrowed to the source's choice where that is still live."""
         return tuple(each for each in self.chosen if each in self.live) or self.live
+
+
+def _token_of(segment: Segment, position: int) -> Token:
+    """As `Token(...)` would, without the cost of passing it six objects."""
+    token = Token.__new__(Token)
+    token.number = token.start = position
+    token.end, token.depth = position + 1, 0
+    token.orth, token.chosen = segment.orth, segment.chosen
+    token.live = token.interpretations = segment.interpretations
+    token.parts, token.rule = (), None
+    return token
 
 
 @dataclass(slots=True, eq=False)
@@ -260,10 +274,7 @@ class Sentence:
     def __init__(self, segments: Sequence[Segment], origin: Origin | None = None) -> None:
         self.segments = segments
         self.origin = origin or Origin()
-        self.tokens = [
-            Token(n, segment.orth, segment.interpretations, segment.chosen, n, n + 1)
-            for n, segment in enumerate(segments)
-        ]
+        self.tokens = [_token_of(segment, n) for n, segment in enumerate(segments)]
         self.top: list[Node] = list(self.tokens)
         self.groups: list[Group] = []
         # Whether a group took a head from its context, so that one token affects two nodes.

@@ -16,10 +16,13 @@ from importlib.util import spec_from_file_location
 from pathlib import Path
 
 MODULES = (
+    "spejdb.engine.formats.annotated.plain_tokens",
+    "spejdb.engine.incremental.replay",
     "spejdb.engine.regex.automaton",
     "spejdb.engine.sentence",
     "spejdb.engine.spejd.automaton",
     "spejdb.engine.spejd.cascade",
+    "spejdb.engine.spejd.conditions",
     "spejdb.engine.spejd.masks",
     "spejdb.engine.spejd.memo",
     "spejdb.engine.spejd.predicates",

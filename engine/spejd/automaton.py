@@ -1,3 +1,5 @@
+# cython: overflowcheck=False
+# No sum here exceeds the size of a table that has been allocated.
 """Matching a pattern as Perl would, but without backtracking.
 
 A first pass reads the items backwards and gives, at each position, a verdict on each state: whether

@@ -23,6 +23,7 @@ cdef class _Attribute:
 cdef class Masks:
     cdef readonly dict bits
     cdef _Attribute _forms
+    cdef bint _tests_bases
     cdef object _tagset, _groups, _of_type, _width, _everything, _bare, _bases, _categories, _tags
 
     cpdef of_token(self, orth, live)

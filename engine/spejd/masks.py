@@ -77,7 +77,7 @@ class _Attribute:
 
     def allowed(self, text: str | None, among: int = -1) -> int:
         """Bits outside `among` may come out wrong, which spares their regular expressions."""
-        if text is None:
+        if text is None or not self._values:
             return self._allowed[0]
         folded = fold(text)
         hits = self._exact.get(text, 0) | self._folded.get(folded, 0)
@@ -132,6 +132,7 @@ class Masks:
                 bit = self.bits[text] << self._width * on_all
                 conditions.setdefault(condition.attribute, []).append((condition, bit))
         attributes = {name: _Attribute(each, self._everything) for name, each in conditions.items()}
+        self._tests_bases = bool(conditions[tree.BASE])
         self._forms = attributes.pop(tree.ORTH)
         self._bare = reduce(and_, [each.allowed(None) for each in attributes.values()])
         self._bases = Memo(attributes.pop(tree.BASE).allowed, VOCABULARY)
@@ -141,8 +142,14 @@ class Masks:
     def of_token(self, orth: str, live: Interpretations) -> int:
         """No interpretations means a bare token."""
         some, every = (0, self._everything) if live else (self._bare, self._bare)
+        base, of_base = None, self._everything
         for interpretation in live:
-            allowed = self._tags[interpretation.tag] & self._bases[interpretation.base]
+            allowed = self._tags[interpretation.tag]
+            # The interpretations of one base stand together.
+            if self._tests_bases and interpretation.base is not base:
+                base = interpretation.base
+                of_base = self._bases[base]
+            allowed &= of_base
             some |= allowed
             every &= allowed
         mask = some & every >> self._width

@@ -7,7 +7,6 @@ cdef bytes _sized(bytes content)
 @cython.final
 cdef class ArrayType:
     cdef bytes _empty
-    cdef object _oid, _elements
+    cdef object _oid, _elements, _heads
 
     cpdef bytes of(self, list values)
-    cpdef bytes of_elements(self, list elements)

@@ -4,7 +4,7 @@ Each is given with its length before it, so a row is a count of fields and then 
 """
 
 from collections.abc import Callable
-from struct import Struct
+from struct import Struct, pack
 from typing import Any
 
 from spejdb.engine.spejd.memo import TABLES, Memo
@@ -12,6 +12,8 @@ from spejdb.engine.spejd.memo import TABLES, Memo
 HEADER = b"PGCOPY\n\xff\r\n\0" + bytes(8)
 TRAILER = b"\xff\xff"
 NULL = b"\xff\xff\xff\xff"
+
+_INTEGER_OID = 23
 
 field_count = Struct(">h").pack
 _length = Struct(">i").pack
@@ -28,6 +30,13 @@ def bigint(value: int) -> bytes:
     return _bigint(8, value)
 
 
+def ids(values: list[int]) -> bytes:
+    """Return an array of integers, of too many kinds for `INTEGERS` to remember."""
+    words = [4] * (2 * len(values))
+    words[1::2] = values
+    return _sized(pack(f">{5 + len(words)}i", 1, 0, _INTEGER_OID, len(values), 1, *words))
+
+
 def text(value: str) -> bytes:
     return _sized(value.encode())
 
@@ -37,8 +46,7 @@ def _sized(content: bytes) -> bytes:
 
 
 def _fixed(code: str) -> Callable[[Any], bytes]:
-    pack = Struct(f">{code}").pack
-    return lambda value: NULL if value is None else _sized(pack(value))
+    return lambda value: NULL if value is None else _sized(pack(f">{code}", value))
 
 
 def _bits(mask: str) -> bytes:
@@ -52,22 +60,24 @@ class ArrayType:
     def __init__(self, element_oid: int, encode: Callable[[Any], bytes]) -> None:
         self._oid = element_oid
         self._elements = Memo(encode, TABLES)
+        self._heads = Memo(self._head, TABLES)
         self._empty = _sized(Struct(">3i").pack(0, 0, element_oid))
 
     def of(self, values: list[Any]) -> bytes:
-        return self.of_elements([self._elements[value] for value in values])
-
-    def of_elements(self, elements: list[bytes]) -> bytes:
-        if not elements:
+        if not values:
             return self._empty
-        body = b"".join(elements)
-        # The size; one dimension; no flags, which the server works out; the type; the bounds.
-        return _array_head(20 + len(body), 1, 0, self._oid, len(elements), 1) + body
+        body = b"".join([self._elements[value] for value in values])
+        return self._heads[len(values), len(body)] + body
+
+    def _head(self, sizes: tuple[int, int]) -> bytes:
+        """The size; one dimension; no flags, which the server works out; the type; the bounds."""
+        count, size = sizes
+        return _array_head(20 + size, 1, 0, self._oid, count, 1)
 
 
 BOOLEANS = ArrayType(16, _fixed("?"))
 SMALLINTS = ArrayType(21, _fixed("h"))
-INTEGERS = ArrayType(23, integer)
+INTEGERS = ArrayType(_INTEGER_OID, integer)
 TEXTS = ArrayType(25, text)
 REALS = ArrayType(700, _fixed("f"))
 MASKS = ArrayType(1562, _bits)

@@ -2,6 +2,9 @@ cimport cython
 
 from spejdb.engine.sentence cimport Sentence, Token
 
+cdef unsigned char _ZERO, _ONE
+
+@cython.locals(bits=bytearray, found=Py_ssize_t, is_next=bint)
 cpdef str mask(interpretations, selected)
 cpdef unmask(interpretations, str bits)
 
@@ -33,4 +36,5 @@ cdef class EntryWriter:
     cdef Entry _entry(self, segment, Token token)
 
 cdef bint _describes(Entry entry, segment, Token token) except -1
+cdef bint _same(first, second) except -1
 cdef frozenset _tags_of(interpretations)

@@ -27,6 +27,7 @@ SEARCH_KEY_LENGTH = 100
 
 _READ_ENTRIES_KEPT = 180_000
 _WRITTEN_ENTRIES_KEPT = 150_000
+_ZERO, _ONE = b"01"
 
 
 def search_key(text: str) -> str:
@@ -37,6 +38,14 @@ def search_key(text: str) -> str:
 def mask(interpretations: Interpretations, selected: Interpretations) -> str:
     if selected is interpretations or not selected:
         return ("1" if selected else "0") * len(interpretations)
+    # Nearly always they are the very objects and in the same order, so nothing need be compared.
+    bits, found = bytearray(), 0
+    for each in interpretations:
+        is_next = found < len(selected) and each is selected[found]
+        bits.append(_ONE if is_next else _ZERO)
+        found += is_next
+    if found == len(selected):
+        return bits.decode()
     listed = set(selected)
     return "".join(["1" if each in listed else "0" for each in interpretations])
 
@@ -164,9 +173,9 @@ class EntryWriter:
     def _entry(self, segment: Segment, token: Token) -> Entry:
         # What the segment says already is left out of the key, so as not to be hashed again.
         key: object = segment
-        if token.interpretations != segment.interpretations:
+        if not _same(token.interpretations, segment.interpretations):
             key = (segment, token.live, token.interpretations)
-        elif token.live != segment.interpretations:
+        elif not _same(token.live, segment.interpretations):
             key = (segment, token.live)
         entry = self._known.get(key)
         if entry is None:
@@ -233,10 +242,14 @@ class EntryWriter:
 
 def _describes(entry: Entry, segment: Segment, token: Token) -> bool:
     return (
-        (entry.live is token.live or entry.live == token.live)
-        and (entry.segment is segment or entry.segment == segment)
-        and entry.interpretations == token.interpretations
+        _same(entry.live, token.live)
+        and _same(entry.segment, segment)
+        and _same(entry.interpretations, token.interpretations)
     )
+
+
+def _same(first: object, second: object) -> bool:
+    return first is second or first == second
 
 
 def _tags_of(interpretations: Interpretations) -> frozenset[str]:

@@ -24,6 +24,7 @@ from spejdb.store.tables.binary import (
     REALS,
     SMALLINTS,
     TEXTS,
+    ids,
     integer,
     text,
 )
@@ -99,7 +100,7 @@ def write_row(sentence: Sentence, entries: list[Entry], rule_ids: Mapping[Rule, 
     own_classes = "".join([chr(entry.disambiguated_class) for entry in entries])
     fields = [
         integer(length),
-        INTEGERS.of_elements([integer(entry.id) for entry in entries]),
+        ids([entry.id for entry in entries]),
         text(all_classes[:length]),
         text(own_classes[:length]),
         text(all_classes[length:]),
@@ -129,7 +130,8 @@ def _tree_fields(sentence: Sentence, rule_ids: Mapping[Rule, int]) -> list[bytes
 def _effect_fields(
     sentence: Sentence, entries: list[Entry], rule_ids: Mapping[Rule, int]
 ) -> list[bytes]:
-    kinds, targets, masks = [], [], []
+    kinds: list[int] = []
+    targets, masks = [], []
     confidences: dict[int, float] = {}
     next_word, next_group = len(sentence.segments), 0
     for effect in sentence.effects:

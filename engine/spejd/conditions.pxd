@@ -1,0 +1,3 @@
+from spejdb.engine.sentence cimport Sentence
+
+cpdef list items_of(Sentence sentence)
