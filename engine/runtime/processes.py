@@ -17,7 +17,7 @@ _Result = TypeVar("_Result")
 
 QUEUED_PER_WORKER = 3
 
-_ALLOCATIONS_PER_COLLECTION = 1_000_000
+_ALLOCATIONS_PER_COLLECTION = 2_000_000
 
 _started: Callable[[], Callable[[Any], Any]]
 
@@ -90,8 +90,14 @@ def _adopt(start: Callable[[], Callable[[Any], Any]], lifeline: int, parents_end
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     # Started by the first task, so that a failure to start is that task's error.
     _started = cache(start)
+    gc.freeze()
+    gc.set_threshold(_ALLOCATIONS_PER_COLLECTION)
 
 
 def _do(task: Any) -> Any:
-    with collecting_seldom():
+    try:
         return _started()(task)
+    except SpejdbError as error:
+        # Once Dask is loaded, an error travels with all that led to it, which need not pickle.
+        error.__cause__ = error.__context__ = None
+        raise
