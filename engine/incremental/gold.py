@@ -4,7 +4,9 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from spejdb.engine.incremental.corrections import without_corrections
-from spejdb.engine.sentence import Interpretations, Trace
+from spejdb.engine.sentence import Interpretations, Segment, Trace
+
+_PUNCTUATION_TAG = "interp"
 
 
 class GoldChange(NamedTuple):
@@ -22,8 +24,9 @@ def gold_change(before: Trace, after: Trace) -> GoldChange:
     """
     marked = [
         (position, new.reference)
-        for position, (old, new) in enumerate(zip(before.segments, after.segments, strict=True))
-        if (new.gold or new.chosen) and old.reference == new.reference
+        for position, new in enumerate(after.segments)
+        if new.gold or (new.chosen and not _is_punctuation(new))
+        if before.segments[position].reference == new.reference
     ]
     if not marked:
         return GoldChange()
@@ -41,6 +44,11 @@ def gold_change(before: Trace, after: Trace) -> GoldChange:
         elif move < 0:
             broken.append(position)
     return GoldChange(fixed, broken)
+
+
+def _is_punctuation(segment: Segment) -> bool:
+    """Spejd's tokeniser marks all punctuation as chosen, which is nobody's judgement."""
+    return [tag for _, tag in segment.interpretations] == [_PUNCTUATION_TAG]
 
 
 def _standing(live: Interpretations, gold: Interpretations) -> int:
