@@ -1,8 +1,8 @@
 """What a sentence must contain for a rule to have any chance of matching."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
-from itertools import islice, product
+from itertools import islice, pairwise, product
 
 from spejdb.engine.regex.values import Value
 from spejdb.engine.spejd import tree
@@ -14,6 +14,7 @@ _Clause = tuple[tree.Specification, ...]
 """A match holds an item for at least one of these."""
 
 _CLAUSES_PER_CHOICE = 4
+_NEIGHBOURS = 2
 _ANY_TYPE = Value("", partial=True)
 
 
@@ -51,7 +52,9 @@ def requirement_of(pattern: tree.Pattern, tagset: Tagset) -> Requirement:
             # Any one need of each specification makes a sound clause; these cover every need.
             for rank in range(max(map(len, offers))):
                 requirement.append([needs[min(rank, len(needs) - 1)] for needs in offers])
-    return requirement
+    tests = [_tag_test(each, tagset) for each in pattern.elements if each != tree.NO_SPACE]
+    neighbours = [[HasTag(first, then)] for first, then in pairwise(tests) if first and then]
+    return requirement + neighbours[:_NEIGHBOURS]
 
 
 def _needs(specification: tree.Specification, tagset: Tagset) -> list[Need]:
@@ -67,10 +70,20 @@ def _needs(specification: tree.Specification, tagset: Tagset) -> list[Need]:
     plain = [each for each in specification.conditions if not each.negated]
     needs: list[Need] = [HasForm(each.value) for each in plain if each.attribute == tree.ORTH]
     needs += [HasBase(each.value) for each in plain if each.attribute == tree.BASE]
-    on_tag = [c for c in specification.conditions if c.attribute not in (tree.ORTH, tree.BASE)]
-    if on_tag:
-        needs.append(HasTag(partial(_accepts, on_tag, tagset)))
+    if accepts := _tag_test(specification, tagset):
+        needs.append(HasTag(accepts))
     return needs
+
+
+def _tag_test(element: tree.Element, tagset: Tagset) -> Callable[[str], bool] | None:
+    """Return a test that some tag passes in each token of an element that cannot be empty."""
+    if isinstance(element, tree.Repeat) and element.quantifier == "+":
+        return _tag_test(element.body, tagset)
+    if not isinstance(element, tree.TokenSpecification):
+        return None
+    on_tag = [c for c in element.conditions if c.attribute not in (tree.ORTH, tree.BASE)]
+    # A token that has no tag at all meets negated conditions.
+    return None if all(c.negated for c in on_tag) else partial(_accepts, on_tag, tagset)
 
 
 def _accepts(conditions: Sequence[tree.Condition], tagset: Tagset, tag: str) -> bool:

@@ -55,12 +55,15 @@ def candidates(
     old_ids: Sequence[int],
 ) -> SelectBase:
     """Return a statement that selects their `id` and `document_id`."""
+    introduced = revision.introduced
     requirements = _merged(
-        [step.requirement(index) for step, index in map(pipeline.locate, revision.introduced)]
+        [step.requirement(index) for step, index in map(pipeline.locate, introduced)]
     )
     if len(requirements) > _MOST_RULES or not all(requirements):
         return sentences_where(corpus, true())
-    tests = [_Resolver(connection, corpus).test(each) for each in requirements]
+    last = max(introduced, default=0)
+    later = [old_ids[was] for position, was in revision.steady.items() if position > last]
+    tests = [_Resolver(connection, corpus, later).test(each) for each in requirements]
     if withdrawn := [old_ids[position] for position in revision.withdrawn]:
         tests.append(_overlaps(_sentence.matched_rules, withdrawn))
     # A union lets each test choose its own index.
@@ -90,9 +93,11 @@ def _is_literal(need: Need) -> bool:
 class _Resolver:
     """Turns a requirement into a test of a sentence's row, by way of the small tables."""
 
-    def __init__(self, connection: Connection, corpus: Corpus) -> None:
+    def __init__(self, connection: Connection, corpus: Corpus, later: Sequence[int]) -> None:
+        """`later` has the ids of the rules that run after all the new ones."""
         self._connection = connection
         self._corpus = corpus
+        self._later = later
 
     def test(self, requirement: Requirement) -> ColumnElement[bool]:
         # A pattern costs a scan of the dictionary, which a given word makes needless.
@@ -101,6 +106,9 @@ class _Resolver:
         return and_(true(), *(test for test in tests if test is not None))
 
     def _clause(self, clause: Sequence[Need], scan: bool) -> ColumnElement[bool] | None:
+        if len(clause) == 1 and isinstance(clause[0], HasTag) and clause[0].then:
+            # A given word leaves few enough.
+            return self._neighbours(clause[0], HasTag(clause[0].then)) if scan else None
         forms = [need.value for need in clause if isinstance(need, HasForm)]
         bases = [need.value for need in clause if isinstance(need, HasBase)]
         tags = [need for need in clause if isinstance(need, HasTag)]
@@ -118,8 +126,19 @@ class _Resolver:
             tests.append(_overlaps(_sentence.entries, entries))
         if classes:
             strings = _sentence.all_classes + _sentence.word_classes
-            tests.append(strings.regexp_match(f"[{''.join(map(chr, classes))}]"))
+            tests.append(strings.regexp_match(_any_of(classes)))
         return or_(false(), *tests)
+
+    def _neighbours(self, first: HasTag, second: HasTag) -> ColumnElement[bool] | None:
+        """They are two segments side by side, or one is a word that was there in time."""
+        left, right = self._classes([first]), self._classes([second])
+        if not (left and right):
+            return None
+        return or_(
+            _sentence.all_classes.regexp_match(_any_of(left) + _any_of(right)),
+            ~_sentence.word_rules.bool_op("<@")(integers(self._later))
+            & _sentence.word_classes.regexp_match(_any_of(left + right)),
+        )
 
     def _entries_of_words(self, forms: Sequence[Value], bases: Sequence[Value]) -> list[int]:
         found = []
@@ -134,7 +153,7 @@ class _Resolver:
 
     def _entries_of_patterns(self, forms: Sequence[Value], bases: Sequence[Value]) -> list[int]:
         base = func.unnest(_entry.bases).column_valued()
-        tests = [_entry.orth.regexp_match(v.postgres) for v in forms if v.literals is None]
+        tests = [_form_matches(value) for value in forms if value.literals is None]
         tests += [
             exists().where(base.regexp_match(v.postgres)) for v in bases if v.literals is None
         ]
@@ -152,6 +171,20 @@ class _Resolver:
         )
         classes = sorted(self._connection.scalars(listing.limit(_MOST_CLASSES + 1)))
         return classes if len(classes) <= _MOST_CLASSES else None
+
+
+def _form_matches(value: Value) -> ColumnElement[bool]:
+    """A long expression takes seconds to try on every form; its ends are found in the indexes."""
+    ends = [
+        or_(false(), *(key.bool_op("^@")(search_key(each)) for each in sorted(affixes)))
+        for key, backwards in ((_entry.orth_key, False), (_entry.ending_key, True))
+        if (affixes := value.affixes(backwards)) is not None
+    ]
+    return and_(*ends, _entry.orth.regexp_match(value.postgres))
+
+
+def _any_of(classes: Sequence[int]) -> str:
+    return f"[{''.join(map(chr, classes))}]"
 
 
 def _by_key(values: Sequence[Value]) -> dict[str, list[Value]]:
