@@ -124,18 +124,7 @@ class Annotator:
     def _stage(self, connection: Connection, batch: AnyRow) -> Outcome:
         resegmented: Counter[str] = Counter()
         results = list(self.rework(connection, batch.sentence_ids, batch.whole, resegmented))
-        staged = [
-            Staged(
-                old.document_id,
-                old.id,
-                old.paragraph,
-                new,
-                *(change[1:3] if change else (None, ())),
-                old.entries,
-            )
-            for old, new, _, change in results
-            if new
-        ]
+        staged = [_staged(old, new, change) for old, new, _, change in results if new]
         if staged:
             stage(connection, self._entries, self._job.base + 1, staged, self._ids)
         return {
@@ -144,3 +133,8 @@ class Annotator:
             "resegmented": resegmented,
             "gold": gold_summary(each.change for each in results if each.change),
         }
+
+
+def _staged(old: StoredSentence, new: Sentence, change: Change | None) -> Staged:
+    cause, knock_on = (change.cause, change.knock_on) if change else (None, ())
+    return Staged(old.document_id, old.id, old.paragraph, new, cause, knock_on, old.entries)

@@ -83,7 +83,7 @@ def plan_import(
         whole = f"{reading}:{analysis.digest}"
         same = [
             each.id
-            for each in by_path.get(path) or by_name.get(input.name, ())
+            for each in by_path.get(path) or by_name.get(input.name, [])
             if (
                 each.fingerprint == whole
                 if settings_count

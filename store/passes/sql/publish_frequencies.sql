@@ -1,15 +1,26 @@
--- Add the segments of the rows that came, and take away those of the rows that went.
-WITH change AS (
-    SELECT entry_id, sum(sign) AS segments
+-- Add the segments of the rows that came, and take away those of the rows that went. Most segments
+-- of a replaced row keep their entry, and are passed over at once.
+WITH moved AS (
+    SELECT came, went, count(*) AS segments
     FROM (
-        SELECT 1 AS sign, unnest(entries[1 : length]) AS entry_id
-        FROM spejdb_core.staged_sentence WHERE corpus_id = :corpus
-        UNION ALL
-        SELECT -1, unnest(entries[1 : length])
-        FROM spejdb_core.past_sentence WHERE corpus_id = :corpus AND until = :run
+        SELECT unnest(new.entries) AS came, unnest(old.entries) AS went
+        FROM (
+            SELECT id, entries[1 : length] FROM spejdb_core.staged_sentence
+            WHERE corpus_id = :corpus
+        ) new
+        FULL JOIN (
+            SELECT id, entries[1 : length] FROM spejdb_core.past_sentence
+            WHERE corpus_id = :corpus AND until = :run
+        ) old USING (id)
     ) segment
+    WHERE came IS DISTINCT FROM went
+    GROUP BY came, went
+), change AS (
+    SELECT entry_id, sum(sign * segments) AS segments
+    FROM moved, LATERAL (VALUES (came, 1), (went, -1)) side (entry_id, sign)
+    WHERE entry_id IS NOT NULL
     GROUP BY entry_id
-    HAVING sum(sign) <> 0
+    HAVING sum(sign * segments) <> 0
 )
 MERGE INTO spejdb_core.frequency f
 USING (
