@@ -70,8 +70,8 @@ COUNTS = {
 HALF_A_MILLION = "[pos~adj] [pos~subst]"
 STATISTICS = {
     "collocates of stary, 9,700 hits": "collocates(corpus, '[base=stary]')",
-    "keywords of an author with one novel": "keywords(corpus, 'author=\"Zapolska.*\"')",
-    "keywords of the most prolific author": "keywords(corpus, 'author=\"Sienkiewicz.*\"')",
+    "keywords of Zapolska, 351,000 segments": "keywords(corpus, 'author=\"Zapolska.*\"')",
+    "keywords of Sienkiewicz, 773,000": "keywords(corpus, 'author=\"Sienkiewicz.*\"')",
 }
 # Seconds to spend on repeating one piece of work, which is done at least once after a first call.
 PATIENCE = 3
