@@ -1,7 +1,7 @@
 """The first stage: from text to a syntax tree."""
 
 import re
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any
 
 from lark import Lark, Token, Transformer, Tree, UnexpectedInput, v_args
@@ -53,6 +53,7 @@ _EDGES = {"<>": "starts", "</>": "ends"}
 _UNSTORABLE = re.compile("[\0\ud800-\udfff]")
 
 
+@lru_cache(maxsize=32)
 def parse(text: str) -> ParsedQuery:
     # CQP's users end a query with a semicolon.
     parsed: ParsedQuery = _parse(text.rstrip().removesuffix(";"), "start")

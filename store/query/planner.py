@@ -106,7 +106,7 @@ class Planner:
         if self._search.having or (isinstance(plan, Walk) and not _is_plain(plan)):
             return plan
         if isinstance(plan, Walk) and (entries := _indexed_anchor(plan)):
-            return IndexWalk(plan, entries)
+            return IndexWalk(replace(plan, in_bulk=False), entries)
         if isinstance(plan, Tally) or scope.requirement or self._search.filters:
             return plan
         pattern = self.binder.pattern(self._search.pattern)
