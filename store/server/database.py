@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Self, cast
+from typing import Any, Self, cast
 
 import psycopg
 from platformdirs import user_data_path
@@ -149,8 +149,17 @@ class Database:
             hide_parameters=True,
             use_native_hstore=False,
         )
-        event.listen(engine, "do_connect", lambda _dialect, _record, _, given: Session.open(given))
+        event.listen(engine, "do_connect", lambda _dialect, _record, _, given: self._open(given))
         return engine
+
+    def _open(self, parameters: dict[str, Any]) -> Session:
+        # The workbench may run for weeks, and /tmp be cleaned meanwhile.
+        if self._server and not self._server.listens():
+            raise StoreError(
+                f"database {self._server_name()}: its server has stopped or lost its socket; "
+                "the next spejdb command starts it again"
+            )
+        return Session.open(parameters)
 
 
 def driver(connection: Connection) -> Session:

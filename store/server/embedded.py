@@ -88,7 +88,22 @@ class EmbeddedServer:
 
     @property
     def running(self) -> bool:
-        return self._data.locked or bool(self._data.processes()) or self._listens()
+        return self._data.locked or bool(self._data.processes()) or self.listens()
+
+    def listens(self) -> bool:
+        """Say whether the socket accepts connections, mending the way to it if need be."""
+        address, real = self._sockets / SOCKET, self._data.path / SOCKET
+        if _accepts(address):
+            return True
+        if address == real or address.is_symlink() or not real.exists():
+            return False
+        # The folder in /tmp holds only a link, so whoever finds it gone makes another.
+        self._sockets.mkdir(mode=0o700, exist_ok=True)
+        self._check_socket_folder()
+        address.unlink(missing_ok=True)
+        with suppress(FileExistsError):
+            address.symlink_to(real)
+        return _accepts(address)
 
     def start(self, *, older: bool = False) -> None:
         """Make sure that the server is up, creating its files if need be.
@@ -198,7 +213,7 @@ class EmbeddedServer:
 
     def _refusal(self) -> str | None:
         """Say why a connection cannot be made, if it cannot."""
-        if not self._listens():
+        if not self.listens():
             return _NO_SOCKET
         try:
             address = psycopg.conninfo.make_conninfo(self.url.render_as_string(), **self.parameters)
@@ -211,20 +226,6 @@ class EmbeddedServer:
         except psycopg.OperationalError as error:
             return "a connection fails: " + " ".join(str(error).rpartition("failed:")[2].split())
         return None
-
-    def _listens(self) -> bool:
-        address, real = self._sockets / SOCKET, self._data.path / SOCKET
-        if _accepts(address):
-            return True
-        if address == real or address.is_symlink() or not real.exists():
-            return False
-        # The folder in /tmp holds only a link, so whoever finds it gone makes another.
-        self._sockets.mkdir(mode=0o700, exist_ok=True)
-        self._check_socket_folder()
-        address.unlink(missing_ok=True)
-        with suppress(FileExistsError):
-            address.symlink_to(real)
-        return _accepts(address)
 
     def _check_version(self, *, older: bool) -> None:
         major = self._data.major

@@ -45,8 +45,8 @@ _BLOCK = 1 << 20
 # Each takes some 50 locks to create, and a server has room for 6,400 by default.
 _CORPORA_IN_ONE_TRANSACTION = 20
 _DAMAGE = (
-    zipfile.BadZipFile, zlib.error, EOFError, KeyError, ValueError, TypeError, NotImplementedError,
-    psycopg.DataError, psycopg.IntegrityError, psycopg.ProgrammingError,
+    zipfile.BadZipFile, zlib.error, EOFError, LookupError, ValueError, TypeError,
+    NotImplementedError, psycopg.DataError, psycopg.IntegrityError, psycopg.ProgrammingError,
 )  # fmt: skip
 
 
@@ -175,7 +175,7 @@ def _fill_all(
         create_partitions(connection, id)
         release_locks()
     big = partitioned_tables(connection)
-    for table in filter(tables.__contains__, big):
+    for table in sorted(tables.keys() & big):
         _require_no_corpora(connection)
         _fill(connection, archive, table, tables[table])
         release_locks()

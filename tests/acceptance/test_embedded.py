@@ -43,7 +43,10 @@ def opens(folder):
 def test_a_cleaned_temporary_folder_costs_no_restart(server):
     pid = server.pid
     shutil.rmtree(server.url.query["host"])
-    assert opens(server.folder)
+    with connect(server.folder) as database:
+        database.close()
+        shutil.rmtree(server.url.query["host"])
+        assert get_corpus(database, "texts")
     assert server.pid == pid
 
 
@@ -83,6 +86,7 @@ def test_variables_meant_for_other_servers_are_ignored(server, monkeypatch, tmp_
         "PGREQUIREPEER": "nobody-at-all",
         "PGTARGETSESSIONATTRS": "standby",
         "PGHOST": str(tmp_path),
+        "PGHOSTADDR": "not an address",
         "PGDATABASE": "another",
         "PGOPTIONS": "-c no_such_setting=1",
     }.items():

@@ -24,16 +24,26 @@ from tests.samples import GRAMMAR, NOUN_GROUP, PAGE, TEXT, write
 from tests.snapshots import whole_store
 
 
+def with_history(database, name, folder):
+    import_files(database, name, [write(folder, "a.txt", TEXT + "\n" + PAGE)])
+    corpus = get_corpus(database, name)
+    for content in (GRAMMAR, NOUN_GROUP):
+        annotate(corpus, [write(folder, "g.sr", content)])
+    return corpus
+
+
+@pytest.fixture(scope="module")
+def expendable(new_database_url):
+    with connect(new_database_url()) as database:
+        yield database
+
+
 @pytest.fixture
 def store(new_database_url, tmp_path):
     """The URL of a store of its own with a history of three runs, and its corpus."""
     url = new_database_url()
     with connect(url) as database:
-        import_files(database, "texts", [write(tmp_path, "a.txt", TEXT + "\n" + PAGE)])
-        corpus = get_corpus(database, "texts")
-        for content in (GRAMMAR, NOUN_GROUP):
-            annotate(corpus, [write(tmp_path, "g.sr", content)])
-        yield url, corpus
+        yield url, with_history(database, "texts", tmp_path)
 
 
 def test_a_restored_store_equals_the_original_and_can_be_worked_on(
@@ -84,8 +94,8 @@ def test_a_damaged_backup_restores_nothing(store, new_database_url, tmp_path):
         ("UPDATE sentence SET group_types = array_replace(group_types, 'NG', 'XG')", "differs"),
     ],
 )
-def test_verify_finds_damage(store, damage, problem):
-    _, corpus = store
+def test_verify_finds_damage(expendable, corpus_name, tmp_path, damage, problem):
+    corpus = with_history(expendable, corpus_name, tmp_path)
     with corpus.database.writing() as connection:
         connection.execute(text(f"SET LOCAL search_path = spejdb_core; {damage}"))
     assert any(problem in found for found in verify(corpus).problems)
