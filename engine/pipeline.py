@@ -12,6 +12,7 @@ from spejdb.engine.errors import InputError, Place, suggestion
 from spejdb.engine.formats.decoding import printable_name
 from spejdb.engine.sentence import Sentence
 from spejdb.engine.step import Membership, Settings, Step, StepFiles
+from spejdb.engine.steps.standard import STANDARD, LeftOutStep, suits
 from spejdb.engine.tagset import Tagset
 
 StepName = str | PathLike[str] | StepFiles
@@ -93,8 +94,7 @@ def expand_steps(steps: Iterable[StepName], overridden: Collection[str] = ()) ->
 
 def _expanded(name: str, overridden: Collection[str]) -> list[StepFiles]:
     if name == _STANDARD:
-        members = resolve_name("spejdb.engine.steps.standard:STANDARD")
-        return [step_files(member, Membership(name, n)) for n, member in enumerate(members)]
+        return [step_files(member, Membership(name, n)) for n, member in enumerate(STANDARD)]
     if is_config(name):
         from spejdb.engine.spejd13.config import load_config
 
@@ -127,6 +127,8 @@ def is_built_in(name: str) -> bool:
 def _build_step(files: StepFiles, tagset: Tagset, settings: Settings) -> Step:
     if files.membership:
         settings = replace(settings, **files.membership.settings)
+        if files.membership.whole == _STANDARD and not suits(files.name, tagset):
+            return LeftOutStep(files, tagset, settings)
     kind: type[Step] = resolve_name(f"spejdb.engine.{_kind(files)}")
     return kind(files, tagset, settings)
 
