@@ -1,9 +1,7 @@
 """Sentences with gold marks, turned into what the tagger would meet and what it should choose."""
 
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
 
-from spejdb.engine.errors import InputError
 from spejdb.engine.sentence import UNKNOWN_TAG, Segment, Sentence
 from spejdb.engine.tagset import Tagset
 from spejdb.engine.text.analyser import Analyser
@@ -17,15 +15,13 @@ def examples(sentences: Iterable[Sentence], tagset: Tagset) -> Iterator[Example]
     Deletions are ignored, as an earlier tagger would have left nothing to learn. A sentence that
     came with the right interpretations alone gets its rivals from Morfeusz.
     """
-    analyser = None
-    with suppress(InputError):
-        analyser = Analyser(tagset)
+    analyser = Analyser(tagset)
     for sentence in sentences:
         segments = sentence.segments
         if not any(segment.reference for segment in segments):
             continue
         from_source = any(each.chosen for each in segments)
-        if analyser and from_source and not any(map(_offers_rivals, segments)):
+        if analyser.version and from_source and not any(map(_offers_rivals, segments)):
             yield analyser.reanalyse(segments).segments
             continue
         example = []
