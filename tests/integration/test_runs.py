@@ -5,6 +5,7 @@ import pytest
 from spejdb.engine.errors import InputError, LimitError
 from spejdb.engine.formats.reading import ReadOptions
 from spejdb.engine.step import Settings
+from spejdb.engine.tagger.shipped.inference import Tagger
 from spejdb.store.errors import BusyError, NotFoundError, StoreError
 from spejdb.store.exporting import export
 from spejdb.store.passes.annotation import annotate
@@ -270,3 +271,14 @@ def test_text_imported_since_a_restored_run_can_still_be_analysed(make_corpus, t
     import_files(corpus.database, corpus.name, [write(tmp_path, "raw.txt", TEXT)])
     revert(corpus, 1)
     assert analyse(corpus).changed == 0
+
+
+def test_editing_a_grammar_after_standard_never_runs_the_tagger(make_corpus, tmp_path, monkeypatch):
+    corpus, steps = make_corpus(TEXT), ["standard", tmp_path / "own.sr"]
+    write(tmp_path, "own.sr", "Match: [type=PrepG]; Eval: group(Place, 1, 1);")
+    annotate(corpus, steps, jobs=1)
+    write(tmp_path, "own.sr", "Match: [pos~fin] [type=PrepG]?; Eval: group(Clause, 1, 1);")
+    with monkeypatch.context() as patch:
+        patch.delattr(Tagger, "probabilities")
+        assert annotate(corpus, steps, jobs=1).changed > 0
+    assert verify(corpus).problems == []

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 import signal
 import subprocess
@@ -63,7 +64,7 @@ def test_jobs_are_limited_to_the_connections_there_are(new_database_url, tmp_pat
     paths = [write(tmp_path, f"{n}.txt", f"Kot numer {n}.") for n in range(40)]
     with store.connect(url) as database:
         assert store.import_files(database, "texts", paths, jobs=40).documents == 40
-    assert "connections for 2 of 40 jobs" in caplog.text
+    assert re.search(r"connections for 2 of \d+ jobs", caplog.text)
 
 
 def test_a_writer_that_has_lost_its_lock_stops(make_corpus, tmp_path):

@@ -6,8 +6,7 @@ import json
 import zlib
 from dataclasses import dataclass
 from functools import cache
-from importlib.resources import files
-from importlib.resources.abc import Traversable
+from pathlib import Path
 from zipfile import BadZipFile
 
 import numpy as np
@@ -16,7 +15,7 @@ from numpy.typing import NDArray
 from spejdb.engine.errors import InputError, Place
 from spejdb.engine.tagger.shipped.usage import Usage
 
-FILE = files("spejdb.engine") / "data" / "tag-model.npz"
+FILE = Path(__file__).parents[2] / "data" / "tag-model.npz"
 FORMAT_VERSION = 1
 
 _LEVELS = 127
@@ -50,7 +49,7 @@ class Model:
 
 
 @cache
-def read_model(file: Traversable) -> Model:
+def read_model(file: Path) -> Model:
     try:
         return _model(file.read_bytes())
     except OSError as error:
