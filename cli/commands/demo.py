@@ -11,9 +11,9 @@ from spejdb.engine.errors import InputError
 _CORPUS = "demo"
 _QUERY = "[pos=prep] [pos=adj]* [pos=subst & case=loc]"
 _NEXT = (
-    ("query", _CORPUS, "[type=PrepG] group by 1.base"),
+    ("query", _CORPUS, "[pos=subst] group by base"),
     ("rules", _CORPUS, "--sort", "deleted"),
-    ("annotate", _CORPUS, "guess", "spell", "entities", "polish", "--dry-run"),
+    ("annotate", _CORPUS, "polish", "--dry-run"),
     ("sql", "SELECT type, count(*) FROM groups GROUP BY type ORDER BY 2 DESC"),
     ("serve",),
     ("db", "stop"),
@@ -24,7 +24,7 @@ _NEXT = (
 @database_option
 @click.pass_context
 def command(ctx: click.Context) -> None:
-    """Import a page of Polish, run a grammar over it, query it, and ask why."""
+    """Import a page of Polish, tag and parse it, query it, and ask why."""
     from spejdb.store.exporting import read_corpus
     from spejdb.store.tables.corpora import find_corpus
 
@@ -33,7 +33,7 @@ def command(ctx: click.Context) -> None:
         raise InputError(f"this store has a corpus {_CORPUS!r} of your own; use another --db")
     with as_file(files("spejdb.engine") / "data" / "demo.txt") as text:
         _run(ctx, "import", _CORPUS, str(text), "--tagset", "sgjp", "--meta", "source=demo")
-    _run(ctx, "annotate", _CORPUS, "polish")
+    _run(ctx, "annotate", _CORPUS, "standard")
     _run(ctx, "query", _CORPUS, _QUERY)
     _run(ctx, "why", _CORPUS, "[orth=pracy]")
     click.secho("\nTry next:", bold=True)
