@@ -8,11 +8,10 @@ import click
 
 from spejdb.cli.printing.concordance import print_hits
 from spejdb.cli.printing.terminal import counted, warn
-from spejdb.engine.errors import InputError, Place
+from spejdb.engine import Constraint, InputError, Place
 from spejdb.engine.formats.atomic_files import whole_or_absent
-from spejdb.engine.joskipi.constraint import Constraint
-from spejdb.store.query.constraints import count_values, find_constraint
-from spejdb.store.tables.corpora import Corpus
+from spejdb.store import Corpus, find_constraint
+from spejdb.store.query.constraints import count_values
 
 _ESCAPES = str.maketrans({"\\": "\\\\", "\n": "\\n", "\r": "\\r"})
 

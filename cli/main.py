@@ -13,7 +13,7 @@ import click
 
 from spejdb.cli import commands
 from spejdb.cli.options import database_option
-from spejdb.engine.errors import SpejdbError
+from spejdb.engine import SpejdbError
 
 _INTERRUPTED = 130
 _ALLOCATIONS_PER_COLLECTION = 300_000

@@ -7,8 +7,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import click
 
 if TYPE_CHECKING:
-    from spejdb.store.server.database import Database
-    from spejdb.store.tables.corpora import Corpus
+    from spejdb.store import Corpus, Database
 
 _Command = TypeVar("_Command", bound=Callable[..., Any])
 _DATABASE = "spejdb.database"
@@ -114,12 +113,12 @@ def database_location() -> str | None:
 
 
 def open_database() -> "Database":
-    from spejdb.store.server.database import connect
+    from spejdb.store import connect
 
     return click.get_current_context().with_resource(connect(database_location()))
 
 
 def open_corpus(name: str) -> "Corpus":
-    from spejdb.store.tables.corpora import get_corpus
+    from spejdb.store import get_corpus
 
     return get_corpus(open_database(), name)

@@ -8,7 +8,7 @@ from contextlib import contextmanager, suppress
 import click
 
 from spejdb.cli.printing.terminal import warn
-from spejdb.engine.errors import SpejdbError
+from spejdb.engine import SpejdbError
 
 _REMEMBERED = 1_000
 

@@ -5,9 +5,8 @@ from contextlib import suppress
 from pathlib import Path
 
 from spejdb.cli.printing.terminal import warn
-from spejdb.engine.errors import SpejdbError
+from spejdb.engine import SpejdbError, StepFiles
 from spejdb.engine.pipeline import is_built_in
-from spejdb.engine.step import StepFiles
 
 # An editor may save in several moves, so the files must first come to rest for this long.
 _REST_MILLISECONDS = 50

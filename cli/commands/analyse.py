@@ -25,7 +25,7 @@ def command(name: str, jobs: int | None, as_json: bool, **files: str | None) -> 
     The segmentation is kept, and the pipeline runs again only where interpretations change.
     The corpus remembers each file that is given; `built-in` makes it forget one.
     """
-    from spejdb.store.passes.reanalysis import analyse
+    from spejdb.store import analyse
 
     with progress_bar("Analysing") as progress:
         report = analyse(open_corpus(name), jobs=jobs, progress=progress, **files)

@@ -6,7 +6,8 @@ from spejdb.cli.options import json_option, settings_options, tagset_option
 from spejdb.cli.printing.terminal import counted, print_json
 
 if TYPE_CHECKING:
-    from spejdb.engine.steps.checking import Problem, Report
+    from spejdb.engine import Report
+    from spejdb.engine.steps.checking import Problem
 
 
 @click.command()
@@ -21,9 +22,8 @@ def command(steps: tuple[str, ...], tagset: str | None, as_json: bool, **given: 
     --tagset, a config.ini's tagset is used, or else the built-in one that fits best. Warnings alone
     leave the exit status 0.
     """
-    from spejdb.engine.step import Settings
-    from spejdb.engine.steps.checking import check
-    from spejdb.engine.tagset import BUILT_IN_TAGSETS, load_tagset
+    from spejdb.engine import Settings, check, load_tagset
+    from spejdb.engine.tagset import BUILT_IN_TAGSETS
 
     given = {name: value for name, value in given.items() if value is not None}
     report = check(steps, load_tagset(tagset) if tagset else None, Settings(**given), given)

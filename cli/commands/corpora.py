@@ -13,7 +13,7 @@ from spejdb.cli.printing.terminal import print_json, print_table, warn
 @database_option
 def command(as_json: bool) -> None:
     """List the corpora, with their sizes and latest runs."""
-    from spejdb.store.tables.corpora import CorpusSummary, list_corpora
+    from spejdb.store import CorpusSummary, list_corpora
 
     corpora = list_corpora(open_database())
     if as_json:

@@ -8,7 +8,7 @@ from spejdb.cli.options import database_location, database_option, json_option, 
 from spejdb.cli.printing.terminal import counted, print_json
 
 if TYPE_CHECKING:
-    from spejdb.store.tables.corpora import Corpus
+    from spejdb.store import Corpus
 
 
 @click.group("db")
@@ -22,7 +22,7 @@ def command() -> None:
 @database_option
 def status(as_json: bool) -> None:
     """Say where the store is and what state it is in, without starting it."""
-    from spejdb.store.upkeep.administration import status
+    from spejdb.store import status
 
     found = status(database_location())
     if as_json:
@@ -45,7 +45,7 @@ def url() -> None:
 @database_option
 def stop() -> None:
     """Stop the embedded server. The next command starts it again."""
-    from spejdb.store.upkeep.administration import stop
+    from spejdb.store import stop
 
     click.echo("Stopped the server." if stop(database_location()) else "The server is not running.")
 
@@ -54,8 +54,8 @@ def stop() -> None:
 @database_option
 def upgrade() -> None:
     """Bring the store to this release's schema and version of PostgreSQL."""
+    from spejdb.store import upgrade
     from spejdb.store.server.versions import REVISION
-    from spejdb.store.upkeep.administration import upgrade
 
     was = upgrade(database_location())
     click.echo(f"The schema is {'already' if was == REVISION else 'now'} at revision {REVISION}.")
@@ -66,7 +66,7 @@ def upgrade() -> None:
 @database_option
 def backup(path: str) -> None:
     """Write the whole store, history included, to one file."""
-    from spejdb.store.upkeep.backups import backup
+    from spejdb.store import backup
 
     backup(database_location(), path)
     click.echo(f"Backed the store up to {path}.")
@@ -77,7 +77,7 @@ def backup(path: str) -> None:
 @database_option
 def restore(path: str) -> None:
     """Fill an empty store from a backup."""
-    from spejdb.store.upkeep.backups import restore
+    from spejdb.store import restore
 
     restore(database_location(), path)
     click.echo(f"Restored the store from {path}.")
@@ -96,7 +96,7 @@ def restore(path: str) -> None:
 @database_option
 def verify(names: tuple[str, ...], sample: int, as_json: bool) -> None:
     """Check the store's invariants and recompute a sample. Exits with 1 if anything is wrong."""
-    from spejdb.store.upkeep.verification import verify
+    from spejdb.store import verify
 
     results = [verify(corpus, sample) for corpus in _corpora(names)]
     if as_json:
@@ -122,8 +122,8 @@ def verify(names: tuple[str, ...], sample: int, as_json: bool) -> None:
 @database_option
 def prune(names: tuple[str, ...], keep: int) -> None:
     """Drop old runs, and give their space back."""
+    from spejdb.store import prune
     from spejdb.store.passes.removal import remove_abandoned
-    from spejdb.store.upkeep.pruning import prune
 
     for corpus in _corpora(names):
         click.echo(f"{corpus.name}: dropped {counted(prune(corpus, keep), 'run')}.")
@@ -132,7 +132,7 @@ def prune(names: tuple[str, ...], keep: int) -> None:
 
 
 def _corpora(names: tuple[str, ...]) -> "list[Corpus]":
-    from spejdb.store.tables.corpora import get_corpus, list_corpora
+    from spejdb.store import get_corpus, list_corpora
 
     database = open_database()
     wanted = names or [summary.name for summary in list_corpora(database)]

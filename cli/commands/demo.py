@@ -6,7 +6,7 @@ from importlib.resources import as_file, files
 import click
 
 from spejdb.cli.options import database_location, database_option, open_database
-from spejdb.engine.errors import InputError
+from spejdb.engine import InputError
 
 _CORPUS = "demo"
 _QUERY = "[pos=prep] [pos=adj]* [pos=subst & case=loc]"
@@ -25,7 +25,7 @@ _NEXT = (
 @click.pass_context
 def command(ctx: click.Context) -> None:
     """Import a page of Polish, tag and parse it, query it, and ask why."""
-    from spejdb.store.exporting import read_corpus
+    from spejdb.store import read_corpus
     from spejdb.store.tables.corpora import find_corpus
 
     corpus = find_corpus(open_database(), _CORPUS)

@@ -10,7 +10,7 @@ from spejdb.cli.printing.terminal import counted, print_json, print_table, warn
 
 if TYPE_CHECKING:
     from spejdb.engine.steps.evaluation import Score
-    from spejdb.store.provenance.evaluation import RunEvaluation
+    from spejdb.store import RunEvaluation
 
 _SHOWN = 10
 _TAGS_SHOWN = 3
@@ -27,7 +27,7 @@ def command(corpus_name: str, run: int | None, as_json: bool) -> None:
     Accuracy counts the segments with only gold tags left, recall those with a gold tag left,
     and precision those that a random pick among the tags left would get right.
     """
-    from spejdb.store.provenance.evaluation import evaluate
+    from spejdb.store import evaluate
 
     report = evaluate(open_corpus(corpus_name), run)
     for warning in report.warnings:

@@ -26,7 +26,7 @@ from spejdb.cli.printing.terminal import warn
 @database_option
 def command(name: str, format: str, output: str | None, run: int | None) -> None:
     """Write a corpus with its annotation, by default as one file to standard output."""
-    from spejdb.store.exporting import export
+    from spejdb.store import export
 
     target = sys.stdout.buffer if output in (None, "-") else str(output)
     for kind, count in export(open_corpus(name), target, format=format, run=run).most_common():

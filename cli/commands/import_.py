@@ -22,8 +22,8 @@ from spejdb.cli.options import (
 from spejdb.cli.printing.metadata import print_metadata_report, warn_about_rows
 from spejdb.cli.printing.runs import print_run, print_warnings
 from spejdb.cli.printing.terminal import counted, print_json, progress_bar, warn
-from spejdb.engine.formats.options import READABLE_FORMATS, ReadOptions
-from spejdb.engine.text.settings import Tokenising
+from spejdb.engine import ReadOptions, Tokenising
+from spejdb.engine.formats.options import READABLE_FORMATS
 
 if TYPE_CHECKING:
     from spejdb.store import Corpus, ImportReport
@@ -84,7 +84,8 @@ def command(
     A document takes the place of one of the same name; an unchanged file is skipped.
     A config.ini among the paths is taken as --config.
     """
-    from spejdb.engine.spejd13.config import is_config, load_config
+    from spejdb.engine import load_config
+    from spejdb.engine.spejd13.config import is_config
 
     texts = [path for path in paths if not is_config(path)]
     # An .ini that is named like one of the texts is its side file, which `folder/*` brings along.
@@ -134,7 +135,7 @@ def command(
 
 
 def _warn_about(report: "ImportReport") -> None:
-    from spejdb.engine.formats.report import ReadReport
+    from spejdb.engine import ReadReport
 
     reading = ReadReport()
     reading.update(vars(report))

@@ -12,9 +12,9 @@ from spejdb.cli.options import database_option, json_option, open_corpus, tagset
 from spejdb.cli.printing.terminal import counted, print_json, print_table, warn
 
 if TYPE_CHECKING:
-    from spejdb.engine.lexicon.lex_file import LexiconForm
+    from spejdb.engine import LexiconForm
+    from spejdb.store import Corpus
     from spejdb.store.lexicon import Proposal
-    from spejdb.store.tables.corpora import Corpus
 
 _ALLOCATIONS_PER_COLLECTION = 1_000_000
 _SHOWN_FORMS = 6
@@ -77,9 +77,8 @@ def inflect(
     Give a lemma and its class, such as `wóz subst-m3+ó`, or a file with such a pair on each line
     (- for standard input).
     """
-    from spejdb.engine.lexicon.description_xml import load_description
+    from spejdb.engine import load_description, load_tagset
     from spejdb.engine.lexicon.lemma_list import inflect_lemma, inflect_list
-    from spejdb.engine.tagset import load_tagset
 
     language = load_description(description), load_tagset(tagset or "sgjp")
     if inflection_class is None:
@@ -94,8 +93,8 @@ def inflect(
 @json_option
 def lemmatise(form: str, description: str | None, as_json: bool) -> None:
     """List every lemma and class that would have a form."""
+    from spejdb.engine import load_description
     from spejdb.engine.lexicon.description import class_with_variants
-    from spejdb.engine.lexicon.description_xml import load_description
 
     rows = sorted(
         (lemma, class_with_variants(name, variants), tags)
@@ -269,7 +268,7 @@ def _row(proposal: "Proposal", forms: int | None = _SHOWN_FORMS) -> tuple[object
 
 
 def _review(corpus: "Corpus", waiting: list["Proposal"], description: str | None) -> None:
-    from spejdb.engine.errors import InputError
+    from spejdb.engine import InputError
     from spejdb.store.lexicon import decide_all
 
     for proposal in waiting:

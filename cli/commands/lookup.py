@@ -26,8 +26,7 @@ def command(
     Each row of the graph is an interpretation of an edge between two numbered nodes. A star marks
     the path that an import would choose.
     """
-    from spejdb.engine.tagset import load_tagset
-    from spejdb.engine.text.lookup import analysis_graph, generate_forms
+    from spejdb.engine import analysis_graph, generate_forms, load_tagset
 
     tags = load_tagset(tagset or "sgjp")
     if generate:

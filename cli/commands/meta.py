@@ -48,7 +48,7 @@ def command(
 
     A name may have * and ?. Annotation is not touched, and no run is made.
     """
-    from spejdb.store.passes.metadata import get_metadata, import_metadata, set_metadata
+    from spejdb.store import get_metadata, import_metadata, set_metadata
 
     if table and (documents or values or unset):
         raise click.UsageError("--table goes without DOCUMENT, --set and --unset.")

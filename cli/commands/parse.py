@@ -13,13 +13,11 @@ import click
 
 from spejdb.cli.options import jobs_option, settings_options, tagset_option
 from spejdb.cli.printing.terminal import counted, warn
-from spejdb.engine.formats.options import READABLE_FORMATS, ReadOptions
+from spejdb.engine import ReadOptions
+from spejdb.engine.formats.options import READABLE_FORMATS
 
 if TYPE_CHECKING:
-    from spejdb.engine.formats.inputs import Input
-    from spejdb.engine.formats.report import ReadReport
-    from spejdb.engine.pipeline import Pipeline
-    from spejdb.engine.sentence import Document, Sentence
+    from spejdb.engine import Document, Input, Pipeline, ReadReport, Sentence
     from spejdb.engine.spejd13.parsing import Parser
 
 
@@ -66,15 +64,19 @@ def command(
     INPUT is a file or a folder in any format that `import` reads, or - for standard input.
     A STEP is a rule file, a Spejd 1.3 config.ini or the name of a built-in step.
     """
-    from spejdb.engine.formats.inputs import find_inputs
-    from spejdb.engine.formats.reading import detect_tagset
-    from spejdb.engine.formats.report import ReadReport
-    from spejdb.engine.pipeline import expand_steps, load_pipeline
+    from spejdb.engine import (
+        ReadReport,
+        Settings,
+        Tokenising,
+        detect_tagset,
+        find_inputs,
+        load_config,
+        load_pipeline,
+        load_tagset,
+    )
+    from spejdb.engine.pipeline import expand_steps
     from spejdb.engine.runtime.processes import collecting_seldom, cores
-    from spejdb.engine.spejd13.config import config_among, load_config
-    from spejdb.engine.step import Settings
-    from spejdb.engine.tagset import load_tagset
-    from spejdb.engine.text.settings import Tokenising
+    from spejdb.engine.spejd13.config import config_among
 
     if config_path and "-" in (input_path, *steps):
         raise click.UsageError("nothing is beside standard input; use `spejdb parse - config.ini`")
@@ -135,8 +137,7 @@ def _own_xces(
     jobs: int,
 ) -> Iterator[str]:
     """Yield the output, and note in `classes` those of the words that the input came with."""
-    from spejdb.engine.formats.reading import read_documents
-    from spejdb.engine.formats.xces_filter import parse_to_xces
+    from spejdb.engine import parse_to_xces, read_documents
 
     def noted(document: "Document") -> Iterator["Sentence"]:
         for sentence in document.sentences:
@@ -201,7 +202,7 @@ def _rereadable(name: str, may_be_pipe: bool) -> Iterator[Path]:
     import shutil
     import tempfile
 
-    from spejdb.engine.errors import SpejdbError
+    from spejdb.engine import SpejdbError
 
     with click.open_file(name, "rb") as pipe, tempfile.NamedTemporaryFile() as copy:
         shutil.copyfileobj(pipe, copy)

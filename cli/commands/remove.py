@@ -12,7 +12,7 @@ from spejdb.cli.options import database_option, open_corpus
 @database_option
 def command(name: str, document: str | None, yes: bool) -> None:
     """Remove a corpus or one of its documents, with its history, and free the space."""
-    from spejdb.store.passes.removal import remove_corpus, remove_document
+    from spejdb.store import remove_corpus, remove_document
 
     corpus = open_corpus(name)
     subject = f"the corpus {name}" if document is None else f"the document {document} of {name}"

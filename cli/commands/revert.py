@@ -19,7 +19,7 @@ def command(name: str, run: int, jobs: int | None, as_json: bool) -> None:
     The store's own copy of that run's files is used, and yours are not touched. Documents imported
     since then stay, and get that pipeline too.
     """
-    from spejdb.store.passes.revert import revert
+    from spejdb.store import revert
 
     with progress_bar("Reverting") as progress:
         report = revert(open_corpus(name), run, jobs=jobs, progress=progress)

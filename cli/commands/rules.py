@@ -25,7 +25,7 @@ from spejdb.cli.printing.terminal import (
 )
 
 if TYPE_CHECKING:
-    from spejdb.store.provenance.rules import RuleAudit, RuleExample
+    from spejdb.store import RuleAudit, RuleExample
 
 _COUNTERS = (
     "matches", "completions", "deleted", "added", "words", "groups",

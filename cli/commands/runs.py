@@ -13,8 +13,8 @@ from spejdb.cli.printing.terminal import console, counted, print_json
 def command(name: str, as_json: bool) -> None:
     """List the runs, with the rules that each added, edited, moved or removed."""
     from spejdb.cli.printing.audit import print_edits, summarise_edits
+    from spejdb.store import list_runs
     from spejdb.store.provenance.reports import run_json
-    from spejdb.store.provenance.runs import list_runs
 
     runs = list_runs(open_corpus(name))
     if as_json:

@@ -39,8 +39,7 @@ def train(corpus_names: tuple[str, ...], output: Path, as_json: bool) -> None:
     if not output.parent.is_dir():
         raise click.UsageError(f"There is no folder {output.parent} to write the model in.")
 
-    from spejdb.store.tables.corpora import get_corpus
-    from spejdb.store.training import train_tagger
+    from spejdb.store import get_corpus, train_tagger
 
     started = time.perf_counter()
     database = open_database()

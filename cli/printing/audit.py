@@ -8,15 +8,19 @@ from rich.text import Text
 from rich.tree import Tree
 
 from spejdb.cli.printing.terminal import console, counted
+from spejdb.engine import Fate, Group, Interpretation, Rule, Sentence
 from spejdb.engine.formats.display import bracketed, describe_effect, describe_rule
 from spejdb.engine.incremental.corrections import corrections_in, uncorrected
-from spejdb.engine.rule import Rule
-from spejdb.engine.sentence import Fate, Group, Interpretation, Interpretations, Node, Sentence
-from spejdb.store.passes.changes import ChangedSentence, ChangeGroup, Diff
-from spejdb.store.provenance.rules import RuleExample
-from spejdb.store.provenance.why import Explanation
-from spejdb.store.tables.corrections import Correction
-from spejdb.store.tables.rule_ids import RuleEdit
+from spejdb.engine.sentence import Interpretations, Node
+from spejdb.store import (
+    ChangedSentence,
+    ChangeGroup,
+    Correction,
+    Diff,
+    Explanation,
+    RuleEdit,
+    RuleExample,
+)
 
 _LISTED = 8
 

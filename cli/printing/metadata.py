@@ -7,7 +7,7 @@ import click
 from spejdb.cli.printing.terminal import counted, warn
 
 if TYPE_CHECKING:
-    from spejdb.store.passes.metadata import MetadataReport
+    from spejdb.store import MetadataReport
 
 _LISTED = 10
 

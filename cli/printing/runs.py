@@ -9,8 +9,7 @@ import click
 from spejdb.cli.printing.terminal import counted, print_json, warn
 
 if TYPE_CHECKING:
-    from spejdb.store.passes.annotation import RunReport
-    from spejdb.store.passes.dry_runs import Preview
+    from spejdb.store import Preview, RunReport
 
 _LISTED_WORDS = 20
 _LISTED_WARNINGS = 3

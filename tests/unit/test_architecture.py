@@ -1,6 +1,7 @@
 import ast
 import subprocess
 import sys
+from importlib import import_module
 from pathlib import Path
 
 import pytest
@@ -49,6 +50,20 @@ def test_the_stores_folders_are_layers():
         if module.startswith("spejdb.store.")
         and store_layer(module.split(".")[2:])
         > store_layer(path.relative_to(ROOT / "store").with_suffix("").parts)
+    ]
+    assert offences == []
+
+
+@pytest.mark.parametrize("package", [engine, store, store.query])
+def test_the_command_line_and_the_workbench_use_the_api_where_it_serves(package):
+    offences = [
+        f"{path.relative_to(ROOT)} imports {module}"
+        for folder in ("cli", "web")
+        for path in (ROOT / folder).rglob("*.py")
+        for module in imported_modules(path)
+        for home, _, name in [module.rpartition(".")]
+        if home.startswith(f"{package.__name__}.") and name in package.__all__
+        if getattr(import_module(home), name) is getattr(package, name)
     ]
     assert offences == []
 
