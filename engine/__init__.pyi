@@ -6,8 +6,8 @@ from .errors import (
     SpejdbError as SpejdbError,
 )
 from .formats.inputs import Input as Input, find_inputs as find_inputs
+from .formats.options import ReadOptions as ReadOptions
 from .formats.reading import (
-    ReadOptions as ReadOptions,
     detect_tagset as detect_tagset,
     read_documents as read_documents,
 )
