@@ -17,6 +17,8 @@ SCANNED = "a PDF with no text layer, such as a scan; run OCR on it first"
 
 # PDFium leaves one of these where a line ended in a hyphen.
 _HYPHENATION = re.compile(r"[\x02\ufffe](?:\r\n)?(\S*)")
+# It also ends a line after a raised mark, such as a footnote's number before a full stop.
+_FALSE_LINE_END = re.compile(r"\r\n(?=[.,;:?!)]+(?:\s|$))(?!\.\.)")
 _LIGATURES = str.maketrans({"ﬀ": "ff", "ﬁ": "fi", "ﬂ": "fl", "ﬃ": "ffi", "ﬄ": "ffl"})
 # TeX's older fonts print a Polish letter as two characters.
 _ACCENTED = {
@@ -75,7 +77,7 @@ def _texts(book: Any) -> Iterator[str]:
 
 
 def _lines(text: str, source: Source) -> list[str]:
-    text, joined = _HYPHENATION.subn("\\1\n", text)
+    text, joined = _HYPHENATION.subn("\\1\n", _FALSE_LINE_END.sub("", text))
     if joined:
         source.guesses["a hyphen at the end of a line divides one word"] += joined
     text, joined = _LOOSE_ACCENT.subn(lambda found: _ACCENTED[found[0].replace(" ", "")], text)

@@ -143,6 +143,11 @@ def test_prose_that_starts_oddly_is_prose(make, survey, text):
     assert "".join(each.origin.text for each in survey(make("a.txt", text)).sentences) == text
 
 
+def test_a_pdf_s_full_stop_stays_with_its_sentence(make, survey):
+    found = survey(make("a.pdf", pdf(["Kot spi1", ". Pies je.", "... i tyle."])))
+    assert found.texts[0] == "Kot spi1."
+
+
 def test_a_pdf_loses_its_running_heads_and_hyphenation(make, survey):
     pages = [
         ["Tom 1", "Ala ma bardzo ma-", "drego kota i", "1"],
