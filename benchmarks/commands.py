@@ -25,6 +25,8 @@ class Measured(NamedTuple):
     seconds: float
     megabytes: float
     """The peak of the command and its workers together, without the server."""
+    largest: float
+    """The megabytes of the largest of those processes."""
     report: Any
 
 
@@ -41,21 +43,27 @@ def measure(*arguments: object) -> Measured:
     """Run `spejdb ARGUMENTS --json`."""
     command = [sys.executable, "-m", "spejdb.cli", *map(str, arguments), "--json"]
     with TemporaryFile() as output, TemporaryFile() as errors:
-        started, peak = time.perf_counter(), 0
+        started, samples = time.perf_counter(), []
         process = subprocess.Popen(command, stdout=output, stderr=errors)
         # Popen.wait polls ever more slowly, which would blur short times.
         for tick in range(sys.maxsize):
             if process.poll() is not None:
                 break
             if tick % round(_SAMPLE_SECONDS / 0.01) == 0:
-                peak = max(peak, _memory(process.pid))
+                samples.append(_megabytes(process.pid))
             time.sleep(0.01)
         seconds = time.perf_counter() - started
         for file in (output, errors):
             file.seek(0)
         if process.returncode:
             sys.exit(errors.read().decode())
-        return Measured(seconds, peak / 2**20, json.load(output))
+        largest = max((each for sample in samples for each in sample), default=0)
+        return Measured(seconds, max(map(sum, samples), default=0), largest, json.load(output))
+
+
+def remove(corpus: str) -> None:
+    command = [sys.executable, "-m", "spejdb.cli", "remove", corpus, "--yes"]
+    subprocess.run(command, check=True, stdout=subprocess.DEVNULL)
 
 
 def stored_bytes(corpus: Corpus) -> int:
@@ -68,11 +76,11 @@ def stored_bytes(corpus: Corpus) -> int:
         return int(connection.scalar(size, {"suffix": f"_{corpus.id}$"}))
 
 
-def _memory(pid: int) -> int:
-    total = 0
+def _megabytes(pid: int) -> list[float]:
+    sizes = []
     with suppress(psutil.Error):
         command = psutil.Process(pid)
-        for process in (command, *command.children()):
+        for process in (command, *command.children(recursive=True)):
             if process.name() != "postgres":
-                total += process.memory_info().rss
-    return total
+                sizes.append(process.memory_info().rss / 2**20)
+    return sizes

@@ -54,6 +54,7 @@ class Version:
     def __init__(self, python: str, folder: Path) -> None:
         self.python = python
         self.imported = folder / "imported"
+        self.annotated = folder / "annotated"
         self.store = folder / "store"
         self.grammar = folder / "grammar.sr"
         folder.mkdir(parents=True, exist_ok=True)
@@ -81,6 +82,10 @@ class Version:
             yield
         finally:
             self.command("db", "stop")
+
+    def keep(self, folder: Path) -> None:
+        shutil.rmtree(folder, ignore_errors=True)
+        self.store.rename(folder)
 
     def _run(self, *arguments: object, output: int) -> bytes:
         command = [self.python, *map(str, arguments)]
@@ -118,19 +123,24 @@ def with_a_store(version: Version, rows: set[str], files: list[Path]) -> Figures
     if "import" in rows or not version.imported.exists():
         with version.serving(None):
             took = version.command("import", "novels", *files, "--tagset", "ipi")
-        shutil.rmtree(version.imported, ignore_errors=True)
-        version.store.rename(version.imported)
+        version.keep(version.imported)
         yield "import", "importing the novels", took
     if "publishing" in rows:
         with version.serving(version.imported):
             took = version.probe("publishing", version.store, FICTION[1])
             yield "publishing", "publishing a full run, and tidying", took
-    with version.serving(version.imported):
-        for text in WORD_QUERIES if "words" in rows else ():
-            yield "words", text, version.probe("count", version.store, text)
-        if rows - {"import", "publishing", "words"}:
+    if "words" in rows:
+        with version.serving(version.imported):
+            for text in WORD_QUERIES:
+                yield "words", text, version.probe("count", version.store, text)
+    later = rows - {"import", "publishing", "words", "full"}
+    if "full" in rows or (later and not version.annotated.exists()):
+        with version.serving(version.imported):
             yield "full", "a full run", version.annotate(real_grammar())
-            yield from after_a_run(version, rows)
+        version.keep(version.annotated)
+    if later:
+        with version.serving(version.annotated):
+            yield from after_a_run(version, later)
 
 
 def after_a_run(version: Version, rows: set[str]) -> Figures:
@@ -167,7 +177,7 @@ def main() -> None:
     parser.add_argument("--size", choices=["tenth", "all"], default="tenth")
     parser.add_argument("--rows", nargs="+", choices=list(TARGETS), default=list(TARGETS))
     parser.add_argument("--rounds", type=int, default=3)
-    parser.add_argument("--folder", type=Path, help="keeps the imported stores for another time")
+    parser.add_argument("--folder", type=Path, help="keeps the stores for another time")
     given = parser.parse_args()
     rows, files = set(given.rows), novels(MILLION if given.size == "tenth" else TEN_MILLION)
     stored = rows - {"rules", "parse"}
