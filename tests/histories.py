@@ -27,7 +27,7 @@ RIGHT = Interpretation("słuszny", "adj:sg:nom:m1:pos")
 
 @dataclass(frozen=True)
 class State:
-    """What a run should have left. A document is its text and the patterns that analysed it."""
+    """What a run should have left. `documents` holds texts by name."""
 
     documents: dict
     patterns: str
@@ -63,8 +63,8 @@ class History:
                 corrections.setdefault(key, {})[each.position] = RIGHT
         stored = {d.name: list(map(facts, d.sentences)) for d in store.read_corpus(self.corpus)}
         assert stored.keys() == self.state.documents.keys()
-        for name, (text, patterns) in self.state.documents.items():
-            for number, segments in enumerate(analysed(text, patterns), 1):
+        for name, text in self.state.documents.items():
+            for number, segments in enumerate(analysed(text, self.state.patterns), 1):
                 fresh = Sentence(segments)
                 self.state.pipeline.apply(fresh)
                 apply_corrections(fresh, corrections.get((name, number), {}))
@@ -92,25 +92,20 @@ class History:
         text = "\n\n".join([*self.chance.sample(PARAGRAPHS, 3), f"Wersja {self.imports}."])
         file = write(self.folder, f"{name}.txt", text)
         run = store.import_files(self.database, self.name, [file], jobs=1).run
-        self.record(run, documents={**self.state.documents, name: (text, self.state.patterns)})
+        self.record(run, documents={**self.state.documents, name: text})
 
     def analyse(self):
         patterns = self.chance.choice(PATTERNS)
         run = store.analyse(self.corpus, patterns=patterns_file(self.folder, patterns), jobs=1).run
-        documents = {name: (text, patterns) for name, (text, _) in self.state.documents.items()}
-        self.record(run, documents=documents, patterns=patterns)
+        self.record(run, patterns=patterns)
         self.check()
 
     def revert(self):
         target = self.chance.choice(list(self.runs))
         earlier = self.runs[target]
-        # A document that has come or been replaced since then stays as it is.
-        documents = {
-            name: then if (then := earlier.documents.get(name, now))[0] == now[0] else now
-            for name, now in self.state.documents.items()
-        }
+        # Documents that have come since then stay, and get that analyser and pipeline.
         run = store.revert(self.corpus, target, jobs=1).run
-        self.record(run, documents=documents, patterns=earlier.patterns, pipeline=earlier.pipeline)
+        self.record(run, patterns=earlier.patterns, pipeline=earlier.pipeline)
         self.check()
 
     def prune(self):
