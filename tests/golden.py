@@ -74,7 +74,7 @@ def verdict(kind, recorded, observed):
 KINDS = [*drafts.POOLS, "cases", ".tagger", *BUILT_IN]
 
 if __name__ == "__main__":
-    before = json.loads(RECORD.read_text())
+    before = json.loads(RECORD.read_text()) if RECORD.exists() else {}
     now = {kind: observe(kind) for kind in KINDS}
     if refusals := [text for kind in KINDS if (text := verdict(kind, before.get(kind), now[kind]))]:
         raise SystemExit("\n".join(refusals))
