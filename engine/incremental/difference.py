@@ -10,6 +10,8 @@ from spejdb.engine.incremental.revision import Revision
 from spejdb.engine.rule import CORRECTION, Rule
 from spejdb.engine.sentence import Effect, MakeGroup, MakeWord, Trace
 
+_Fact = tuple[Rule, object]
+
 
 class Difference(NamedTuple):
     lost: list[Effect]
@@ -41,7 +43,7 @@ class Comparer:
             suspects = [effect.rule for effect in gained[:1]]
         else:
             old, new = _facts(before), _facts(after)
-            lost, gained = _surplus(before, old, new), _surplus(after, new, old)
+            lost, gained = _surpluses(before.effects, after.effects, old, new)
             fork = next((pair for pair in zip_longest(old, new) if pair[0] != pair[1]), ())
             suspects = [fact[0] for fact in fork if fact]
         same_segments = before.segments == after.segments
@@ -49,15 +51,15 @@ class Comparer:
             return None
         changed = [rule for rule in suspects if rule in self._changed_at and same_segments]
         cause = min(changed, key=self._changed_at.__getitem__, default=None)
-        involved = dict.fromkeys(effect.rule for effect in lost + gained)
+        involved = dict.fromkeys([effect.rule for effect in lost + gained])
         others = [rule for rule in involved if rule is not cause and rule is not CORRECTION]
         return Difference(lost, gained, cause, others, gold_change(before, after))
 
 
-def _facts(trace: Trace) -> list[tuple[Rule, object]]:
+def _facts(trace: Trace) -> list[_Fact]:
     """Restate effects without the numbers of words, which shift when another is built."""
     names: list[object] = list(range(len(trace.segments)))
-    facts: list[tuple[Rule, object]] = []
+    facts: list[_Fact] = []
     for effect in trace.effects:
         fact: tuple[object, ...]
         if isinstance(effect, MakeGroup):
@@ -71,12 +73,26 @@ def _facts(trace: Trace) -> list[tuple[Rule, object]]:
     return facts
 
 
-def _surplus(
-    trace: Trace, facts: list[tuple[Rule, object]], others: list[tuple[Rule, object]]
-) -> list[Effect]:
+def _surpluses(
+    before: list[Effect], after: list[Effect], old: list[_Fact], new: list[_Fact]
+) -> tuple[list[Effect], list[Effect]]:
+    """Return the effects that only the first has, and those that only the second has."""
+    # Most facts are shared and in the same order. Walking past those spares hashing them.
+    first, old_end, new_end = 0, len(old), len(new)
+    while first < min(old_end, new_end) and old[first] == new[first]:
+        first += 1
+    while first < min(old_end, new_end) and old[old_end - 1] == new[new_end - 1]:
+        old_end, new_end = old_end - 1, new_end - 1
+    old, new = old[first:old_end], new[first:new_end]
+    return _surplus(before[first:old_end], old, new), _surplus(after[first:new_end], new, old)
+
+
+def _surplus(effects: list[Effect], facts: list[_Fact], others: list[_Fact]) -> list[Effect]:
+    if not (facts and others):
+        return effects
     unmatched = Counter(others)
     surplus = []
-    for effect, fact in zip(trace.effects, facts, strict=True):
+    for effect, fact in zip(effects, facts, strict=True):
         if unmatched.get(fact):
             unmatched[fact] -= 1
         else:

@@ -16,6 +16,9 @@ class GoldChange(NamedTuple):
     broken: Sequence[int] = ()
 
 
+_NO_CHANGE = GoldChange()
+
+
 def gold_change(before: Trace, after: Trace) -> GoldChange:
     """Compare what the rules leave of the segments that have the same gold mark in both.
 
@@ -29,7 +32,7 @@ def gold_change(before: Trace, after: Trace) -> GoldChange:
         if before.segments[position].reference == new.reference
     ]
     if not marked:
-        return GoldChange()
+        return _NO_CHANGE
     old, new = (without_corrections(trace).replay().tokens for trace in (before, after))
     fixed, broken = [], []
     for position, gold in marked:

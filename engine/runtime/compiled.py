@@ -17,6 +17,8 @@ from pathlib import Path
 
 MODULES = (
     "spejdb.engine.formats.annotated.plain_tokens",
+    "spejdb.engine.incremental.difference",
+    "spejdb.engine.incremental.gold",
     "spejdb.engine.incremental.replay",
     "spejdb.engine.regex.automaton",
     "spejdb.engine.sentence",

@@ -89,9 +89,10 @@ class Annotator:
 
     def preview(self, batch: tuple[Sequence[int], bool]) -> tuple[int, list[Change]]:
         with self._job.corpus.database.reading() as connection:
-            results = list(self.rework(connection, *batch, Counter()))
-        changes = [each.change for each in results if each.change]
-        return sum(each.evaluated for each in results), changes
+            results = self.rework(connection, *batch, Counter())
+            outcomes = [(each.evaluated, each.change) for each in results]
+        changes = [change for _, change in outcomes if change]
+        return sum(evaluated for evaluated, _ in outcomes), changes
 
     def rework(
         self, connection: Connection, ids: Sequence[int], whole: bool, resegmented: Counter[str]
@@ -123,15 +124,24 @@ class Annotator:
 
     def _stage(self, connection: Connection, batch: AnyRow) -> Outcome:
         resegmented: Counter[str] = Counter()
-        results = list(self.rework(connection, batch.sentence_ids, batch.whole, resegmented))
-        staged = [_staged(old, new, change) for old, new, _, change in results if new]
-        if staged:
-            stage(connection, self._entries, self._job.base + 1, staged, self._ids)
+        evaluations: list[bool] = []
+        changes: list[Change] = []
+
+        def staged() -> Iterator[Staged]:
+            results = self.rework(connection, batch.sentence_ids, batch.whole, resegmented)
+            for old, new, evaluated, change in results:
+                evaluations.append(evaluated)
+                if change:
+                    changes.append(change)
+                if new:
+                    yield _staged(old, new, change)
+
+        stage(connection, self._entries, self._job.base + 1, staged(), self._ids)
         return {
-            "evaluated": sum(each.evaluated for each in results),
-            "changed": sum(each.change is not None for each in results),
+            "evaluated": sum(evaluations),
+            "changed": len(changes),
             "resegmented": resegmented,
-            "gold": gold_summary(each.change for each in results if each.change),
+            "gold": gold_summary(changes),
         }
 
 

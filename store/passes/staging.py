@@ -17,7 +17,7 @@ from spejdb.store.server.database import driver
 from spejdb.store.tables import binary, schema
 from spejdb.store.tables.corpora import Corpus, partition, run_row
 from spejdb.store.tables.entries import Entry, EntryWriter
-from spejdb.store.tables.rows import WRITTEN_COLUMNS, write_row
+from spejdb.store.tables.rows import WRITTEN_COLUMNS, write_annotation, write_tokens
 from spejdb.store.tables.statements import AnyRow, statement
 
 Progress = Callable[[int, int], None]
@@ -115,28 +115,39 @@ def stage(
     connection: Connection,
     entries: EntryWriter,
     run: int,
-    sentences: Sequence[Staged],
+    sentences: Iterable[Staged],
     rule_ids: Mapping[Rule, int],
 ) -> None:
-    tokens = [entries.entries_of(each.sentence, each.entries) for each in sentences]
+    """Each sentence is encoded as it comes, while it is still in the processor's cache."""
+    rows = []
+    for each in sentences:
+        own = entries.entries_of(each.sentence, each.entries)
+        annotation = write_annotation(each.sentence, own, rule_ids)
+        rows.append((_place(each), own, len(each.sentence.segments), annotation))
+    if not rows:
+        return
     entries.save()
     corpus_id = entries.corpus.id
     opening = binary.field_count(len(_STAGED_COLUMNS))
     opening += binary.integer(corpus_id) + binary.integer(run)
     pieces = [binary.HEADER]
-    for each, own in zip(sentences, tokens, strict=True):
-        pieces += (
-            opening,
-            binary.integer(each.document_id),
-            binary.bigint(each.id),
-            binary.integer(each.paragraph),
-            binary.integer(each.cause),
-            binary.INTEGERS.of(list(each.knock_on)) if each.knock_on else binary.NULL,
-            write_row(each.sentence, own, rule_ids),
-        )
+    for place, own, length, annotation in rows:
+        pieces += (opening, place, write_tokens(own, length), annotation)
     command = _copy_command(schema.staged_sentence, corpus_id, _STAGED_COLUMNS)
     with driver(connection).cursor() as cursor, cursor.copy(f"{command} (FORMAT binary)") as copy:
         copy.write(b"".join([*pieces, binary.TRAILER]))
+
+
+def _place(staged: Staged) -> bytes:
+    return b"".join(
+        (
+            binary.integer(staged.document_id),
+            binary.bigint(staged.id),
+            binary.integer(staged.paragraph),
+            binary.integer(staged.cause),
+            binary.INTEGERS.of(list(staged.knock_on)) if staged.knock_on else binary.NULL,
+        )
+    )
 
 
 def copy_rows(

@@ -8,7 +8,8 @@ cdef ArrayType BOOLEANS, INTEGERS, MASKS, REALS, SMALLINTS, TEXTS
 
 @cython.locals(tokens=list[Entry], kinds=list, at=Py_ssize_t, length=Py_ssize_t)
 cpdef read_row(row, entries, rules)
-cpdef bytes write_row(Sentence sentence, list[Entry] entries, rule_ids)
+cpdef bytes write_tokens(list[Entry] entries, Py_ssize_t length)
+cpdef bytes write_annotation(Sentence sentence, list[Entry] entries, rule_ids)
 @cython.locals(word=Token)
 cdef list _tree_fields(Sentence sentence, rule_ids)
 cdef list _effect_fields(Sentence sentence, list[Entry] entries, rule_ids)

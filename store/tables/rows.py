@@ -93,9 +93,8 @@ def read_row(row: AnyRow, entries: Mapping[int, Entry], rules: Mapping[int, Rule
     return record(Trace, ([tokens[n].segment for n in range(length)], effects, counts))
 
 
-def write_row(sentence: Sentence, entries: list[Entry], rule_ids: Mapping[Rule, int]) -> bytes:
-    """Return the values of WRITTEN_COLUMNS, as binary COPY takes them."""
-    length = len(sentence.segments)
+def write_tokens(entries: list[Entry], length: int) -> bytes:
+    """Return the first values of WRITTEN_COLUMNS, which need the entries' numbers."""
     all_classes = "".join([chr(entry.all_class) for entry in entries])
     own_classes = "".join([chr(entry.disambiguated_class) for entry in entries])
     fields = [
@@ -104,10 +103,17 @@ def write_row(sentence: Sentence, entries: list[Entry], rule_ids: Mapping[Rule, 
         text(all_classes[:length]),
         text(own_classes[:length]),
         text(all_classes[length:]),
-        *_tree_fields(sentence, rule_ids),
-        *_effect_fields(sentence, entries, rule_ids),
-        *_match_fields(sentence, rule_ids),
     ]
+    return b"".join(fields)
+
+
+def write_annotation(
+    sentence: Sentence, entries: list[Entry], rule_ids: Mapping[Rule, int]
+) -> bytes:
+    """Return the other values of WRITTEN_COLUMNS, as binary COPY takes them."""
+    fields = _tree_fields(sentence, rule_ids)
+    fields += _effect_fields(sentence, entries, rule_ids)
+    fields += _match_fields(sentence, rule_ids)
     return b"".join(fields)
 
 

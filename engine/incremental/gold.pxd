@@ -1,0 +1,1 @@
+cdef bint _is_punctuation(segment) except -1
