@@ -12,7 +12,8 @@ from spejdb.cli.printing.terminal import console, counted, print_json
 @database_option
 def command(name: str, as_json: bool) -> None:
     """List the runs, with the rules that each added, edited, moved or removed."""
-    from spejdb.cli.printing.audit import print_edits, summarise_edits
+    from spejdb.cli.printing.audit import print_edits
+    from spejdb.cli.printing.summaries import summarise_edits
     from spejdb.store import list_runs
     from spejdb.store.provenance.reports import run_json
 

@@ -1,12 +1,12 @@
 """Showing trees, effects and diffs in a terminal."""
 
-from collections import Counter
 from collections.abc import Sequence
 
 from rich.console import Console
 from rich.text import Text
 from rich.tree import Tree
 
+from spejdb.cli.printing.summaries import describe_gold, print_upgrades, summarise_edits
 from spejdb.cli.printing.terminal import console, counted
 from spejdb.engine import Fate, Group, Interpretation, Rule, Sentence
 from spejdb.engine.formats.display import bracketed, describe_effect, describe_rule
@@ -29,20 +29,6 @@ def describe_edit(edit: RuleEdit) -> str:
     place = f"{edit.file}:{edit.line}" if edit.line else edit.file
     former = f', was "{edit.old_title}"' if edit.old_title not in (None, edit.title) else ""
     return f'{edit.kind} "{edit.title}" ({place}{former})'
-
-
-def summarise_edits(edits: Sequence[RuleEdit]) -> str:
-    kinds = Counter(edit.kind for edit in edits)
-    return ", ".join(f"{counted(count, 'rule')} {kind}" for kind, count in kinds.items())
-
-
-def describe_gold(fixed: int, broken: int) -> str:
-    return f"Against the gold marks: {counted(fixed, 'segment')} fixed, {broken:,} broken."
-
-
-def print_upgrades(upgrades: Sequence[str]) -> None:
-    for reason in upgrades:
-        console().print(f"Not your edit: {reason}.")
 
 
 def print_edits(edits: Sequence[RuleEdit], indent: str = "  ") -> None:

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 import click
 
+from spejdb.cli.printing.summaries import describe_gold, print_upgrades, summarise_edits
 from spejdb.cli.printing.terminal import counted, print_json, warn
 
 if TYPE_CHECKING:
@@ -48,8 +49,6 @@ def print_run(report: "RunReport", as_json: bool) -> None:
     if as_json:
         print_json(asdict(report))
         return
-    from spejdb.cli.printing.audit import describe_gold, print_upgrades, summarise_edits
-
     edits = summarise_edits(report.edits) or "no rule edited"
     click.echo(
         f"Run {report.run}: {edits}. Evaluated {report.evaluated:,} of "

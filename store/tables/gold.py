@@ -1,6 +1,6 @@
 """Whether a corpus has anything to measure an edit against."""
 
-from sqlalchemy import Connection, exists, func, literal_column, select
+from sqlalchemy import Connection, exists, func, literal_column, select, text
 
 from spejdb.engine.errors import InputError
 from spejdb.store.tables import schema
@@ -24,7 +24,11 @@ def has_gold(connection: Connection, corpus: Corpus) -> bool:
         | entry.tag_ids[1].is_distinct_from(punctuation.scalar_subquery())
     )
     found = exists().where(entry.corpus_id == corpus.id, marked, telling)
-    return bool(connection.scalar(select(found)))
+    # The planner expects an early hit, and would scan every entry of a corpus that has none.
+    connection.execute(text("SET LOCAL enable_seqscan = off"))
+    answer = connection.scalar(select(found))
+    connection.execute(text("SET LOCAL enable_seqscan TO DEFAULT"))
+    return bool(answer)
 
 
 def no_gold(corpus: Corpus, purpose: str) -> InputError:
