@@ -13,6 +13,7 @@ from sqlalchemy import (
     ColumnElement,
     Connection,
     Table,
+    Text,
     cast,
     delete,
     func,
@@ -58,7 +59,7 @@ def publish(
     with _second_connection(connection, corpus) as inserted:
         _retire_replaced(connection, corpus, run)
         _retire_documents(connection, corpus, run)
-        written = _insert_staged(connection, corpus)
+        written = _insert_staged(connection, corpus, run)
         inserted.set()
         connection.execute(statement("passes/publish_blocks"), parameters)
         connection.execute(statement("passes/publish_frequencies"), parameters)
@@ -191,17 +192,17 @@ def _move_to_past(
     connection.execute(delete(schema.sentence).where(test))
 
 
-def _insert_staged(connection: Connection, corpus: Corpus) -> int:
+def _insert_staged(connection: Connection, corpus: Corpus, run: int) -> int:
     """Insert in the corpus's order. An import's workers could not know their documents' numbers."""
-    staged, document, span = (
-        schema.staged_sentence.c,
-        schema.document.c,
-        schema.SENTENCES_PER_DOCUMENT,
+    staged, document = schema.staged_sentence.c, schema.document.c
+    # A join would be planned before the statistics know of the new documents, and be quadratic.
+    numbers = select(func.jsonb_object_agg(document.id, document.number)).where(
+        document.corpus_id == corpus.id, document.since == run
     )
-    id = cast(document.number, BigInteger) * span + staged.id % span
+    number = cast(numbers.scalar_subquery().op("->>")(cast(staged.document_id, Text)), BigInteger)
+    id = func.coalesce(number * schema.SENTENCES_PER_DOCUMENT, 0) + staged.id
     rows = (
         select(*(id if name == "id" else staged[name] for name in _COLUMNS))
-        .join_from(schema.staged_sentence, schema.document, document.id == staged.document_id)
         .where(staged.corpus_id == corpus.id)
         .order_by(id)
     )

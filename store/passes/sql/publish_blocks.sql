@@ -1,9 +1,13 @@
 -- Join again the class strings of each block in which a sentence came or went.
-WITH touched AS (
-    SELECT (CAST(d.number AS bigint) * 100000000 + s.id % 100000000) / 16 AS id
-    FROM spejdb_core.staged_sentence s
-    JOIN spejdb_core.document d ON d.id = s.document_id
-    WHERE s.corpus_id = :corpus
+WITH new_documents AS (
+    SELECT jsonb_object_agg(id, number) AS numbers
+    FROM spejdb_core.document WHERE corpus_id = :corpus AND since = :run
+), touched AS (
+    -- An import's rows are numbered within their documents.
+    SELECT (coalesce(CAST(numbers ->> CAST(document_id AS text) AS bigint), 0) * 100000000 + id) / 16
+        AS id
+    FROM spejdb_core.staged_sentence, new_documents
+    WHERE corpus_id = :corpus
     UNION
     SELECT id / 16 FROM spejdb_core.past_sentence WHERE corpus_id = :corpus AND until = :run
 ), block AS (
