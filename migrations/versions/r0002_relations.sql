@@ -50,11 +50,8 @@ SELECT c.name AS corpus, s.document_id, s.id AS sentence_id, t.position::integer
     o.start_offset + o.ends[t.position] AS end_offset
 FROM spejdb_core.corpus c
 JOIN spejdb_core.sentence s ON s.corpus_id = c.id
--- DISTINCT ON lets PostgreSQL 15 drop this join when it is not used.
-LEFT JOIN LATERAL (
-    SELECT DISTINCT ON (number) * FROM spejdb_core.origin
-    WHERE (corpus_id, document_id, number) = (s.corpus_id, s.document_id, s.id % 100000000)
-) o ON o.number = s.id % 100000000
+LEFT JOIN spejdb_core.origin o
+    ON (o.corpus_id, o.document_id, o.number) = (s.corpus_id, s.document_id, s.id % 100000000)
 CROSS JOIN unnest(CASE WHEN s.corpus_id = c.id THEN s.entries[:s.length] END)
     WITH ORDINALITY t (id, position)
 -- By && alone, the planner would expect each form in one sentence of a hundred.
