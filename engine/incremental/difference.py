@@ -37,6 +37,7 @@ class Comparer:
         if corrections_in(before) == corrections_in(after):
             # What is left for a correction to do follows from the rules, and is no change itself.
             before, after = without_corrections(before), without_corrections(after)
+        lost: list[Effect]
         if not before.effects:
             # The first annotation of every sentence comes this way, so it is kept short.
             lost, gained = [], list(after.effects)
