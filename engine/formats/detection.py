@@ -37,7 +37,7 @@ _FRAGMENT = re.compile(
     r"<(?:div|p|h[1-6]|body|head|article|section|table|ul|meta|title)[\s>]", re.I
 )
 _BY_START = (
-    ("conllu", r"(?:[ \t]*(?:#.*)?\n)*+1(?:-\d+)?(?:\t[^\t\n]*){9}(?:\t*\n|\Z)"),
+    ("conllu", r"(?>(?:[ \t]*(?:#.*)?\n)*)1(?:-\d+)?(?:\t[^\t\n]*){9}(?:\t*\n|\Z)"),
     ("conllu", r"#\s*global\.columns\s*="),
     ("concraft", r"0\t\d\t[^\t\n ]+\t[^\t\n]*\t[a-z][\w:.]*[\t\n]"),
     ("concraft", r"[^\t\n]+\t(?:none|space|newline)s?(?:\t.*)?\n\t"),

@@ -21,7 +21,7 @@ _ABOUT = re.compile(
 )
 _METADATA = re.compile(r"(?:.*[-_.])?meta(?:data|dane)?(?:[-_.].*)?")
 _EMPTY_TEXT = re.compile(
-    r"<text\b[^<>]*(?:/>|>(?:\s|</?(?:body|front|back|div|p)\b[^<>]*>)*+</text>)"
+    r"<text\b[^<>]*(?:/>|>(?>(?:\s|</?(?:body|front|back|div|p)\b[^<>]*>)*)</text>)"
 )
 _TABLE = "a table of metadata; `spejdb meta --table` attaches it"
 _PLAIN = (".txt", ".text")

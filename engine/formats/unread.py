@@ -47,7 +47,7 @@ _UNREAD_STARTS = {
     rb"PAR1[\0-\x1f]": UNREAD_SUFFIXES[".parquet"],
     rb"SQLite format 3\0": f"an SQLite database; {_AS_TABLE}",
     rb"(?:\xef\xbb\xbf)?\[Script Info\]": _ASS,
-    rb"(?:%[^\n]*\n|\s)*+\\documentclass": _TEX,
+    rb"(?>(?:%[^\n]*\n|\s)*)\\documentclass": _TEX,
 }
 _UNREAD_START = re.compile(b"|".join(b"(%b)" % each for each in _UNREAD_STARTS), re.DOTALL)
 

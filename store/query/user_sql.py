@@ -16,7 +16,8 @@ from spejdb.store.query.frames import data_frame
 from spejdb.store.server.database import Database, driver
 
 _READING = re.compile(
-    r"(?:[\s(]|--[^\n\r]*+|/\*(?:(?!/\*|\*/).)*+\*/)*+(?:select|with|values|table|explain|show)\b",
+    r"(?>(?:[\s(]|--[^\n\r]*+|/\*(?>(?:(?!/\*|\*/).)*)\*/)*)"
+    r"(?:select|with|values|table|explain|show)\b",
     re.IGNORECASE | re.DOTALL,
 )
 # A read-only transaction does not stop these. The last three run SQL that is put together as text.

@@ -20,7 +20,7 @@ _PERSONAL = ("persName", "sex", "age", "birth", "education", "occupation", "resi
 _NOT_OF_A_NAME = ("idno", "note", "ref", "birth", "death", "affiliation")
 _SETTING = re.compile(r"\s*([^\s#;\[=][^=]*?)\s*=\s*(.*?)\s*")
 _DEEPEST = 20
-_PERSON_LIST = re.compile(r"(?:\s|<[?!][^<>]*>)*+<(?:listPerson|particDesc)[\s>]")
+_PERSON_LIST = re.compile(r"(?>(?:\s|<[?!][^<>]*>)*)<(?:listPerson|particDesc)[\s>]")
 _YEAR = re.compile(r"(?<!\d)\d{4}(?!\d)")
 _LIFE_DATES = re.compile(r" \([\d?]{4} ?[-–] ?[\d?]*\)$")
 
