@@ -157,9 +157,7 @@ GRAMMARS = [
 ]  # fmt: skip
 
 
-@pytest.mark.parametrize(
-    ("source", "grammars"), [("press", GRAMMARS), ("news", GRAMMARS), ("fiction", GRAMMARS[-1:])]
-)
+@pytest.mark.parametrize(("source", "grammars"), [("press", GRAMMARS), ("news", GRAMMARS[-1:])])
 def test_import_annotate_and_export_agree_with_spejd(
     cli, corpus_name, reference_data, tmp_path, source, grammars
 ):

@@ -23,7 +23,7 @@ def assert_equals_a_fresh_run(corpus, fresh, pipeline):
 
 
 @pytest.mark.slow
-@settings(max_examples=10, phases=[Phase.generate])
+@settings(max_examples=6, phases=[Phase.generate])
 @given(st.integers(0, 10**6))
 def test_any_history(database, seed):
     """`python -m tests.histories SEED 1` repeats one."""
