@@ -33,17 +33,10 @@ class TagStep(Step):
         ]
 
     def apply(self, sentence: Sentence, start: int = 0, stop: int | None = None) -> None:
-        adding, choosing = self.rules
-        verdicts = [
-            (token, self._verdict(token, *weighed)) for token, weighed in self._weigh(sentence)
-        ]
-        for token, (added, _, _) in verdicts:
-            if added:
-                sentence.add(adding, token, [added[0]], added[1])
-                sentence.count_match(adding)
-        for token, (_, doomed, confidence) in verdicts:
-            if sentence.delete(choosing, token, doomed, confidence):
-                sentence.count_match(choosing)
+        self._tag(sentence, adds=True, chooses=True)
+
+    def apply_without(self, sentence: Sentence, index: int) -> None:
+        self._tag(sentence, adds=index != 0, chooses=index != 1)
 
     def explain(self, sentence: Sentence, index: int, start: int, end: int) -> list[Finding]:
         findings = []
@@ -55,11 +48,27 @@ class TagStep(Step):
                 findings.append(Finding(f"{token.orth}: {listed(_summed(*weighed))}; {verdict}"))
         return findings or [Finding("no segment here leaves the tagger a choice")]
 
+    def _tag(self, sentence: Sentence, adds: bool, chooses: bool) -> None:
+        adding, choosing = self.rules
+        verdicts = [
+            (token, self._verdict(token, *weighed, adds))
+            for token, weighed in self._weigh(sentence)
+        ]
+        for token, (added, _, _) in verdicts:
+            if added:
+                sentence.add(adding, token, [added[0]], added[1])
+                sentence.count_match(adding)
+        for token, (_, doomed, confidence) in verdicts if chooses else ():
+            if sentence.delete(choosing, token, doomed, confidence):
+                sentence.count_match(choosing)
+
     def _weigh(self, sentence: Sentence) -> list[tuple[Token, tuple[Interpretations, list[float]]]]:
         pairs = zip(sentence.tokens, self._tagger.probabilities(sentence), strict=False)
         return [(token, each) for token, each in pairs if len(token.live) > 1 or len(each[0]) > 1]
 
-    def _verdict(self, token: Token, candidates: Interpretations, weights: list[float]) -> _Verdict:
+    def _verdict(
+        self, token: Token, candidates: Interpretations, weights: list[float], adds: bool = True
+    ) -> _Verdict:
         live, threshold, most = token.live, self.settings.threshold, max(weights)
         best = candidates[weights.index(most)]
         # Nearly every choice is this plain, and the rest would cost as much as the network.
@@ -71,7 +80,7 @@ class TagStep(Step):
             likeliest(chances),
             None,
         )
-        if best in left or chances[best] >= threshold:
+        if best in left or (adds and chances[best] >= threshold):
             added = None if best in left else (best, chances[best])
             left[best] = chances[best]
         else:

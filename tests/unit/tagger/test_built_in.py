@@ -20,6 +20,8 @@ from spejdb.engine import (
     load_tagset,
     read_documents,
 )
+from spejdb.engine.incremental.ablation import Ablator
+from spejdb.engine.sentence import Trace
 from spejdb.engine.steps.evaluation import evaluate_sentences, right_tags
 from spejdb.engine.tagger.shipped import model
 from spejdb.engine.tagger.shipped.inference import windows
@@ -61,6 +63,19 @@ def test_a_number_gets_its_case_as_a_recorded_addition():
     [added] = [each for each in sentence.effects if type(each) is Add]
     assert added.rule.title == "tag: add"
     assert 0.5 < added.confidence <= 1
+
+
+def test_each_of_its_rules_can_be_left_out():
+    pipeline = load_pipeline(["tag"], SGJP)
+    [source] = ANALYSER.sentences(["Urodził się w 1950 roku."])
+    absences = Ablator(pipeline).absences(Trace.of(source))
+    assert [(each.rule, each.differs) for each in absences] == [(0, True), (1, True)]
+    unadded, unchosen = Sentence(source.segments), Sentence(source.segments)
+    pipeline.steps[0].apply_without(unadded, 0)
+    pipeline.steps[0].apply_without(unchosen, 1)
+    assert {type(each) for each in unadded.effects} == {Delete}
+    assert {len(token.live) for token in unadded.tokens} == {1}
+    assert {type(each) for each in unchosen.effects} == {Add}
 
 
 def test_a_choice_that_a_rule_has_made_stands():
