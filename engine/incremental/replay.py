@@ -72,7 +72,7 @@ class Reannotator:
             if new:
                 self._pipeline.apply(sentence, new.start, new.stop)
                 evaluated = True
-            if _acts(sentence.effects[start:]) != _acts(expected):
+            if not _act_alike(sentence.effects[start:], expected):
                 self._pipeline.apply(sentence, new.stop)
                 self._keep_matches(sentence, before, old.start)
                 return Reannotation(sentence, evaluated or new.stop < len(self._pipeline.rules))
@@ -110,6 +110,10 @@ def _corrected(result: Reannotation, before: Trace) -> Reannotation:
     return result
 
 
+def _act_alike(first: list[Effect], second: list[Effect]) -> bool:
+    """Say whether the effects do the same, whichever rules they name."""
+    return len(first) == len(second) and _acts(first) == _acts(second)
+
+
 def _acts(effects: list[Effect]) -> list[tuple[type, object]]:
-    """Return what the effects do, whichever rules they name."""
     return [(type(effect), effect[1:]) for effect in effects]

@@ -9,65 +9,97 @@ fork the first branch that will. Work is therefore at most items times states, w
 A verdict is _SUCCESS, or the least depth that the state reaches before it fails. A fork does not
 try its second branch once the first has left the fork's own possessive repeat.
 
-An item is known only by its flags: a byte for each specification, not zero if it matches that.
+The verdicts at a position follow from those at the next and from which tests the item passes. So
+each such step is worked out once and remembered, and the first pass mostly follows links.
 """
 
 from collections.abc import Mapping, Sequence
 from graphlib import TopologicalSorter
 
 from spejdb.engine.spejd.conditions import Item, item_matches
+from spejdb.engine.spejd.memo import TABLES, Memo
 from spejdb.engine.spejd.program import ACCEPT, Fork, Program, Test
 from spejdb.engine.tagset import Tagset
 
 MAX_MATCHING_WORK = 20_000_000
 """Items of a sentence times states of a pattern."""
 
-_SUCCESS = 0
+_ACCEPT, _SUCCESS = ACCEPT, 0
+_LETTERS = 255
+_ROW_SIZE = 500
 
 Match = tuple[int, list[int]]
 """Its first position and, for each of its items, the reference that takes it."""
 
 
+class Symbol:
+    """An item as automata see it: by its mask, the bits of the specifications that it matches.
+
+    Each automaton has a place in `letters`, and writes there one number for all the symbols that
+    it cannot tell apart. It stays 0 until then, and for good if the numbers have run out.
+    """
+
+    __slots__ = ("letters", "mask")
+
+    def __init__(self, mask: int, automata: int) -> None:
+        self.mask = mask
+        self.letters = bytearray(automata)
+
+
+class _Row:
+    """The verdicts at one position and, by letter, the rows known to stand before it."""
+
+    __slots__ = ("before", "opens", "verdicts")
+
+    def __init__(self, verdicts: bytes, start: int) -> None:
+        self.verdicts = verdicts
+        self.opens = verdicts[start] == _SUCCESS
+        self.before: list[_Row | None] = [None]
+
+
 class _State:
     """A test, which has a reference and goes on to `first`, or a fork, which has none."""
 
-    __slots__ = ("depth", "first", "flag", "number", "reference", "second")
+    __slots__ = ("bit", "depth", "first", "number", "reference", "second")
 
-    def __init__(self, number: int, state: Test | Fork | None, flags: Sequence[int]) -> None:
+    def __init__(self, number: int, state: Test | Fork | None, bits: Sequence[int]) -> None:
         self.number = number
-        self.flag = self.reference = self.first = self.second = self.depth = 0
+        self.bit = 0
+        self.reference = self.first = self.second = self.depth = 0
         if isinstance(state, Test):
             specification, self.reference, self.first, self.depth = state
-            self.flag = flags[specification]
+            self.bit = bits[specification]
         elif state:
             self.first, self.second, self.depth = state
 
 
 class Automaton:
-    def __init__(self, program: Program, numbers: Mapping[str, int] | None = None) -> None:
-        """`numbers` gives each specification's place among the flags of the items."""
-        self._specifications = program.specifications
-        flags = [numbers[s.text] if numbers else n for n, s in enumerate(self._specifications)]
-        self._states = [_State(n, state, flags) for n, state in enumerate(program.states)]
+    def __init__(
+        self, program: Program, bits: Mapping[str, int] | None = None, place: int = 0
+    ) -> None:
+        """`bits` and `place` say how it reads symbols that it shares with others."""
+        self._specifications = tested = program.specifications
+        own = [bits[each.text] if bits else (1).__lshift__(n) for n, each in enumerate(tested)]
+        self._bits, self._tested, self._place = own, sum(own), place
+        self._states = [_State(n, state, own) for n, state in enumerate(program.states)]
         self._start = self._states[program.start]
         self.longest_input = MAX_MATCHING_WORK // len(self._states)
         self._tests = [each for each in self._states if each.reference]
         forks = {n: state[:2] for n, state in enumerate(program.states) if isinstance(state, Fork)}
         order = TopologicalSorter(forks).static_order() if forks else ()
         self._forks = [self._states[n] for n in order if n in forks]
-        self._width = len(self._states)
-        # The verdicts where nothing matches, and the tests that can lead away from those.
-        self._idle = bytearray([each.depth for each in self._states])
-        self._follow_forks(self._idle, 0)
-        self._last_tests = [t for t in self._tests if self._idle[t.first] != t.depth]
+        self._idle = self._through_forks(bytearray([each.depth for each in self._states]))
+        self._letters: dict[int, int] = {}
+        self._passed = Memo(self._tests_passed, TABLES, _ROW_SIZE + 8 * len(self._tests))
+        self._rows = Memo(self._new_row, TABLES, _ROW_SIZE + len(self._states))
 
-    def matches(self, items: list[bytes]) -> list[Match]:
-        verdicts = self._scan(items)
+    def matches(self, items: "list[Symbol]") -> list[Match]:
+        rows = self._scan(items)
         found = []
         position = 0
         while position < len(items):
-            if verdicts[position * self._width + self._start.number] == _SUCCESS:
-                references = self._walk(verdicts, position * self._width)
+            if rows[len(items) - position].opens:
+                references = self._walk(rows, len(items) - position)
                 if references:
                     found.append((position, references))
                     position += len(references) - 1
@@ -76,40 +108,63 @@ class Automaton:
 
     def find(self, items: Sequence[Item], tagset: Tagset) -> list[Match]:
         """Return the matches, testing each specification on each item. For use on one sentence."""
-        tested = self._specifications
-        return self.matches([bytes([item_matches(i, s, tagset) for s in tested]) for i in items])
+        tested = list(zip(self._specifications, self._bits, strict=True))
+        masks = [sum([bit for s, bit in tested if item_matches(i, s, tagset)]) for i in items]
+        return self.matches([Symbol(mask, self._place + 1) for mask in masks])
 
-    def _scan(self, items: list[bytes]) -> bytearray:
-        """Return a row of verdicts for each position, and one for the end."""
-        verdicts = self._idle * (len(items) + 1)
-        row, idle = len(items) * self._width, True
-        for flags in reversed(items):
-            later, row = row, row - self._width
-            tests, idle = self._last_tests if idle else self._tests, True
-            for test in tests:
-                if flags[test.flag] and verdicts[later + test.first] != test.depth:
-                    verdicts[row + test.number] = verdicts[later + test.first]
-                    idle = False
-            if not idle:
-                self._follow_forks(verdicts, row)
-        return verdicts
+    def _scan(self, items: "list[Symbol]") -> list[_Row]:
+        """Return the row at the end, and then that at each position, from the last."""
+        row = self._rows[self._idle]
+        rows = [row]
+        for n in range(len(items) - 1, -1, -1):
+            item = items[n]
+            letter = item.letters[self._place]
+            known = row.before[letter] if letter < len(row.before) else None
+            row = self._before(row, item) if known is None else known
+            rows.append(row)
+        return rows
 
-    def _follow_forks(self, verdicts: bytearray, row: int) -> None:
+    def _before(self, later: _Row, item: Symbol) -> _Row:
+        mask = item.mask & self._tested
+        if len(self._letters) < _LETTERS:
+            self._letters.setdefault(mask, len(self._letters) + 1)
+        letter = item.letters[self._place] = self._letters.get(mask, 0)
+        while len(later.before) <= letter:
+            later.before.append(None)
+        row = later.before[letter]
+        if row is None:
+            verdicts = bytearray(self._idle)
+            for test in self._passed[mask]:
+                verdicts[test.number] = later.verdicts[test.first]
+            row = self._rows[self._through_forks(verdicts)]
+            if letter:
+                later.before[letter] = row
+        return row
+
+    def _tests_passed(self, mask: int) -> list[_State]:
+        return [each for each in self._tests if each.bit & mask]
+
+    def _new_row(self, verdicts: bytes) -> _Row:
+        return _Row(verdicts, self._start.number)
+
+    def _through_forks(self, verdicts: bytearray) -> bytes:
         for fork in self._forks:
-            verdict = verdicts[row + fork.first]
+            verdict = verdicts[fork.first]
             if verdict >= fork.depth:
-                verdict = verdicts[row + fork.second]
-            verdicts[row + fork.number] = verdict if verdict < fork.depth else fork.depth
+                verdict = verdicts[fork.second]
+            verdicts[fork.number] = verdict if verdict < fork.depth else fork.depth
+        return bytes(verdicts)
 
-    def _walk(self, verdicts: bytearray, row: int) -> list[int]:
+    def _walk(self, rows: list[_Row], left: int) -> list[int]:
+        """Follow a match from where so many items are left."""
         references = []
         state = self._start
-        while state.number != ACCEPT:
+        while state.number != _ACCEPT:
             following = state.first
             if state.reference:
                 references.append(state.reference)
-                row += self._width
-            elif verdicts[row + following] != _SUCCESS:
+                left -= 1
+            elif rows[left].verdicts[following] != _SUCCESS:
                 following = state.second
             state = self._states[following]
         return references

@@ -15,7 +15,7 @@ from spejdb.engine.errors import LimitError
 from spejdb.engine.runtime.compiled import allow_interruption
 from spejdb.engine.sentence import Group, Interpretations, Node, Sentence, Token
 from spejdb.engine.spejd import tree
-from spejdb.engine.spejd.automaton import MAX_MATCHING_WORK, Automaton
+from spejdb.engine.spejd.automaton import MAX_MATCHING_WORK, Automaton, Symbol
 from spejdb.engine.spejd.conditions import Item, is_bare, items_of
 from spejdb.engine.spejd.masks import Masks
 from spejdb.engine.spejd.matcher import Matcher
@@ -25,21 +25,28 @@ from spejdb.engine.spejd.sieve import Sieve
 from spejdb.engine.tagset import Tagset
 
 _TOKEN_ENTRY_SIZE = 600
+_FORM_ENTRY_SIZE = 100
 _FLAGS = bytes.maketrans(b"01", b"\0\1")
 
 
-class _Profile:
-    """The specifications that an item matches, as a mask and as flags, and its part in the sieve.
+class _Profile(Symbol):
+    """For each word of the sieve, `links` has those that the item takes and those it may follow."""
 
-    For each word of the sieve, `links` has those that the item takes and those it may follow.
-    """
+    __slots__ = ("links",)
 
-    __slots__ = ("flags", "links", "mask")
-
-    def __init__(self, mask: int, flags: bytes, links: "array[int]") -> None:
-        self.mask = mask
-        self.flags = flags
+    def __init__(self, mask: int, automata: int, links: "array[int]") -> None:
+        super().__init__(mask, automata)
         self.links = links
+
+
+class _Untouched:
+    """The interpretations that a form last came with, and its profile then."""
+
+    __slots__ = ("live", "profile")
+
+    def __init__(self, live: Interpretations, profile: _Profile) -> None:
+        self.live = live
+        self.profile = profile
 
 
 class _Stage:
@@ -48,15 +55,16 @@ class _Stage:
     automaton: Automaton
     evaluator: Evaluator
 
-    def __init__(self, matcher: Matcher, word: int, last_link: int) -> None:
+    def __init__(self, matcher: Matcher, place: int, word: int, last_link: int) -> None:
         self.matcher = matcher
+        self.place = place
         self.word = word
         self.last_link = last_link
         self.matched = matcher.pattern.matched
         self.ready = False
 
-    def prepare(self, numbers: dict[str, int]) -> None:
-        self.automaton = Automaton(self.matcher.program, numbers)
+    def prepare(self, bits: dict[str, int]) -> None:
+        self.automaton = Automaton(self.matcher.program, bits, self.place)
         self.evaluator = self.matcher.evaluator
         self.ready = True
 
@@ -65,13 +73,15 @@ class Cascade:
     def __init__(self, matchers: Sequence[Matcher], tagset: Tagset) -> None:
         self._masks = Masks([s for matcher in matchers for s in matcher.specifications], tagset)
         self._sieve = sieve = Sieve([matcher.pattern.elements for matcher in matchers])
-        self._stages = [_Stage(each, *sieve.last_links[n]) for n, each in enumerate(matchers)]
-        self._numbers = {text: n for n, text in enumerate(self._masks.bits)}
+        self._stages = [_Stage(each, n, *sieve.last_links[n]) for n, each in enumerate(matchers)]
         self._links = [sieve.links[text] for text in self._masks.bits]
         self._first_links = array("Q", sieve.first_links)
-        size = 800 + len(self._numbers) + 16 * len(sieve.first_links)
+        size = 800 + len(matchers) + 16 * len(sieve.first_links)
         self._profiles = Memo(self._profile_of_mask, TABLES, size)
         self._tokens = Memo(self._profile_of_token, VOCABULARY, _TOKEN_ENTRY_SIZE)
+        self._untouched: Memo[str, _Untouched | None] = Memo(
+            lambda _: None, VOCABULARY, _FORM_ENTRY_SIZE
+        )
         self._groups = Memo(self._profile_of_group, TABLES)
         self._boundaries: dict[Any, _Profile] = {
             each: self._profiles[self._masks.bits[each.text]]
@@ -105,12 +115,12 @@ class Cascade:
         """Run a rule, keep the items and profiles up to date, and say whether it had an effect."""
         allow_interruption()
         if not stage.ready:
-            stage.prepare(self._numbers)
+            stage.prepare(self._masks.bits)
         if len(items) > stage.automaton.longest_input:
             cause = f"it could take more than {MAX_MATCHING_WORK:,} steps to match"
             raise stage.matcher.stopped(cause, sentence)
         length, effects = len(items), len(sentence.effects)
-        for first, references in stage.automaton.matches([each.flags for each in profiles]):
+        for first, references in stage.automaton.matches(profiles):
             # Earlier matches may have joined items.
             first -= length - len(items)
             last = first + len(references)
@@ -120,12 +130,11 @@ class Cascade:
                 stage.evaluator.run(sentence, bound)
             except LimitError as error:
                 raise stage.matcher.stopped(error.cause, sentence) from None
+            if len(sentence.tokens) + len(sentence.groups) > built:
+                last -= _join(items, profiles, first, bound[0], sentence)
             if len(sentence.effects) > before:
-                changed = items[first:last]
-                if len(sentence.tokens) + len(sentence.groups) > built:
-                    _join(changed, bound[0], sentence)
-                items[first:last] = changed
-                profiles[first:last] = [self._describe(item) for item in changed]
+                for n in range(first, last):
+                    profiles[n] = self._describe(items[n])
         if len(sentence.effects) == effects:
             return False
         if sentence.has_outside_heads:
@@ -140,6 +149,15 @@ class Cascade:
         return self._boundaries[item]
 
     def _describe_token(self, token: Token) -> _Profile:
+        if token.live is not token.interpretations or token.depth:
+            return self._look_up(token)
+        # A form mostly comes with the very same tuple, which then need not be hashed.
+        seen = self._untouched[token.orth]
+        if seen is None or seen.live is not token.live:
+            seen = self._untouched[token.orth] = _Untouched(token.live, self._look_up(token))
+        return seen.profile
+
+    def _look_up(self, token: Token) -> _Profile:
         if token.live or is_bare(token):
             return self._tokens[token.orth, token.live]
         return self._profiles[0]
@@ -159,9 +177,18 @@ class Cascade:
     def _profile_of_mask(self, mask: int) -> _Profile:
         flags = f"{mask:0{len(self._links)}b}"[::-1].encode().translate(_FLAGS)
         links = reduce(or_, compress(self._links, flags), 0)
-        return _Profile(mask, flags, self._sieve.words(links))
+        return _Profile(mask, len(self._stages), self._sieve.words(links))
 
 
-def _join(items: list[Item], parts: list[Node], sentence: Sentence) -> None:
-    """Put the new word or group in the place of its parts."""
-    items[items.index(parts[0]) : items.index(parts[-1]) + 1] = [sentence.top_at(parts[0].start)]
+def _join(
+    items: list[Item], profiles: list[_Profile], first: int, parts: list[Node], sentence: Sentence
+) -> int:
+    """Put the new word or group in the place of its parts, and return how many items have gone."""
+    while items[first] is not parts[0]:
+        first += 1
+    last = first
+    while items[last] is not parts[-1]:
+        last += 1
+    items[first] = sentence.top_at(parts[0].start)
+    del items[first + 1 : last + 1], profiles[first + 1 : last + 1]
+    return last - first
