@@ -27,7 +27,7 @@ Outcome = dict[str, Any]
 _TAKEN_OVER = "another command has taken over this corpus"
 _INHERITED = ("steps", "settings", "analyser", "analysis", "backlog", "last_rule_id")
 _STAGED_COLUMNS = (
-    "corpus_id", "since", "document_id", "id", "paragraph", "cause", "knock_on", *WRITTEN_COLUMNS,
+    "corpus_id", "since", "document_id", "paragraph", "cause", "id", "knock_on", *WRITTEN_COLUMNS,
 )  # fmt: skip
 
 
@@ -119,35 +119,26 @@ def stage(
     rule_ids: Mapping[Rule, int],
 ) -> None:
     """Each sentence is encoded as it comes, while it is still in the processor's cache."""
-    rows = []
-    for each in sentences:
-        own = entries.entries_of(each.sentence, each.entries)
-        annotation = write_annotation(each.sentence, own, rule_ids)
-        rows.append((_place(each), own, len(each.sentence.segments), annotation))
+    fields, corpus_id, rows = binary.Fields(), entries.corpus.id, []
+    for document_id, id, paragraph, sentence, cause, knock_on, before in sentences:
+        own = entries.entries_of(sentence, before)
+        fields.begin(len(_STAGED_COLUMNS))
+        for number in (corpus_id, run, document_id, paragraph, cause):
+            fields.integer(number)
+        fields.bigint(id)
+        fields.integers(list(knock_on) or None)
+        write_annotation(fields, sentence, own, rule_ids)
+        rows.append((fields.take(), own, len(sentence.segments)))
     if not rows:
         return
     entries.save()
-    corpus_id = entries.corpus.id
-    opening = binary.field_count(len(_STAGED_COLUMNS))
-    opening += binary.integer(corpus_id) + binary.integer(run)
     pieces = [binary.HEADER]
-    for place, own, length, annotation in rows:
-        pieces += (opening, place, write_tokens(own, length), annotation)
+    for written, own, length in rows:
+        write_tokens(fields, own, length)
+        pieces += (written, fields.take())
     command = _copy_command(schema.staged_sentence, corpus_id, _STAGED_COLUMNS)
     with driver(connection).cursor() as cursor, cursor.copy(f"{command} (FORMAT binary)") as copy:
         copy.write(b"".join([*pieces, binary.TRAILER]))
-
-
-def _place(staged: Staged) -> bytes:
-    return b"".join(
-        (
-            binary.integer(staged.document_id),
-            binary.bigint(staged.id),
-            binary.integer(staged.paragraph),
-            binary.integer(staged.cause),
-            binary.INTEGERS.of(list(staged.knock_on)) if staged.knock_on else binary.NULL,
-        )
-    )
 
 
 def copy_rows(

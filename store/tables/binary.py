@@ -1,83 +1,158 @@
-"""Values in the binary format of COPY, which the server reads without parsing them.
+# cython: overflowcheck=False
+# No sum here exceeds the size of what has been written.
+"""Values in PostgreSQL's binary format, which the server reads without parsing them."""
 
-Each is given with its length before it, so a row is a count of fields and then those, joined.
-"""
-
-from collections.abc import Callable
-from struct import Struct, pack
+import json
+from struct import Struct
 from typing import Any
-
-from spejdb.engine.spejd.memo import TABLES, Memo
 
 HEADER = b"PGCOPY\n\xff\r\n\0" + bytes(8)
 TRAILER = b"\xff\xff"
-NULL = b"\xff\xff\xff\xff"
 
-_INTEGER_OID = 23
+# The ids of the server's types, and of arrays of them.
+_BOOLEAN, _BIGINT, _SMALLINT, _INTEGER, _TEXT, _REAL = 16, 20, 21, 23, 25, 700
+_BITS, UUID, _JSONB = 1562, 2950, 3802
+_ARRAYS = {_BOOLEAN: 1000, _SMALLINT: 1005, _INTEGER: 1007, _TEXT: 1009, _REAL: 1021, _BITS: 1563}
 
-field_count = Struct(">h").pack
-_length = Struct(">i").pack
-_integer = Struct(">ii").pack
-_bigint = Struct(">iq").pack
-_array_head = Struct(">6i").pack
+_real = Struct(">f").pack
 
 
-def integer(value: int | None) -> bytes:
-    return NULL if value is None else _integer(4, value)
+class Fields:
+    """Writes the fields of rows for COPY or, if `typed`, those of a record. None is NULL."""
 
+    def __init__(self, typed: bool = False) -> None:
+        self._typed = typed
+        self._bytes = bytearray(1024)
+        self._end = 0
 
-def bigint(value: int) -> bytes:
-    return _bigint(8, value)
+    def take(self) -> bytes:
+        """Return what has been written, and start again."""
+        end, self._end = self._end, 0
+        return bytes(self._bytes[:end])
 
+    def begin(self, fields: int) -> None:
+        self._put(fields, 4 if self._typed else 2)
 
-def ids(values: list[int]) -> bytes:
-    """Return an array of integers, of too many kinds for `INTEGERS` to remember."""
-    words = [4] * (2 * len(values))
-    words[1::2] = values
-    return _sized(pack(f">{5 + len(words)}i", 1, 0, _INTEGER_OID, len(values), 1, *words))
+    def boolean(self, value: bool) -> None:
+        self._announce(_BOOLEAN)
+        self._number(value, 1)
 
+    def integer(self, value: int | None) -> None:
+        self._announce(_INTEGER)
+        if value is None:
+            self._put(-1, 4)
+        else:
+            self._number(value, 4)
 
-def text(value: str) -> bytes:
-    return _sized(value.encode())
+    def bigint(self, value: int) -> None:
+        self._announce(_BIGINT)
+        self._number(value, 8)
 
+    def text(self, value: str) -> None:
+        self._announce(_TEXT)
+        self._sized(value.encode())
 
-def _sized(content: bytes) -> bytes:
-    return _length(len(content)) + content
+    def bits(self, mask: str) -> None:
+        self._announce(_BITS)
+        self._bits(mask)
 
+    def uuid(self, value: bytes) -> None:
+        self._announce(UUID)
+        self._sized(value)
 
-def _fixed(code: str) -> Callable[[Any], bytes]:
-    return lambda value: NULL if value is None else _sized(pack(f">{code}", value))
+    def jsonb(self, value: object) -> None:
+        self._announce(_JSONB)
+        self._sized(None if value is None else b"\1" + json.dumps(value).encode())
 
+    def booleans(self, values: list[bool]) -> None:
+        self._array(_BOOLEAN, values, 1)
 
-def _bits(mask: str) -> bytes:
-    size = (len(mask) + 7) // 8
-    return _sized(_length(len(mask)) + int("0" + mask.ljust(8 * size, "0"), 2).to_bytes(size))
+    def smallints(self, values: list[int]) -> None:
+        self._array(_SMALLINT, values, 2)
 
+    def integers(self, values: list[int] | None) -> None:
+        self._array(_INTEGER, values, 4)
 
-class ArrayType:
-    """Writes arrays of one type. Their elements repeat, so each is encoded once."""
+    def texts(self, values: list[str]) -> None:
+        self._array(_TEXT, [each.encode() for each in values], 0)
 
-    def __init__(self, element_oid: int, encode: Callable[[Any], bytes]) -> None:
-        self._oid = element_oid
-        self._elements = Memo(encode, TABLES)
-        self._heads = Memo(self._head, TABLES)
-        self._empty = _sized(Struct(">3i").pack(0, 0, element_oid))
+    def masks(self, values: list[str]) -> None:
+        self._array(_BITS, values, 0)
 
-    def of(self, values: list[Any]) -> bytes:
-        if not values:
-            return self._empty
-        body = b"".join([self._elements[value] for value in values])
-        return self._heads[len(values), len(body)] + body
+    def reals(self, values: list[float | None] | None) -> None:
+        encoded = values and [None if each is None else _real(each) for each in values]
+        self._array(_REAL, encoded, 0)
 
-    def _head(self, sizes: tuple[int, int]) -> bytes:
-        """The size; one dimension; no flags, which the server works out; the type; the bounds."""
-        count, size = sizes
-        return _array_head(20 + size, 1, 0, self._oid, count, 1)
+    def parameter(self, kind: int, values: list[bytes]) -> bytes:
+        """Return an array of encoded values as a statement takes it, with no size before it."""
+        self._elements(kind, values, 0)
+        return self.take()
 
+    def _announce(self, kind: int) -> None:
+        if self._typed:
+            self._put(kind, 4)
 
-BOOLEANS = ArrayType(16, _fixed("?"))
-SMALLINTS = ArrayType(21, _fixed("h"))
-INTEGERS = ArrayType(_INTEGER_OID, integer)
-TEXTS = ArrayType(25, text)
-REALS = ArrayType(700, _fixed("f"))
-MASKS = ArrayType(1562, _bits)
+    def _array(self, kind: int, values: list[Any] | None, size: int) -> None:
+        if self._typed:
+            self._put(_ARRAYS[kind], 4)
+        start = self._end
+        self._put(-1, 4)
+        if values is not None:
+            self._elements(kind, values, size)
+            end, self._end = self._end, start
+            self._put(end - start - 4, 4)
+            self._end = end
+
+    def _elements(self, kind: int, values: list[Any], size: int) -> None:
+        """`size` is that of a number, or 0 if the values are not numbers."""
+        # The dimensions; no flags, which the server works out; the type; the bounds.
+        self._put(1 if values else 0, 4)
+        self._put(0, 4)
+        self._put(kind, 4)
+        if values:
+            self._put(len(values), 4)
+            self._put(1, 4)
+        for value in values:
+            if size:
+                self._number(value, size)
+            elif kind == _BITS:
+                self._bits(value)
+            else:
+                self._sized(value)
+
+    def _number(self, value: int, size: int) -> None:
+        if value >> (8 * size - 1) not in (0, -1):
+            raise OverflowError(f"{value} does not fit in {size} bytes")
+        self._put(size, 4)
+        self._put(value, size)
+
+    def _bits(self, mask: str) -> None:
+        self._put(4 + (len(mask) + 7) // 8, 4)
+        self._put(len(mask), 4)
+        for first in range(0, len(mask), 8):
+            byte = 0
+            for n in range(first, first + 8):
+                byte = 2 * byte + (n < len(mask) and mask[n] == "1")
+            self._put(byte, 1)
+
+    def _sized(self, content: bytes | None) -> None:
+        self._put(-1 if content is None else len(content), 4)
+        if content:
+            at = self._reserve(len(content))
+            written = self._bytes
+            for n in range(len(content)):
+                written[at + n] = content[n]
+
+    def _put(self, value: int, size: int) -> None:
+        last = self._reserve(size) + size - 1
+        written = self._bytes
+        for n in range(size):
+            written[last - n] = value >> 8 * n & 255
+
+    def _reserve(self, size: int) -> int:
+        """Return where the next so many bytes go."""
+        at = self._end
+        self._end += size
+        if self._end > len(self._bytes):
+            self._bytes += bytes(self._end)
+        return at

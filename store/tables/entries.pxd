@@ -1,6 +1,7 @@
 cimport cython
 
 from spejdb.engine.sentence cimport Sentence, Token
+from spejdb.store.tables.binary cimport Fields
 
 cdef unsigned char _ZERO, _ONE
 
@@ -29,12 +30,17 @@ cdef class EntryWriter:
     cdef readonly object corpus
     cdef dict _known
     cdef list[Entry] _unnumbered
-    cdef object _numbers
+    cdef object _numbers, _row_type
 
     @cython.locals(began=list)
     cpdef list entries_of(self, Sentence sentence, before)
     cdef Entry _entry(self, segment, Token token)
+    @cython.locals(entry=Entry, fields=Fields)
+    cdef _insert(self, connection, dict pending)
+    @cython.locals(entry=Entry)
+    cdef _number(self, connection, name, listed, dict pending)
 
+cdef _write(Fields fields, bytes digest, Entry entry, dict tag_ids)
 cdef bint _describes(Entry entry, segment, Token token) except -1
 cdef bint _same(first, second) except -1
 cdef frozenset _tags_of(interpretations)

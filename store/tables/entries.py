@@ -1,11 +1,10 @@
 """The dictionary of token states, through which a sentence becomes an array of integers."""
 
 import hashlib
-import json
 from collections.abc import Sequence
 from typing import Any
 
-from sqlalchemy import Connection, select
+from sqlalchemy import Connection, select, text
 
 from spejdb.engine.regex.values import fold
 from spejdb.engine.sentence import (
@@ -19,8 +18,9 @@ from spejdb.engine.sentence import (
 )
 from spejdb.store.tables import schema
 from spejdb.store.tables.arrays import array
+from spejdb.store.tables.binary import UUID, Fields
 from spejdb.store.tables.corpora import Corpus
-from spejdb.store.tables.statements import statement
+from spejdb.store.tables.statements import Encoded, binary_rows
 from spejdb.store.tables.tag_classes import TagClasses
 
 SEARCH_KEY_LENGTH = 100
@@ -28,11 +28,13 @@ SEARCH_KEY_LENGTH = 100
 _READ_ENTRIES_KEPT = 180_000
 _WRITTEN_ENTRIES_KEPT = 150_000
 _ZERO, _ONE = b"01"
+_ENTRY_COLUMNS = len(schema.entry.columns)
+_ROW_TYPE = text(f"SELECT CAST(CAST('{schema.entry.fullname}' AS regtype) AS oid)")
 
 
-def search_key(text: str) -> str:
+def search_key(word: str) -> str:
     """Return what the indexes hold of a form or base: short, and the same in any case."""
-    return fold(text)[:SEARCH_KEY_LENGTH]
+    return fold(word)[:SEARCH_KEY_LENGTH]
 
 
 def mask(interpretations: Interpretations, selected: Interpretations) -> str:
@@ -71,9 +73,10 @@ class Entry:
         self.id = self.all_class = self.disambiguated_class = 0
 
     def disambiguated(self) -> Interpretations:
-        return tuple([each for each in self.segment.chosen if each in self.live]) or self.live
+        chosen = self.segment.chosen
+        return (chosen and tuple([each for each in chosen if each in self.live])) or self.live
 
-    def digest(self) -> str:
+    def digest(self) -> bytes:
         segment = self.segment
         parts = [
             segment.orth,
@@ -83,7 +86,7 @@ class Entry:
         ]
         for interpretation in self.interpretations + segment.gold:
             parts += interpretation
-        return hashlib.blake2b("\0".join(parts).encode(), digest_size=16).hexdigest()
+        return hashlib.blake2b("\0".join(parts).encode(), digest_size=16).digest()
 
 
 class EntryReader:
@@ -100,8 +103,8 @@ class EntryReader:
             self._entries = {}
         if missing := ids.difference(self._entries):
             parameters = {"corpus": self._corpus.id, "ids": array(sorted(missing))}
-            for row in connection.execute(statement("tables/read_entries"), parameters).all():
-                entry = self._decode(connection, tuple(row))
+            for row in binary_rows(connection, "tables/read_entries", parameters):
+                entry = self._decode(connection, row)
                 self._entries[entry.id] = entry
         return self._entries
 
@@ -140,6 +143,7 @@ class EntryWriter:
         self._numbers = TagClasses(corpus)
         self._known: dict[object, Entry] = {}
         self._unnumbered: list[Entry] = []
+        self._row_type = 0
 
     def entries_of(self, sentence: Sentence, before: Sequence[Entry]) -> list[Entry]:
         """Return the tokens' entries, of which some have no numbers until `save` is called.
@@ -183,61 +187,60 @@ class EntryWriter:
             self._unnumbered.append(entry)
         return entry
 
-    def _intern(self, pending: dict[str, Entry]) -> None:
+    def _intern(self, pending: dict[bytes, Entry]) -> None:
         with self.corpus.database.autocommitting() as connection:
-            self._number(connection, "find_entries", {"digests": array(pending)}, pending)
+            self._find(connection, pending)
             if pending:
-                rows = json.dumps(self._rows(pending), ensure_ascii=False, check_circular=False)
-                self._number(connection, "insert_entries", {"rows": rows}, pending)
+                self._insert(connection, pending)
             # What is left, another writer inserted first.
             if pending:
-                self._number(connection, "find_entries", {"digests": array(pending)}, pending)
+                self._find(connection, pending)
 
-    def _number(
-        self, connection: Connection, name: str, values: dict[str, str], pending: dict[str, Entry]
-    ) -> None:
-        found = connection.execute(
-            statement(f"tables/{name}"), {"corpus": self.corpus.id, **values}
-        )
-        for digest, id, all_class, disambiguated_class in found.all():
-            entry = pending.pop(digest)
-            entry.id, entry.all_class, entry.disambiguated_class = (
-                id,
-                all_class,
-                disambiguated_class,
-            )
+    def _find(self, connection: Connection, pending: dict[bytes, Entry]) -> None:
+        self._number(connection, "find_entries", Fields().parameter(UUID, list(pending)), pending)
 
-    def _rows(self, pending: dict[str, Entry]) -> list[dict[str, object]]:
+    def _insert(self, connection: Connection, pending: dict[bytes, Entry]) -> None:
+        self._row_type = self._row_type or connection.execute(_ROW_TYPE).scalar_one()
         sets = [
             (_tags_of(entry.interpretations), _tags_of(entry.disambiguated()))
             for entry in pending.values()
         ]
         self._numbers.define({each for pair in sets for each in pair})
-        return [self._row(*each, *sets[n]) for n, each in enumerate(pending.items())]
+        fields, classes, rows = Fields(True), self._numbers.classes, []
+        for (digest, entry), (all_tags, own_tags) in zip(pending.items(), sets, strict=True):
+            entry.all_class, entry.disambiguated_class = classes[all_tags], classes[own_tags]
+            _write(fields, digest, entry, self._numbers.tags)
+            rows.append(fields.take())
+        self._number(connection, "insert_entries", fields.parameter(self._row_type, rows), pending)
 
-    def _row(
-        self, digest: str, entry: Entry, all_tags: frozenset[str], own_tags: frozenset[str]
-    ) -> dict[str, object]:
-        segment, interpretations = entry.segment, entry.interpretations
-        tags, classes = self._numbers.tags, self._numbers.classes
-        bases = [each.base for each in interpretations]
-        return {
-            "digest": digest,
-            "all_class": classes[all_tags],
-            "disambiguated_class": classes[own_tags],
-            "original": len(segment.interpretations),
-            "space": segment.space,
-            "orth": segment.orth,
-            "bases": bases,
-            "tag_ids": [tags[each.tag] for each in interpretations],
-            "live": mask(interpretations, entry.live),
-            "chosen": mask(interpretations, segment.chosen),
-            "disambiguated": mask(interpretations, entry.disambiguated()),
-            "gold": segment.gold or None,
-            "orth_key": search_key(segment.orth),
-            "ending_key": search_key(segment.orth[::-1]),
-            "base_keys": sorted({search_key(base) for base in set(bases)}),
-        }
+    def _number(
+        self, connection: Connection, name: str, listed: bytes, pending: dict[bytes, Entry]
+    ) -> None:
+        parameters = {"corpus": self.corpus.id, "listed": Encoded(listed)}
+        for row in binary_rows(connection, f"tables/{name}", parameters):
+            entry = pending.pop(row[0])
+            _, entry.id, entry.all_class, entry.disambiguated_class = row
+
+
+def _write(fields: Fields, digest: bytes, entry: Entry, tag_ids: dict[str, int]) -> None:
+    """Write a record of the type `schema.entry`, without its corpus and id."""
+    segment, interpretations = entry.segment, entry.interpretations
+    bases = [each.base for each in interpretations]
+    fields.begin(_ENTRY_COLUMNS)
+    for number in (None, None, entry.all_class, entry.disambiguated_class):
+        fields.integer(number)
+    fields.integer(len(segment.interpretations))
+    fields.uuid(digest)
+    fields.boolean(segment.space)
+    fields.text(segment.orth)
+    fields.texts(bases)
+    fields.integers([tag_ids[each.tag] for each in interpretations])
+    for selected in (entry.live, segment.chosen, entry.disambiguated()):
+        fields.bits(mask(interpretations, selected))
+    fields.jsonb(segment.gold or None)
+    fields.text(search_key(segment.orth))
+    fields.text(search_key(segment.orth[::-1]))
+    fields.texts(sorted({search_key(base) for base in set(bases)}))
 
 
 def _describes(entry: Entry, segment: Segment, token: Token) -> bool:

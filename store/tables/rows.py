@@ -1,5 +1,7 @@
 """A sentence's annotation as a row of arrays, and back."""
 
+import sys
+from array import array
 from collections.abc import Mapping
 from enum import IntEnum, IntFlag
 
@@ -16,18 +18,7 @@ from spejdb.engine.sentence import (
     Trace,
     record,
 )
-from spejdb.store.tables.binary import (
-    BOOLEANS,
-    INTEGERS,
-    MASKS,
-    NULL,
-    REALS,
-    SMALLINTS,
-    TEXTS,
-    ids,
-    integer,
-    text,
-)
+from spejdb.store.tables.binary import Fields
 from spejdb.store.tables.entries import Entry, mask, unmask
 from spejdb.store.tables.statements import AnyRow
 
@@ -56,13 +47,14 @@ READ_COLUMNS = (
 # Plain integers, for the loops that run once per effect.
 _DELETE, _ADD, _WORD, _GROUP = map(int, EffectKind)
 _EMPTIED, _DELETED_GOLD, _RESOLVED = map(int, EffectFlag)
+_NATIVE_UTF_32 = "utf-32-le" if sys.byteorder == "little" else "utf-32-be"
 
 WRITTEN_COLUMNS = (
-    "length", "entries", "all_classes", "disambiguated_classes", "word_classes",
     "group_types", "group_starts", "group_ends", "group_synh", "group_semh", "group_single_head",
     "group_rules", "word_starts", "word_ends", "word_rules",
     "effect_rules", "effect_kinds", "effect_targets", "effect_masks", "effect_flags",
     "effect_confidences", "matched_rules", "matches", "completions",
+    "length", "entries", "all_classes", "disambiguated_classes", "word_classes",
 )  # fmt: skip
 
 
@@ -93,49 +85,47 @@ def read_row(row: AnyRow, entries: Mapping[int, Entry], rules: Mapping[int, Rule
     return record(Trace, ([tokens[n].segment for n in range(length)], effects, counts))
 
 
-def write_tokens(entries: list[Entry], length: int) -> bytes:
-    """Return the first values of WRITTEN_COLUMNS, which need the entries' numbers."""
-    all_classes = "".join([chr(entry.all_class) for entry in entries])
-    own_classes = "".join([chr(entry.disambiguated_class) for entry in entries])
-    fields = [
-        integer(length),
-        ids([entry.id for entry in entries]),
-        text(all_classes[:length]),
-        text(own_classes[:length]),
-        text(all_classes[length:]),
-    ]
-    return b"".join(fields)
+def write_tokens(fields: Fields, entries: list[Entry], length: int) -> None:
+    """Write the last values of WRITTEN_COLUMNS, which need the entries' numbers."""
+    all_classes = _characters([entry.all_class for entry in entries])
+    fields.integer(length)
+    fields.integers([entry.id for entry in entries])
+    fields.text(all_classes[:length])
+    fields.text(_characters([entries[n].disambiguated_class for n in range(length)]))
+    fields.text(all_classes[length:])
+
+
+def _characters(codes: list[int]) -> str:
+    """As joining `chr` of each would, without making a string of each."""
+    return str(array("I", codes), _NATIVE_UTF_32)
 
 
 def write_annotation(
-    sentence: Sentence, entries: list[Entry], rule_ids: Mapping[Rule, int]
-) -> bytes:
-    """Return the other values of WRITTEN_COLUMNS, as binary COPY takes them."""
-    fields = _tree_fields(sentence, rule_ids)
-    fields += _effect_fields(sentence, entries, rule_ids)
-    fields += _match_fields(sentence, rule_ids)
-    return b"".join(fields)
+    fields: Fields, sentence: Sentence, entries: list[Entry], rule_ids: Mapping[Rule, int]
+) -> None:
+    """Write the other values of WRITTEN_COLUMNS."""
+    _write_tree(fields, sentence, rule_ids)
+    _write_effects(fields, sentence, entries, rule_ids)
+    _write_matches(fields, sentence, rule_ids)
 
 
-def _tree_fields(sentence: Sentence, rule_ids: Mapping[Rule, int]) -> list[bytes]:
+def _write_tree(fields: Fields, sentence: Sentence, rule_ids: Mapping[Rule, int]) -> None:
     groups, words = sentence.groups, sentence.tokens[len(sentence.segments) :]
-    return [
-        TEXTS.of([group.type for group in groups]),
-        SMALLINTS.of([group.start for group in groups]),
-        SMALLINTS.of([group.end for group in groups]),
-        INTEGERS.of([group.synh.number for group in groups]),
-        INTEGERS.of([group.semh.number for group in groups]),
-        BOOLEANS.of([group.single_head for group in groups]),
-        INTEGERS.of([rule_ids[group.rule] for group in groups]),
-        SMALLINTS.of([word.start for word in words]),
-        SMALLINTS.of([word.end for word in words]),
-        INTEGERS.of([rule_ids[word.rule] for word in words if word.rule]),
-    ]
+    fields.texts([group.type for group in groups])
+    fields.smallints([group.start for group in groups])
+    fields.smallints([group.end for group in groups])
+    fields.integers([group.synh.number for group in groups])
+    fields.integers([group.semh.number for group in groups])
+    fields.booleans([group.single_head for group in groups])
+    fields.integers([rule_ids[group.rule] for group in groups])
+    fields.smallints([word.start for word in words])
+    fields.smallints([word.end for word in words])
+    fields.integers([rule_ids[word.rule] for word in words if word.rule])
 
 
-def _effect_fields(
-    sentence: Sentence, entries: list[Entry], rule_ids: Mapping[Rule, int]
-) -> list[bytes]:
+def _write_effects(
+    fields: Fields, sentence: Sentence, entries: list[Entry], rule_ids: Mapping[Rule, int]
+) -> None:
     kinds: list[int] = []
     targets, masks = [], []
     confidences: dict[int, float] = {}
@@ -157,26 +147,22 @@ def _effect_fields(
         targets.append(target)
         masks.append(bits)
     flags = effect_flags(sentence) if kinds else {}
-    return [
-        INTEGERS.of([rule_ids[effect.rule] for effect in sentence.effects]),
-        SMALLINTS.of(kinds),
-        INTEGERS.of(targets),
-        MASKS.of(masks),
-        SMALLINTS.of([flags.get(n, 0) for n in range(len(kinds))]),
-        REALS.of([confidences.get(n) for n in range(len(kinds))]) if confidences else NULL,
-    ]
+    fields.integers([rule_ids[effect.rule] for effect in sentence.effects])
+    fields.smallints(kinds)
+    fields.integers(targets)
+    fields.masks(masks)
+    fields.smallints([flags.get(n, 0) for n in range(len(kinds))])
+    fields.reals([confidences.get(n) for n in range(len(kinds))] if confidences else None)
 
 
-def _match_fields(sentence: Sentence, rule_ids: Mapping[Rule, int]) -> list[bytes]:
+def _write_matches(fields: Fields, sentence: Sentence, rule_ids: Mapping[Rule, int]) -> None:
     counts = dict(sentence.matches)
     # An imported rule has effects but no matches, and must be found by the same index.
     for effect in sentence.effects:
         counts.setdefault(effect.rule, (0, 0))
-    return [
-        INTEGERS.of([rule_ids[rule] for rule in counts]),
-        SMALLINTS.of([count[0] for count in counts.values()]),
-        SMALLINTS.of([count[1] for count in counts.values()]),
-    ]
+    fields.integers([rule_ids[rule] for rule in counts])
+    fields.smallints([count[0] for count in counts.values()])
+    fields.smallints([count[1] for count in counts.values()])
 
 
 def effect_flags(sentence: Sentence) -> dict[int, int]:

@@ -3,9 +3,10 @@ INSERT INTO spejdb_core.entry (
     corpus_id, id, all_class, disambiguated_class, original, digest, space, orth, bases, tag_ids,
     live, chosen, disambiguated, gold, orth_key, ending_key, base_keys
 )
-SELECT :corpus, nextval('spejdb_core.entry_ids'), all_class, disambiguated_class, original, digest,
-    space, orth, bases, tag_ids, live, chosen, disambiguated, gold, orth_key, ending_key, base_keys
-FROM json_populate_recordset(CAST(NULL AS spejdb_core.entry), CAST(:rows AS json))
+SELECT %(corpus)s, nextval('spejdb_core.entry_ids'), all_class, disambiguated_class, original,
+    digest, space, orth, bases, tag_ids, live, chosen, disambiguated, gold, orth_key, ending_key,
+    base_keys
+FROM unnest(CAST(%(listed)s AS spejdb_core.entry[]))
 ORDER BY digest
 ON CONFLICT (corpus_id, digest) DO NOTHING
-RETURNING replace(CAST(digest AS text), '-', ''), id, all_class, disambiguated_class
+RETURNING uuid_send(digest), id, all_class, disambiguated_class
