@@ -41,3 +41,5 @@ CREATE INDEX correction_by_sentence ON spejdb_core.correction (corpus_id, senten
 
 CREATE INDEX entry_with_gold ON spejdb_core.entry (corpus_id)
 WHERE gold IS NOT NULL OR bit_count(chosen) > 0;
+
+CREATE INDEX staged_sentence_by_id ON spejdb_core.staged_sentence (id);

@@ -2,11 +2,12 @@
 
 import time
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
-from contextlib import closing
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import closing, contextmanager
 from dataclasses import asdict, dataclass, field, replace
 from itertools import count
 from typing import Any
+from uuid import UUID
 
 from sqlalchemy import Connection, FromClause, func, insert, literal, select, update
 
@@ -21,7 +22,7 @@ from spejdb.store.passes.annotation_worker import AnnotationJob, SegmentSource
 from spejdb.store.passes.batches import batched, plan_work
 from spejdb.store.passes.changes import BROKEN_KEPT, Tally
 from spejdb.store.passes.corrections import place_corrections
-from spejdb.store.passes.publishing import publish, tidy
+from spejdb.store.passes.publishing import Publication
 from spejdb.store.passes.staging import (
     Outcome,
     Progress,
@@ -31,6 +32,7 @@ from spejdb.store.passes.staging import (
     claim_run,
     discard_run,
 )
+from spejdb.store.passes.tidying import tidy
 from spejdb.store.passes.transition import Transition
 from spejdb.store.passes.workers import Workers
 from spejdb.store.tables import schema
@@ -43,6 +45,9 @@ from spejdb.store.tables.rule_ids import (
 from spejdb.store.tables.sentences import among
 
 Steps = Pipeline | Iterable[StepName] | None
+
+_FEWEST_BATCHES_SWAPPED = 8
+_MOST_SWAPS = 40
 
 
 @dataclass(frozen=True)
@@ -137,27 +142,16 @@ def carry_out(
         unfinished, job, transition = _begin(connection, corpus, assignment)
         batches = batch_outcomes(connection, corpus)
     earlier = [outcome for outcome in batches.values() if outcome]
-    outcomes: list[Outcome] = []
-    gold = Tally(BROKEN_KEPT)
-    try:
-        pending = [id for id, outcome in batches.items() if not outcome]
-        with closing(workers.run(job, pending)) as results:
-            for outcome in results:
-                outcomes.append(outcome)
-                if progress:
-                    progress(len(earlier) + len(outcomes), len(batches))
+    run, edits, gold = job.base + 1, transition.edits, Tally(BROKEN_KEPT)
+    with _publishing(corpus) as connection:
+        publication = Publication(connection, corpus, run)
+        outcomes = _do_batches(job, batches, workers, progress, publication)
         for outcome in earlier + outcomes:
             gold.add_gold(outcome["gold"])
         if assignment.refuse_broken and (broken := gold.broken.total()):
             raise RegressionError.breaking(broken)
-    except (InputError, LimitError, RegressionError):
-        with corpus.database.writing() as connection:
-            discard_run(connection, corpus)
-        raise
-    run, edits = job.base + 1, transition.edits
-    evaluated, resumed = (sum(each["evaluated"] for each in part) for part in (outcomes, earlier))
-    changed = sum(each["changed"] for each in earlier + outcomes)
-    with corpus.database.writing() as connection:
+        evaluated, resumed = (sum(e["evaluated"] for e in part) for part in (outcomes, earlier))
+        changed = sum(each["changed"] for each in earlier + outcomes)
         claim_run(connection, corpus, unfinished)
         record = {
             "steps": save_steps(connection, corpus, job.pipeline),
@@ -170,7 +164,7 @@ def carry_out(
             "gold_changes": gold.gold_summary(),
             **assignment.record,
         }
-        written = publish(connection, corpus, run, transition.new, started, **record)
+        written = publication.finish(transition.new, started, **record)
         for label, ids in assignment.labels.items():
             labelled = update(schema.document).where(among(schema.document.c.id, ids))
             connection.execute(labelled.values(analyser=label))
@@ -193,6 +187,39 @@ def carry_out(
         gold.broken.total() if judged else None,
         list(transition.upgrades.values()),
     )
+
+
+@contextmanager
+def _publishing(corpus: Corpus) -> Iterator[Connection]:
+    """Yield the run's transaction. A run that would only fail again is not kept for resuming."""
+    try:
+        with corpus.database.writing() as connection:
+            yield connection
+    except (InputError, LimitError, RegressionError):
+        with corpus.database.writing() as connection:
+            discard_run(connection, corpus)
+        raise
+
+
+def _do_batches(
+    job: AnnotationJob,
+    batches: Mapping[UUID, Outcome | None],
+    workers: Workers,
+    progress: Progress | None,
+    publication: Publication,
+) -> list[Outcome]:
+    """Return the outcomes of the batches that had none."""
+    pending = [id for id, outcome in batches.items() if not outcome]
+    stride = max(_FEWEST_BATCHES_SWAPPED, len(pending) // _MOST_SWAPS)
+    outcomes: list[Outcome] = []
+    with publication.following() as catch_up, closing(workers.run(job, pending)) as results:
+        for outcome in results:
+            outcomes.append(outcome)
+            if len(outcomes) % stride == 0:
+                catch_up()
+            if progress:
+                progress(len(batches) - len(pending) + len(outcomes), len(batches))
+    return outcomes
 
 
 def warnings_about(corpus: Corpus, pipeline: Pipeline, revision: Revision) -> list[str]:

@@ -24,7 +24,7 @@ from spejdb.store.passes.import_plan import ImportPlan, plan_import
 from spejdb.store.passes.import_worker import ImportJob
 from spejdb.store.passes.metadata import MetadataReport, apply_table, check_metadata
 from spejdb.store.passes.metadata_tables import MetadataTable
-from spejdb.store.passes.publishing import publish, tidy
+from spejdb.store.passes.publishing import publish
 from spejdb.store.passes.staging import (
     Outcome,
     Progress,
@@ -33,6 +33,7 @@ from spejdb.store.passes.staging import (
     claim_run,
     discard_run,
 )
+from spejdb.store.passes.tidying import tidy
 from spejdb.store.passes.workers import Workers
 from spejdb.store.server.database import Database
 from spejdb.store.tables import schema

@@ -425,7 +425,9 @@ past_sentence = _partitioned(
 )
 
 # What an unfinished run has written so far.
-staged_sentence = _partitioned("staged_sentence", *_annotation(), *_cause())
+staged_sentence = _partitioned(
+    "staged_sentence", *_annotation(), *_cause(), Index("staged_sentence_by_id", "id")
+)
 
 # What a linguist decided about a lemma that `lexicon acquire` proposed.
 lemma_proposal = _owned(

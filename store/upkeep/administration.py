@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from sqlalchemy import func, select, text
 
 from spejdb.store.errors import StoreError
-from spejdb.store.passes.publishing import vacuum_and_analyse
+from spejdb.store.passes.tidying import vacuum_and_analyse
 from spejdb.store.server.database import Location, locate, reach
 from spejdb.store.server.embedded import EmbeddedServer
 from spejdb.store.server.versions import REVISION, require_current_schema, stored_revision

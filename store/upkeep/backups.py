@@ -21,8 +21,8 @@ from spejdb.engine.errors import InputError, Place
 from spejdb.engine.formats.atomic_files import whole_or_absent
 from spejdb.engine.tagset import Tagset
 from spejdb.store.errors import StoreError
-from spejdb.store.passes.publishing import vacuum_and_analyse
 from spejdb.store.passes.staging import discard_run
+from spejdb.store.passes.tidying import vacuum_and_analyse
 from spejdb.store.server.database import Database, Location, driver, reach
 from spejdb.store.server.versions import (
     MIGRATION_LOCK,

@@ -4,7 +4,7 @@ import pytest
 
 from spejdb.engine.rule import imported_rule
 from spejdb.engine.sentence import Add, Delete, Interpretation, Segment, Sentence
-from spejdb.store.passes import publishing
+from spejdb.store.passes import publishing, tidying
 from spejdb.store.passes.annotation import annotate
 from spejdb.store.tables.sentences import read_sentences
 from spejdb.store.upkeep.verification import verify
@@ -37,7 +37,7 @@ def test_a_large_run_is_published_as_a_small_one_is(make_corpus, tmp_path, monke
         return corpus
 
     small = annotated()
-    monkeypatch.setattr(publishing, "_MANY_ROWS", 1)
+    monkeypatch.setattr(tidying, "MANY_ROWS", 1)
     large = annotated()
     assert snapshot(large) == snapshot(small)
     assert verify(large).problems == []
@@ -47,7 +47,7 @@ def test_a_failure_on_the_second_connection_publishes_nothing(make_corpus, tmp_p
     corpus, grammar = make_corpus(TEXT), write(tmp_path, "grammar.sr", GRAMMAR)
     before = snapshot(corpus)
     with monkeypatch.context() as patch:
-        patch.setattr(publishing, "_MANY_ROWS", 1)
+        patch.setattr(tidying, "MANY_ROWS", 1)
         patch.setattr(publishing, "record_words", lambda *_: 1 / 0)
         with pytest.raises(ZeroDivisionError):
             annotate(corpus, [grammar], jobs=1)

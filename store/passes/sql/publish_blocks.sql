@@ -7,9 +7,10 @@ WITH new_documents AS (
     SELECT (coalesce(CAST(numbers ->> CAST(document_id AS text) AS bigint), 0) * 100000000 + id) / 16
         AS id
     FROM spejdb_core.staged_sentence, new_documents
-    WHERE corpus_id = :corpus
+    WHERE corpus_id = :corpus AND id BETWEEN :first AND :last
     UNION
-    SELECT id / 16 FROM spejdb_core.past_sentence WHERE corpus_id = :corpus AND until = :run
+    SELECT id / 16 FROM spejdb_core.past_sentence
+    WHERE corpus_id = :corpus AND id BETWEEN :first AND :last AND until = :run
 ), block AS (
     SELECT touched.id, joined.*
     FROM touched, LATERAL (
