@@ -9,6 +9,7 @@ import re
 import zlib
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import count
 from pathlib import Path
 
@@ -42,20 +43,21 @@ def main() -> None:
     parser.add_argument("nkjp", type=Path, help="tags-train.conllu.gz")
     parser.add_argument("pud", type=Path, help="pl_pud-ud-test.conllu.gz")
     parser.add_argument("--epochs", type=int, default=20)
-    parser.add_argument("--output", type=Path, default=Path(str(FILE)))
+    parser.add_argument("--output", type=Path, default=FILE)
     options = parser.parse_args()
     for path in (options.nkjp, options.pud):
         if not path.is_file():
             parser.error(f"{path}: no such file")
-    nkjp, pud = read(options.nkjp, "nkjp"), read(options.pud, "sgjp")
-    held_out = [sentence for name, sentence in nkjp if not part_of(name, HELD_OUT)]
-    nkjp = [(name, sentence) for name, sentence in nkjp if part_of(name, HELD_OUT)]
+    whole, pud = read(options.nkjp, "nkjp"), read(options.pud, "sgjp")
+    held_out = [sentence for name, sentence in whole if not part_of(name, HELD_OUT)]
+    nkjp = [(name, sentence) for name, sentence in whole if part_of(name, HELD_OUT)]
     examples, features, traits = describe(nkjp, pud)
     vectors, weights = fit(examples, len(features), traits, options.epochs)
     segments = sum(len(sentence.segments) for _, sentence in nkjp + pud)
     model = Model(segments, usage_in(nkjp, pud), features, traits, vectors, weights)
     calibrate(model, held_out)
-    options.output.write_bytes(model.to_bytes())
+    # Counting needs no held-out text, so the model that ships counts that too.
+    options.output.write_bytes(replace(model, usage=usage_in(whole, pud)).to_bytes())
     print(f"{options.output}: {options.output.stat().st_size:,} bytes")
 
 
@@ -120,7 +122,7 @@ def describe(nkjp: Text, pud: Text) -> tuple[list[Example], list[str], list[str]
 def examples_of(sentence: Sentence, describer: Describer) -> list[Example]:
     words = describer.words(sentence)
     marks = [
-        right(word.interpretations, each.gold[0])
+        np.transpose([judge(word.interpretations, each.gold[0]) for judge in (right, right_lemma)])
         for word, each in zip(words, sentence.segments, strict=True)
     ]
     examples = []
@@ -131,7 +133,7 @@ def examples_of(sentence: Sentence, describer: Describer) -> list[Example]:
                 np.array([memoryview(word.features).cast("I") for word in read]),
                 np.frombuffer(b"".join(word.traits for word in read), "I").reshape(-1, TRAITS),
                 np.array([len(word.interpretations) + 1 for word in read]),
-                np.concatenate([[True], *marks[span.start : span.stop]]),
+                np.concatenate([[[True, True]], *marks[span.start : span.stop]]),
             )
         )
     return examples
@@ -142,6 +144,12 @@ def right(candidates: Interpretations, gold: Interpretation) -> list[bool]:
     by_tag = [as_nkjp(tag) == as_nkjp(gold.tag) for _, tag in candidates]
     whole = [a and b.base == gold.base for a, b in zip(by_tag, candidates, strict=True)]
     return [*(whole if any(whole) else by_tag), not any(by_tag)]
+
+
+def right_lemma(candidates: Interpretations, gold: Interpretation) -> list[bool]:
+    """Mark the candidates with the gold lemma. Where there is none, there is nothing to learn."""
+    marks = [each.base == gold.base for each in candidates]
+    return [*marks, False] if any(marks) else [True] * (len(marks) + 1)
 
 
 def calibrate(model: Model, held_out: Sequence[Sentence]) -> None:

@@ -39,6 +39,8 @@ RARITY = 8
 INERTIA = 0.1
 """Adagrad's first sum of squares, which keeps rare features' vectors small."""
 VERDICT_WEIGHTS = (0.2, 0.3, 1.0)
+LEMMA_WEIGHT = 0.5
+"""Of a further loss, for the last verdict's lemmas alone."""
 
 _HIDDEN = ("mix", "mixed", "ask", "heard", "read", "reread")
 _WORDS = ROWS * WINDOW
@@ -52,6 +54,7 @@ class Example(NamedTuple):
     sizes: np.ndarray
     """Each word's number of candidates."""
     right: np.ndarray
+    """For each candidate: whether it is right, and whether its lemma is."""
 
 
 class Batch(NamedTuple):
@@ -163,7 +166,7 @@ def batch_of(placed: Sequence[tuple[int, Example]], shown: np.ndarray, random) -
         sentences.reshape(ROWS, WINDOW),
         np.pad(places.repeat(sizes), padding, constant_values=_WORDS),
         np.pad(traits, (padding, (0, 0))).astype(np.int32),
-        np.pad(right, padding),
+        np.pad(right, (padding, (0, 0))),
         random.integers(0, 7 * _WORDS * WIDTH, 16),
     )
 
@@ -210,11 +213,15 @@ class BatchText(Text):
 def loss_of(weights, vectors, batch: Batch, noise):
     text = BatchText(batch, len(weights["prior"]), noise)
     real = batch.sentences.ravel() >= 0
-    losses = [
-        -(jnp.log(text.by_word(chances * batch.right)[:-1] + 1e-9) * real).sum()
-        for chances in weigh(weights, text, vectors[batch.features].sum(2))
-    ]
-    return jnp.array(losses) @ jnp.array(VERDICT_WEIGHTS), losses[-1] / real.sum()
+    whole, lemma = batch.right.T
+
+    def surprise(chances, right):
+        return -(jnp.log(text.by_word(chances * right)[:-1] + 1e-9) * real).sum()
+
+    verdicts = weigh(weights, text, vectors[batch.features].sum(2))
+    losses = jnp.array([surprise(chances, whole) for chances in verdicts])
+    total = losses @ jnp.array(VERDICT_WEIGHTS) + LEMMA_WEIGHT * surprise(verdicts[-1], lemma)
+    return total, losses[-1] / real.sum()
 
 
 @partial(jax.jit, donate_argnums=0)

@@ -43,7 +43,7 @@ class Candidate(NamedTuple):
     tag: str
     """In the model's tagset, which is NKJP's."""
     source: str
-    """`analyser`, `guesser`, `usage`, or a kind of form with open tags."""
+    """`analyser`, `guesser`, `usage`, `capital`, or a kind of form with open tags."""
 
 
 class Candidates(NamedTuple):
@@ -79,8 +79,10 @@ class Proposer:
         if ask and (bare or self._is_untouched(live, entries, guessed)):
             if bare:
                 own += [Candidate(each, as_nkjp(each.tag), "guesser") for each in guessed]
+            if form.istitle() and not (initial or self.today):
+                own += _as_parts_of_names(own)
             own += self._proposed(additions, "usage")
-            if own and (kind := _open_kind(form, own, bare or bool(guessed))):
+            if own and (kind := _open_kind(form, own, bare or bool(guessed), initial)):
                 own += self._proposed([(form, tag) for tag in _OPEN_TAGS[kind]], kind)
         distinct: dict[tuple[str, str], Candidate] = {}
         for each in own:
@@ -132,7 +134,16 @@ def _model_tag(tag: str) -> str:
     return NUMBER if common.startswith((NUMBER, "ttime")) else common
 
 
-def _open_kind(form: str, own: Sequence[Candidate], unknown: bool) -> str | None:
+def _as_parts_of_names(own: Sequence[Candidate]) -> list[Candidate]:
+    """NKJP keeps the capital in the lemma of a name's part: `ulica Zamkowa`, `Góry Izerskie`."""
+    return [
+        Candidate(Interpretation(base.capitalize(), own_tag), tag, "capital")
+        for (base, own_tag), tag, _ in own
+        if base.islower() and tag.startswith(("adj:", "subst"))
+    ]
+
+
+def _open_kind(form: str, own: Sequence[Candidate], unknown: bool, initial: bool) -> str | None:
     tags = {each.tag for each in own}
     if NUMBER in tags:
         return "roman" if form.isalpha() else "number"
@@ -141,4 +152,4 @@ def _open_kind(form: str, own: Sequence[Candidate], unknown: bool) -> str | None
     if unknown:
         return "unknown" if any(map(str.isalpha, form)) else None
     is_name = any(each.interpretation.base[:1].isupper() for each in own) or form.isupper()
-    return "name" if is_name and form[0].isupper() and len(form) > 1 else None
+    return "name" if is_name and form[0].isupper() and (len(form) > 1 or not initial) else None

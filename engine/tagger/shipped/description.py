@@ -18,7 +18,7 @@ from spejdb.engine.text.morphology import DictionaryForm
 FEATURES = 10
 """Of each word. Those that name the word itself come first."""
 LEXICAL_FEATURES = 3
-TRAITS = 13
+TRAITS = 14
 """Of each candidate."""
 AGREEMENT = ("number", "case", "gender", "number+gender", "number+gender+case")
 """The kinds of trait that one word may take over from another."""
@@ -74,6 +74,7 @@ class Describer:
         lower, today = form.lower(), self.proposer.today
         changed = self._usage.tags_today.get(lower) if today else None
         counts = changed or self._usage.tags.get(lower, {})
+        lemmas = self._usage.lemmas.get(lower, {})
         notes = _notes(entries)
         lexemes: dict[str, int] = {}
         traits = []
@@ -87,10 +88,9 @@ class Describer:
             elif tag == NUMBER:
                 source = f"digits {today}"
             note = notes.get((base, tag), ("", ""))
+            seen = uses, counts.get(tag, 0), lemmas.get(base, 0)
             traits.append(self._tag_traits(tag))
-            traits.append(
-                self._other_traits(source, base[:1].isupper(), uses, counts.get(tag, 0), note)
-            )
+            traits.append(self._other_traits(source, base[:1].isupper(), seen, note))
         shape = _shape(form)
         commonest = [*sorted(lexemes, key=lexemes.__getitem__, reverse=True), "", ""]
         features = (
@@ -126,9 +126,9 @@ class Describer:
         return _packed(map(self._trait, names))
 
     def _describe_use(
-        self, source: str, capital: bool, lexeme_uses: int, tag_uses: int, note: tuple[str, ...]
+        self, source: str, capital: bool, uses: tuple[int, ...], note: tuple[str, ...]
     ) -> bytes:
-        frequencies = _frequency("lexeme", lexeme_uses), _frequency("tag", tag_uses)
+        frequencies = map(_frequency, ("lexeme", "tag", "lemma"), uses)
         return _packed(map(self._trait, (f"source={source} {capital}", *frequencies, *note)))
 
 

@@ -10,10 +10,11 @@ from spejdb.engine.tag_conversion import as_nkjp
 _FUNCTION_CLASSES = ("conj", "comp", "qub", "adv", "prep", "brev")
 _NAME_CLASSES = ("subst", "adj")
 _FEWEST_DOCUMENTS = 2
+_RARE_FORM_USES = 10
 _FEWEST_DISAGREEMENTS = 3
 _LEAST_DISAGREEMENT = 0.25
 
-TagCounts = Mapping[str, Mapping[str, int]]
+Counts = Mapping[str, Mapping[str, int]]
 Additions = Mapping[str, Sequence[Sequence[str]]]
 Marked = Iterable[tuple[str, Segment]]
 """Analysed segments with one gold mark, each after the name of its document."""
@@ -23,13 +24,15 @@ class Usage(NamedTuple):
     """NKJP and today's treebanks tag some words differently, so two tables come in two editions."""
 
     lexemes: Mapping[str, int]
-    tags: TagCounts
+    tags: Counts
     """For each ambiguous form, in lower case."""
-    tags_today: TagCounts
+    tags_today: Counts
     """Only for the function words that are tagged differently today."""
     additions: Additions
     """For each form, the lemmas and tags that it was given though the analyser lacks them."""
     additions_today: Additions
+    lemmas: Counts
+    """For each form, in lower case, whose lemma is in doubt."""
 
 
 def lexeme_of(base: str, tag: str) -> str:
@@ -53,7 +56,8 @@ def count_usage(older: Marked, today: Marked) -> Usage:
         for form, added in additions.items()
         if form.istitle() and len(form) > 2
     }
-    return Usage(lexemes, tags, changed, additions, names | _additions(today))
+    lemmas = _lemma_counts([*older, *today])
+    return Usage(lexemes, tags, changed, additions, names | _additions(today), lemmas)
 
 
 def _tag_counts(marked: Marked) -> dict[str, Counter[str]]:
@@ -65,16 +69,30 @@ def _tag_counts(marked: Marked) -> dict[str, Counter[str]]:
     return dict(counts)
 
 
+def _lemma_counts(marked: Marked) -> dict[str, Counter[str]]:
+    counts: defaultdict[str, Counter[str]] = defaultdict(Counter)
+    in_doubt = set()
+    for _, segment in marked:
+        form, base = segment.orth.lower(), segment.gold[0].base
+        counts[form][base] += 1
+        if any(each.base != base for each in segment.interpretations) or segment.orth.istitle():
+            in_doubt.add(form)
+    return {form: each for form, each in counts.items() if form in in_doubt}
+
+
 def _additions(marked: Marked) -> dict[str, list[tuple[str, str]]]:
     documents: defaultdict[tuple[str, str, str], set[str]] = defaultdict(set)
+    uses: Counter[str] = Counter()
     for document, segment in marked:
+        uses[segment.orth] += 1
         base, tag = segment.gold[0]
         offered = [(each.base, as_nkjp(each.tag)) for each in segment.interpretations]
         if (base, as_nkjp(tag)) not in offered and not segment.orth.isdigit():
             documents[segment.orth, base, as_nkjp(tag)].add(document)
     additions = defaultdict(list)
     for (form, base, tag), names in documents.items():
-        if len(names) >= _FEWEST_DOCUMENTS:
+        # One document's word for a common form is more likely a slip.
+        if len(names) >= _FEWEST_DOCUMENTS or uses[form] <= _RARE_FORM_USES:
             additions[form].append((base, tag))
     return dict(additions)
 
