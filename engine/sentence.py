@@ -3,8 +3,8 @@
 Positions count segments from 0, and a span's end is exclusive. Tokens are numbered with the
 segments first, then the syntactic words in the order in which they were built.
 
-`Token` and `Sentence` are compiled with the attributes that sentence.pxd lists. `inspect` then
-finds their signatures only at the head of their docstrings.
+`Token`, `Group` and `Sentence` are compiled with the attributes that sentence.pxd lists.
+`inspect` then finds their signatures only at the head of their docstrings.
 """
 
 from collections import Counter
@@ -14,6 +14,7 @@ from typing import Any, NamedTuple
 
 from spejdb.engine.errors import LimitError
 from spejdb.engine.rule import CORRECTION, Rule
+from spejdb.engine.states import State, first_state, first_states
 
 MAX_SEGMENTS = 5_000
 """Segments in a sentence."""
@@ -69,10 +70,7 @@ class Token:
     A segment or a syntactic word, as the effects so far have left it.
     """
 
-    __slots__ = (
-        "chosen", "depth", "end", "interpretations", "live", "number", "orth", "parts", "rule",
-        "start",
-    )  # fmt: skip
+    __slots__ = ("depth", "end", "number", "parts", "rule", "start", "state")
 
     def __init__(
         self,
@@ -86,11 +84,7 @@ class Token:
         rule: Rule | None = None,
     ) -> None:
         self.number = number
-        self.orth = orth
-        # Every interpretation it ever had, with the added ones last; `live` keeps that order.
-        self.interpretations = interpretations
-        self.live = interpretations
-        self.chosen = chosen
+        self.state = first_state(Segment(orth, interpretations, True, chosen))
         self.start = start
         self.end = end
         self.parts = parts
@@ -98,24 +92,59 @@ class Token:
         self.rule = rule
 
     @property
+    def orth(self) -> str:
+        return self.state.orth
+
+    @orth.setter
+    def orth(self, orth: str) -> None:
+        segment = self.state.segment._replace(orth=orth)
+        self.state = State(segment, self.interpretations, self.live, self.chosen)
+
+    @property
+    def interpretations(self) -> Interpretations:
+        """Every interpretation it ever had, with the added ones last; `live` keeps that order."""
+        return self.state.interpretations
+
+    @interpretations.setter
+    def interpretations(self, interpretations: Interpretations) -> None:
+        self.state = State(self.state.segment, interpretations, self.live, self.chosen)
+
+    @property
+    def live(self) -> Interpretations:
+        return self.state.live
+
+    @live.setter
+    def live(self, live: Interpretations) -> None:
+        self.state = State(self.state.segment, self.interpretations, live, self.chosen)
+
+    @property
+    def chosen(self) -> Interpretations:
+        return self.state.chosen
+
+    @chosen.setter
+    def chosen(self, chosen: Interpretations) -> None:
+        self.state = self.state.choosing(chosen)
+
+    @property
     def disambiguated(self) -> Interpretations:
         """The live interpretations, narrowed to the source's choice where that is still live."""
         return tuple(each for each in self.chosen if each in self.live) or self.live
 
 
-def _token_of(segment: Segment, position: int) -> Token:
-    """As `Token(...)` would, without the cost of passing it six objects."""
+def _token_in(state: State, number: int, start: int, end: int) -> Token:
+    """As `Token(...)` would, without the cost of finding its state."""
     token = Token.__new__(Token)
-    token.number = token.start = position
-    token.end, token.depth = position + 1, 0
-    token.orth, token.chosen = segment.orth, segment.chosen
-    token.live = token.interpretations = segment.interpretations
-    token.parts, token.rule = (), None
+    token.state, token.number, token.start, token.end = state, number, start, end
+    token.parts, token.depth, token.rule = (), 0, None
     return token
 
 
-@dataclass(slots=True, eq=False)
+@dataclass(eq=False)
 class Group:
+    """Group(type, synh, semh, single_head, start, end, parts, rule, depth)\n--\n
+    A span of the tree, with its type and its heads.
+    """
+
     type: str
     synh: Token
     semh: Token
@@ -128,6 +157,23 @@ class Group:
 
 
 Node = Token | Group
+
+
+def start_of(node: Node) -> int:
+    """Compiled, this and the next read the attribute without looking it up."""
+    if isinstance(node, Token):
+        token = node
+        return token.start
+    group = node
+    return group.start
+
+
+def end_of(node: Node) -> int:
+    if isinstance(node, Token):
+        token = node
+        return token.end
+    group = node
+    return group.end
 
 
 def _depth_above(parts: Sequence[Node]) -> int:
@@ -187,25 +233,6 @@ Effect = Delete | Add | MakeWord | MakeGroup
 def _rounded(confidence: float | None) -> float | None:
     """Keep the digits that survive a round trip through the store."""
     return None if confidence is None else round(confidence, 4)
-
-
-def _parted(
-    live: Interpretations, listed: Interpretations
-) -> tuple[Interpretations, Interpretations]:
-    """Return the live interpretations that are not listed, and those that are."""
-    if not listed:
-        return live, ()
-    # Nearly always they are the very objects and in the same order, so nothing need be compared.
-    kept, found = [], 0
-    for each in live:
-        if found < len(listed) and each is listed[found]:
-            found += 1
-        else:
-            kept.append(each)
-    if found == len(listed):
-        return tuple(kept), tuple(listed)
-    doomed = set(listed)
-    return tuple([i for i in live if i not in doomed]), tuple([i for i in live if i in doomed])
 
 
 class Fate(NamedTuple):
@@ -274,7 +301,8 @@ class Sentence:
     def __init__(self, segments: Sequence[Segment], origin: Origin | None = None) -> None:
         self.segments = segments
         self.origin = origin or Origin()
-        self.tokens = [_token_of(segment, n) for n, segment in enumerate(segments)]
+        states = first_states(segments)
+        self.tokens = [_token_in(states[n], n, n, n + 1) for n in range(len(states))]
         self.top: list[Node] = list(self.tokens)
         self.groups: list[Group] = []
         # Whether a group took a head from its context, so that one token affects two nodes.
@@ -286,6 +314,16 @@ class Sentence:
     @property
     def words(self) -> list[Token]:
         return self.tokens[len(self.segments) :]
+
+    def states(self) -> list[State]:
+        """Return the state of each token, allowing for a caller who has replaced any segments."""
+        states = [token.state for token in self.tokens]
+        for n in range(len(self.segments)):
+            segment, state = self.segments[n], states[n]
+            if state.segment is not segment and state.segment != segment:
+                chosen = segment.chosen if state.chosen is state.segment.chosen else state.chosen
+                states[n] = State(segment, state.interpretations, state.live, chosen)
+        return states
 
     def text(self, start: int = 0, end: int | None = None) -> str:
         """Return the forms of a span, with a space wherever the source had white space."""
@@ -312,11 +350,12 @@ class Sentence:
         confidence: float | None = None,
     ) -> bool:
         """Delete those of the interpretations that are live, and say whether there were any."""
-        live, doomed = _parted(token.live, interpretations)
-        if doomed:
-            self.tokens[token.number].live = live
-            self.effects.append(record(Delete, (rule, token.number, doomed, _rounded(confidence))))
-        return bool(doomed)
+        left = token.state.without(tuple(interpretations))
+        if left is token.state:
+            return False
+        self.tokens[token.number].state = left
+        self.effects.append(record(Delete, (rule, token.number, left.gone, _rounded(confidence))))
+        return True
 
     def add(
         self,
@@ -344,8 +383,10 @@ class Sentence:
     ) -> Token:
         distinct = tuple(dict.fromkeys(interpretations))
         marked = tuple([each for each in distinct if each in chosen]) if chosen else ()
-        self.apply(record(MakeWord, (rule, start, end, distinct, marked)))
-        return self.tokens[-1]
+        word = self._put_word(rule, start, end, distinct, marked)
+        made = (rule, start, end, word.state.interpretations, word.state.chosen)
+        self.effects.append(record(MakeWord, made))
+        return word
 
     def make_group(
         self,
@@ -365,27 +406,17 @@ class Sentence:
         """Carry out an effect that was recorded on a sentence in this same state."""
         if type(effect) is Delete:
             token = self.tokens[effect.token]
-            token.live = _parted(token.live, effect.interpretations)[0]
+            token.state = token.state.without(tuple(effect.interpretations))
         elif type(effect) is MakeGroup:
             self._apply_group(effect)
         elif type(effect) is MakeWord:
-            start, end, number = effect.start, effect.end, len(self.tokens)
-            covered = self._top_slice(start, end)
-            orth, parts = self.text(start, end), self.top[covered]
-            word = Token(
-                number, orth, effect.interpretations, effect.chosen, start, end, parts, effect.rule
-            )
-            self.tokens.append(word)
-            self.top[covered] = [word]
+            rule, start, end, interpretations, chosen = effect
+            self._put_word(rule, start, end, interpretations, chosen)
         elif type(effect) is Add:
             token = self.tokens[effect.token]
-            live = {*token.live, *effect.interpretations}
-            token.interpretations = tuple(
-                dict.fromkeys(token.interpretations + effect.interpretations)
-            )
-            token.live = tuple([each for each in token.interpretations if each in live])
+            token.state = token.state.with_added(tuple(effect.interpretations))
             if effect.rule is CORRECTION:
-                token.chosen = effect.interpretations
+                token.state = token.state.choosing(effect.interpretations)
         self.effects.append(effect)
 
     def replayed(self, effects: Iterable[Effect]) -> "Sentence":
@@ -408,6 +439,24 @@ class Sentence:
             for each in token.interpretations
         ]
 
+    def _put_word(
+        self,
+        rule: Rule,
+        start: int,
+        end: int,
+        interpretations: Interpretations,
+        chosen: Interpretations,
+    ) -> Token:
+        first, covered = self.tokens[start].state, self._top_slice(start, end)
+        orth = first.orth if end == start + 1 else self.text(start, end)
+        state = first_state(record(Segment, (orth, interpretations, first.space, chosen, ())))
+        word = _token_in(state, len(self.tokens), start, end)
+        word.parts, word.rule = self.top[covered], rule
+        word.depth = _depth_above(word.parts)
+        self.tokens.append(word)
+        self.top[covered] = [word]
+        return word
+
     def _apply_group(self, effect: MakeGroup) -> None:
         start, end = effect.start, effect.end
         synh, semh = self.tokens[effect.synh], self.tokens[effect.semh]
@@ -426,7 +475,7 @@ class Sentence:
         low, high = 0, len(self.top)
         while high - low > 1:
             middle = (low + high) // 2
-            if self.top[middle].start <= position:
+            if start_of(self.top[middle]) <= position:
                 low = middle
             else:
                 high = middle
@@ -434,7 +483,7 @@ class Sentence:
 
     def _top_slice(self, start: int, end: int) -> slice:
         first = last = self._top_index(start)
-        while self.top[last].end < end:
+        while end_of(self.top[last]) < end:
             last += 1
         return slice(first, last + 1)
 
@@ -448,7 +497,7 @@ class Trace(NamedTuple):
 
     @classmethod
     def of(cls, sentence: Sentence) -> "Trace":
-        return cls(sentence.segments, sentence.effects, sentence.matches)
+        return record(cls, (sentence.segments, sentence.effects, sentence.matches))
 
     def replay(self, origin: Origin | None = None) -> Sentence:
         sentence = Sentence(self.segments, origin)

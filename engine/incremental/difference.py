@@ -34,7 +34,7 @@ class Comparer:
 
     def compare(self, before: Trace, after: Trace) -> Difference | None:
         """Return None if the same rules do the same to the same segments, in whatever order."""
-        if corrections_in(before) == corrections_in(after):
+        if CORRECTION in before.matches and corrections_in(before) == corrections_in(after):
             # What is left for a correction to do follows from the rules, and is no change itself.
             before, after = without_corrections(before), without_corrections(after)
         lost: list[Effect]
@@ -45,16 +45,18 @@ class Comparer:
         else:
             old, new = _facts(before), _facts(after)
             lost, gained = _surpluses(before.effects, after.effects, old, new)
-            fork = next((pair for pair in zip_longest(old, new) if pair[0] != pair[1]), ())
-            suspects = [fact[0] for fact in fork if fact]
-        same_segments = before.segments == after.segments
+            suspects = _rules_at_the_fork(old, new)
+        same_segments = before.segments is after.segments or before.segments == after.segments
         if not lost and not gained and same_segments:
             return None
-        changed = [rule for rule in suspects if rule in self._changed_at and same_segments]
-        cause = min(changed, key=self._changed_at.__getitem__, default=None)
+        cause = self._first_changed(suspects) if same_segments else None
         involved = dict.fromkeys([effect.rule for effect in lost + gained])
         others = [rule for rule in involved if rule is not cause and rule is not CORRECTION]
         return Difference(lost, gained, cause, others, gold_change(before, after))
+
+    def _first_changed(self, rules: list[Rule]) -> Rule | None:
+        changed = [rule for rule in rules if rule in self._changed_at]
+        return min(changed, key=self._changed_at.__getitem__) if changed else None
 
 
 def _facts(trace: Trace) -> list[_Fact]:
@@ -72,6 +74,13 @@ def _facts(trace: Trace) -> list[_Fact]:
             fact = (type(effect), names[effect.token], effect.interpretations)
         facts.append((effect.rule, fact))
     return facts
+
+
+def _rules_at_the_fork(old: list[_Fact], new: list[_Fact]) -> list[Rule]:
+    for was, now in zip_longest(old, new):
+        if was != now:
+            return [fact[0] for fact in (was, now) if fact]
+    return []
 
 
 def _surpluses(

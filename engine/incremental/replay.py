@@ -11,7 +11,7 @@ from spejdb.engine.incremental.corrections import (
 )
 from spejdb.engine.incremental.revision import Revision
 from spejdb.engine.pipeline import Pipeline
-from spejdb.engine.rule import Rule
+from spejdb.engine.rule import CORRECTION, Rule
 from spejdb.engine.sentence import Effect, Segment, Sentence, Trace
 
 
@@ -73,9 +73,11 @@ class Reannotator:
                 self._pipeline.apply(sentence, new.start, new.stop)
                 evaluated = True
             if not _act_alike(sentence.effects[start:], expected):
-                self._pipeline.apply(sentence, new.stop)
+                if new.stop < len(self._pipeline.rules):
+                    self._pipeline.apply(sentence, new.stop)
+                    evaluated = True
                 self._keep_matches(sentence, before, old.start)
-                return Reannotation(sentence, evaluated or new.stop < len(self._pipeline.rules))
+                return Reannotation(sentence, evaluated)
         self._keep_matches(sentence, before, len(self._old_position))
         done = len(sentence.effects)
         if sentence.matches == before.matches and sentence.effects == stored[:done]:
@@ -105,7 +107,7 @@ class Reannotator:
 
 
 def _corrected(result: Reannotation, before: Trace) -> Reannotation:
-    if result.sentence:
+    if result.sentence and CORRECTION in before.matches:
         apply_corrections(result.sentence, corrections_in(before))
     return result
 

@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 from spejdb.engine.regex import parser, postgres, tree
 from spejdb.engine.regex.automaton import Automaton
@@ -27,8 +28,9 @@ class Value:
     partial: bool = False
     ignore_diacritics: bool = False
 
-    def __reduce__(self) -> tuple[type["Value"], tuple[str, bool, bool, bool]]:
-        return Value, (self.pattern, self.ignore_case, self.partial, self.ignore_diacritics)
+    def __reduce__(self) -> tuple[Any, ...]:
+        parsed = {name: each for name, each in vars(self).items() if name == "_expression"}
+        return Value, (self.pattern, self.ignore_case, self.partial, self.ignore_diacritics), parsed
 
     @classmethod
     def exactly(cls, *texts: str) -> "Value":
@@ -46,7 +48,7 @@ class Value:
         return bool(_PLAIN_WORDS.fullmatch(self.pattern))
 
     def matches(self, text: str) -> bool:
-        return self._matcher(text)
+        return self.matcher(text)
 
     @cached_property
     def literals(self) -> frozenset[str] | None:
@@ -81,7 +83,8 @@ class Value:
         return tree.Series((_ANYTHING, expression, _ANYTHING)) if self.partial else expression
 
     @cached_property
-    def _matcher(self) -> Callable[[str], bool]:
+    def matcher(self) -> Callable[[str], bool]:
+        """Does what `matches` does, for a caller with many strings to test."""
         literals = self.literals
         if literals is None:
             return Automaton(self._whole).matches

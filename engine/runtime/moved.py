@@ -47,6 +47,7 @@ MODULES = {
     "engine.parsing": "engine.formats.xces_filter",
     "engine.processes": "engine.runtime.processes",
     "engine.revision": "engine.incremental.revision",
+    "engine.spejd.memo": "engine.runtime.memo",
     "engine.syntax": "engine.steps.syntax",
     "engine.values": "engine.regex.values",
     "store.administration": "store.upkeep.administration",

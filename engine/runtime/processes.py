@@ -17,7 +17,7 @@ _Result = TypeVar("_Result")
 
 QUEUED_PER_WORKER = 3
 
-_ALLOCATIONS_PER_COLLECTION = 2_000_000
+_ALLOCATIONS_PER_COLLECTION = 5_000_000
 
 _started: Callable[[], Callable[[Any], Any]]
 

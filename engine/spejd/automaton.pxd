@@ -1,16 +1,21 @@
 cimport cython
 
-cdef Py_ssize_t _ACCEPT, _SUCCESS
+cdef Py_ssize_t _ACCEPT, _SUCCESS, _UNKNOWN
 
 cdef class Symbol:
     cdef readonly object mask
-    cdef bytearray letters
+    cdef Py_ssize_t number
 
 @cython.final
-cdef class _Row:
-    cdef bint opens
-    cdef bytes verdicts
-    cdef list before
+cdef class _Table:
+    cdef Py_ssize_t width
+    cdef bytearray letter_by_number
+    cdef dict letter_by_mask, row_by_verdicts
+    cdef list[bytes] verdicts
+    cdef list steps
+
+    cdef Py_ssize_t letter(self, Symbol symbol, mask) except -1
+    cdef Py_ssize_t row(self, bytes verdicts) except -1
 
 @cython.final
 cdef class _State:
@@ -22,16 +27,16 @@ cdef class Automaton:
     cdef readonly Py_ssize_t longest_input
     cdef _State _start
     cdef list[_State] _states, _tests, _forks
-    cdef Py_ssize_t _place
     cdef bytes _idle
-    cdef dict _letters
-    cdef object _specifications, _bits, _tested, _passed, _rows
+    cdef object _specifications, _bits, _tested, _passed, _table, _growing
 
-    @cython.locals(rows=list[_Row])
+    @cython.locals(table=_Table)
     cpdef list matches(self, list items)
-    @cython.locals(row=_Row, known=_Row, item=Symbol, letter=Py_ssize_t)
-    cdef list _scan(self, list items)
-    @cython.locals(row=_Row, test=_State, letter=Py_ssize_t, verdicts=bytearray)
-    cdef _Row _before(self, _Row later, Symbol item)
+    @cython.locals(item=Symbol, letter=Py_ssize_t, row=Py_ssize_t, known=Py_ssize_t)
+    cdef list _scan(self, _Table table, list items)
+    @cython.locals(test=_State, row=Py_ssize_t, after=bytes, verdicts=bytearray)
+    cdef Py_ssize_t _step(self, _Table table, Py_ssize_t later, Symbol item) except -1
+    @cython.locals(table=_Table)
+    cpdef _new_table(self, _)
     cdef bytes _through_forks(self, bytearray verdicts)
-    cdef list _walk(self, list[_Row] rows, Py_ssize_t left)
+    cdef list _walk(self, _Table table, list rows, Py_ssize_t position)

@@ -10,14 +10,16 @@ A verdict is _SUCCESS, or the least depth that the state reaches before it fails
 try its second branch once the first has left the fork's own possessive repeat.
 
 The verdicts at a position follow from those at the next and from which tests the item passes. So
-each such step is worked out once and remembered, and the first pass mostly follows links.
+each such step is worked out once and remembered, and the first pass mostly reads a table.
 """
 
 from collections.abc import Mapping, Sequence
 from graphlib import TopologicalSorter
+from threading import Lock
+from typing import Any
 
+from spejdb.engine.runtime.memo import TABLES, Memo
 from spejdb.engine.spejd.conditions import Item, item_matches
-from spejdb.engine.spejd.memo import TABLES, Memo
 from spejdb.engine.spejd.program import ACCEPT, Fork, Program, Test
 from spejdb.engine.tagset import Tagset
 
@@ -25,8 +27,9 @@ MAX_MATCHING_WORK = 20_000_000
 """Items of a sentence times states of a pattern."""
 
 _ACCEPT, _SUCCESS = ACCEPT, 0
-_LETTERS = 255
-_ROW_SIZE = 500
+_UNKNOWN = -1
+_MOST_LETTERS = 128
+_ROW_SIZE = 200
 
 Match = tuple[int, list[int]]
 """Its first position and, for each of its items, the reference that takes it."""
@@ -35,26 +38,48 @@ Match = tuple[int, list[int]]
 class Symbol:
     """An item as automata see it: by its mask, the bits of the specifications that it matches.
 
-    Each automaton has a place in `letters`, and writes there one number for all the symbols that
-    it cannot tell apart. It stays 0 until then, and for good if the numbers have run out.
+    Its number is small and stands for that mask alone, or else is 0.
     """
 
-    __slots__ = ("letters", "mask")
+    __slots__ = ("mask", "number")
 
-    def __init__(self, mask: int, automata: int) -> None:
+    def __init__(self, mask: int, number: int = 0) -> None:
         self.mask = mask
-        self.letters = bytearray(automata)
+        self.number = number
 
 
-class _Row:
-    """The verdicts at one position and, by letter, the rows known to stand before it."""
+class _Table:
+    """The rows of verdicts that a pattern has met, and the steps from each to those before it.
 
-    __slots__ = ("before", "opens", "verdicts")
+    Symbols that the pattern cannot tell apart share a letter, which is a column of the steps.
+    Letter 0 is for those that have none, and its steps stay unknown.
+    """
 
-    def __init__(self, verdicts: bytes, start: int) -> None:
-        self.verdicts = verdicts
-        self.opens = verdicts[start] == _SUCCESS
-        self.before: list[_Row | None] = [None]
+    def __init__(self, width: int) -> None:
+        self.width = width
+        self.letter_by_number = bytearray(1)
+        self.letter_by_mask: dict[int, int] = {}
+        self.row_by_verdicts: dict[bytes, int] = {}
+        self.verdicts: list[bytes] = []
+        self.steps: list[int] = []
+
+    def letter(self, symbol: Symbol, mask: int) -> int:
+        if len(self.letter_by_mask) + 1 < self.width:
+            self.letter_by_mask.setdefault(mask, len(self.letter_by_mask) + 1)
+        letter = self.letter_by_mask.get(mask, 0)
+        if symbol.number >= len(self.letter_by_number):
+            self.letter_by_number += bytes(symbol.number)
+        if symbol.number:
+            self.letter_by_number[symbol.number] = letter
+        return letter
+
+    def row(self, verdicts: bytes) -> int:
+        if verdicts not in self.row_by_verdicts:
+            TABLES.spend(_ROW_SIZE + len(verdicts) + 8 * self.width)
+            self.row_by_verdicts[verdicts] = len(self.verdicts)
+            self.verdicts.append(verdicts)
+            self.steps += [_UNKNOWN] * self.width
+        return self.row_by_verdicts[verdicts]
 
 
 class _State:
@@ -74,13 +99,11 @@ class _State:
 
 
 class Automaton:
-    def __init__(
-        self, program: Program, bits: Mapping[str, int] | None = None, place: int = 0
-    ) -> None:
-        """`bits` and `place` say how it reads symbols that it shares with others."""
+    def __init__(self, program: Program, bits: Mapping[str, int] | None = None) -> None:
+        """`bits` gives each specification's bit in the masks of symbols."""
         self._specifications = tested = program.specifications
         own = [bits[each.text] if bits else (1).__lshift__(n) for n, each in enumerate(tested)]
-        self._bits, self._tested, self._place = own, sum(own), place
+        self._bits, self._tested = own, sum(own)
         self._states = [_State(n, state, own) for n, state in enumerate(program.states)]
         self._start = self._states[program.start]
         self.longest_input = MAX_MATCHING_WORK // len(self._states)
@@ -89,17 +112,20 @@ class Automaton:
         order = TopologicalSorter(forks).static_order() if forks else ()
         self._forks = [self._states[n] for n in order if n in forks]
         self._idle = self._through_forks(bytearray([each.depth for each in self._states]))
-        self._letters: dict[int, int] = {}
         self._passed = Memo(self._tests_passed, TABLES, _ROW_SIZE + 8 * len(self._tests))
-        self._rows = Memo(self._new_row, TABLES, _ROW_SIZE + len(self._states))
+        # There is one at a time, until the budget runs out.
+        self._table = Memo(self._new_table, TABLES)
+        self._growing = Lock()
 
-    def matches(self, items: "list[Symbol]") -> list[Match]:
-        rows = self._scan(items)
+    def matches(self, items: "list[Any]") -> list[Match]:
+        """The items are symbols."""
+        table = self._table[None]
+        rows = self._scan(table, items)
         found = []
         position = 0
         while position < len(items):
-            if rows[len(items) - position].opens:
-                references = self._walk(rows, len(items) - position)
+            if table.verdicts[rows[position]][self._start.number] == _SUCCESS:
+                references = self._walk(table, rows, position)
                 if references:
                     found.append((position, references))
                     position += len(references) - 1
@@ -110,42 +136,41 @@ class Automaton:
         """Return the matches, testing each specification on each item. For use on one sentence."""
         tested = list(zip(self._specifications, self._bits, strict=True))
         masks = [sum([bit for s, bit in tested if item_matches(i, s, tagset)]) for i in items]
-        return self.matches([Symbol(mask, self._place + 1) for mask in masks])
+        return self.matches([Symbol(mask) for mask in masks])
 
-    def _scan(self, items: "list[Symbol]") -> list[_Row]:
-        """Return the row at the end, and then that at each position, from the last."""
-        row = self._rows[self._idle]
-        rows = [row]
-        for n in range(len(items) - 1, -1, -1):
-            item = items[n]
-            letter = item.letters[self._place]
-            known = row.before[letter] if letter < len(row.before) else None
-            row = self._before(row, item) if known is None else known
-            rows.append(row)
+    def _scan(self, table: _Table, items: "list[Symbol]") -> list[int]:
+        """Return the row at each position, and that at the end, which is row 0."""
+        rows = [0] * (len(items) + 1)
+        row = 0
+        for position in range(len(items) - 1, -1, -1):
+            item, letters = items[position], table.letter_by_number
+            letter = letters[item.number] if item.number < len(letters) else 0
+            known = table.steps[row * table.width + letter]
+            row = self._step(table, row, item) if known == _UNKNOWN else known
+            rows[position] = row
         return rows
 
-    def _before(self, later: _Row, item: Symbol) -> _Row:
+    def _step(self, table: _Table, later: int, item: Symbol) -> int:
         mask = item.mask & self._tested
-        if len(self._letters) < _LETTERS:
-            self._letters.setdefault(mask, len(self._letters) + 1)
-        letter = item.letters[self._place] = self._letters.get(mask, 0)
-        while len(later.before) <= letter:
-            later.before.append(None)
-        row = later.before[letter]
-        if row is None:
-            verdicts = bytearray(self._idle)
-            for test in self._passed[mask]:
-                verdicts[test.number] = later.verdicts[test.first]
-            row = self._rows[self._through_forks(verdicts)]
-            if letter:
-                later.before[letter] = row
+        with self._growing:
+            letter = table.letter(item, mask)
+            row = table.steps[later * table.width + letter]
+            if row == _UNKNOWN:
+                after, verdicts = table.verdicts[later], bytearray(self._idle)
+                for test in self._passed[mask]:
+                    verdicts[test.number] = after[test.first]
+                row = table.row(self._through_forks(verdicts))
+                if letter:
+                    table.steps[later * table.width + letter] = row
         return row
 
     def _tests_passed(self, mask: int) -> list[_State]:
         return [each for each in self._tests if each.bit & mask]
 
-    def _new_row(self, verdicts: bytes) -> _Row:
-        return _Row(verdicts, self._start.number)
+    def _new_table(self, _: None) -> _Table:
+        table = _Table(min((1).__lshift__(len(self._bits)) + 1, _MOST_LETTERS))
+        table.row(self._idle)
+        return table
 
     def _through_forks(self, verdicts: bytearray) -> bytes:
         for fork in self._forks:
@@ -155,16 +180,15 @@ class Automaton:
             verdicts[fork.number] = verdict if verdict < fork.depth else fork.depth
         return bytes(verdicts)
 
-    def _walk(self, rows: list[_Row], left: int) -> list[int]:
-        """Follow a match from where so many items are left."""
+    def _walk(self, table: _Table, rows: list[int], position: int) -> list[int]:
         references = []
         state = self._start
         while state.number != _ACCEPT:
             following = state.first
             if state.reference:
                 references.append(state.reference)
-                left -= 1
-            elif rows[left].verdicts[following] != _SUCCESS:
+                position += 1
+            elif table.verdicts[rows[position]][following] != _SUCCESS:
                 following = state.second
             state = self._states[following]
         return references

@@ -1,7 +1,7 @@
 cimport cython
 from libc.stdint cimport uint64_t
 
-from spejdb.engine.sentence cimport Sentence, Token
+from spejdb.engine.sentence cimport Group, Sentence, Token
 from spejdb.engine.spejd.automaton cimport Automaton, Symbol
 from spejdb.engine.spejd.masks cimport Masks
 from spejdb.engine.spejd.predicates cimport Evaluator
@@ -13,14 +13,8 @@ cdef class _Profile(Symbol):
     cdef Word[::1] links
 
 @cython.final
-@cython.no_gc
-cdef class _Untouched:
-    cdef object live
-    cdef _Profile profile
-
-@cython.final
 cdef class _Stage:
-    cdef Py_ssize_t place, word
+    cdef Py_ssize_t word
     cdef Word last_link
     cdef bint ready
     cdef Automaton automaton
@@ -33,8 +27,8 @@ cdef class Cascade:
     cdef list[_Stage] _stages
     cdef Word[::1] _first_links
     cdef list _links
-    cdef dict _boundaries
-    cdef object _sieve, _profiles, _tokens, _untouched, _groups
+    cdef dict _boundaries, _numbers
+    cdef object _sieve, _unused_numbers, _profiles, _tokens, _groups
 
     @cython.locals(passed=Word)
     cpdef run(self, Sentence sentence, Py_ssize_t start, Py_ssize_t stop)
@@ -43,9 +37,7 @@ cdef class Cascade:
     @cython.locals(first=Py_ssize_t, last=Py_ssize_t)
     cdef bint _fire(self, _Stage stage, Sentence sentence, list items, list[_Profile] profiles) except -1
     cdef _Profile _describe(self, item)
-    @cython.locals(seen=_Untouched)
     cdef _Profile _describe_token(self, Token token)
-    cdef _Profile _look_up(self, Token token)
-    cdef _Profile _describe_group(self, group)
+    cdef _Profile _describe_group(self, Group group)
 
 cdef Py_ssize_t _join(list items, list profiles, Py_ssize_t first, list parts, Sentence sentence) except -1

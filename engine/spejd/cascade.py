@@ -1,6 +1,6 @@
 """Running many rules over a sentence while touching few of them.
 
-Each item has a profile, cached by its form and interpretations. The profiles drive the `Sieve`,
+Each item has a profile, remembered by its state. The profiles drive the `Sieve`,
 which names the rules worth trying, and then those rules' automata.
 """
 
@@ -13,19 +13,20 @@ from typing import Any
 
 from spejdb.engine.errors import LimitError
 from spejdb.engine.runtime.compiled import allow_interruption
-from spejdb.engine.sentence import Group, Interpretations, Node, Sentence, Token
+from spejdb.engine.runtime.memo import TABLES, VOCABULARY, Memo
+from spejdb.engine.sentence import Group, Node, Sentence, Token
 from spejdb.engine.spejd import tree
 from spejdb.engine.spejd.automaton import MAX_MATCHING_WORK, Automaton, Symbol
 from spejdb.engine.spejd.conditions import Item, is_bare, items_of
 from spejdb.engine.spejd.masks import Masks
 from spejdb.engine.spejd.matcher import Matcher
-from spejdb.engine.spejd.memo import TABLES, VOCABULARY, Memo
 from spejdb.engine.spejd.predicates import Evaluator, bind
 from spejdb.engine.spejd.sieve import Sieve
+from spejdb.engine.states import State
 from spejdb.engine.tagset import Tagset
 
-_TOKEN_ENTRY_SIZE = 600
-_FORM_ENTRY_SIZE = 100
+_TOKEN_ENTRY_SIZE = 100
+_NUMBERED_PROFILES = 30_000
 _FLAGS = bytes.maketrans(b"01", b"\0\1")
 
 
@@ -34,19 +35,9 @@ class _Profile(Symbol):
 
     __slots__ = ("links",)
 
-    def __init__(self, mask: int, automata: int, links: "array[int]") -> None:
-        super().__init__(mask, automata)
+    def __init__(self, mask: int, number: int, links: "array[int]") -> None:
+        super().__init__(mask, number)
         self.links = links
-
-
-class _Untouched:
-    """The interpretations that a form last came with, and its profile then."""
-
-    __slots__ = ("live", "profile")
-
-    def __init__(self, live: Interpretations, profile: _Profile) -> None:
-        self.live = live
-        self.profile = profile
 
 
 class _Stage:
@@ -55,16 +46,15 @@ class _Stage:
     automaton: Automaton
     evaluator: Evaluator
 
-    def __init__(self, matcher: Matcher, place: int, word: int, last_link: int) -> None:
+    def __init__(self, matcher: Matcher, word: int, last_link: int) -> None:
         self.matcher = matcher
-        self.place = place
         self.word = word
         self.last_link = last_link
         self.matched = matcher.pattern.matched
         self.ready = False
 
     def prepare(self, bits: dict[str, int]) -> None:
-        self.automaton = Automaton(self.matcher.program, bits, self.place)
+        self.automaton = Automaton(self.matcher.program, bits)
         self.evaluator = self.matcher.evaluator
         self.ready = True
 
@@ -73,15 +63,14 @@ class Cascade:
     def __init__(self, matchers: Sequence[Matcher], tagset: Tagset) -> None:
         self._masks = Masks([s for matcher in matchers for s in matcher.specifications], tagset)
         self._sieve = sieve = Sieve([matcher.pattern.elements for matcher in matchers])
-        self._stages = [_Stage(each, n, *sieve.last_links[n]) for n, each in enumerate(matchers)]
+        self._stages = [_Stage(each, *sieve.last_links[n]) for n, each in enumerate(matchers)]
         self._links = [sieve.links[text] for text in self._masks.bits]
         self._first_links = array("Q", sieve.first_links)
-        size = 800 + len(matchers) + 16 * len(sieve.first_links)
+        size = 800 + 16 * len(sieve.first_links)
+        self._numbers: dict[int, int] = {}
+        self._unused_numbers = iter(range(1, _NUMBERED_PROFILES))
         self._profiles = Memo(self._profile_of_mask, TABLES, size)
         self._tokens = Memo(self._profile_of_token, VOCABULARY, _TOKEN_ENTRY_SIZE)
-        self._untouched: Memo[str, _Untouched | None] = Memo(
-            lambda _: None, VOCABULARY, _FORM_ENTRY_SIZE
-        )
         self._groups = Memo(self._profile_of_group, TABLES)
         self._boundaries: dict[Any, _Profile] = {
             each: self._profiles[self._masks.bits[each.text]]
@@ -149,17 +138,8 @@ class Cascade:
         return self._boundaries[item]
 
     def _describe_token(self, token: Token) -> _Profile:
-        if token.live is not token.interpretations or token.depth:
-            return self._look_up(token)
-        # A form mostly comes with the very same tuple, which then need not be hashed.
-        seen = self._untouched[token.orth]
-        if seen is None or seen.live is not token.live:
-            seen = self._untouched[token.orth] = _Untouched(token.live, self._look_up(token))
-        return seen.profile
-
-    def _look_up(self, token: Token) -> _Profile:
-        if token.live or is_bare(token):
-            return self._tokens[token.orth, token.live]
+        if token.state.alive or is_bare(token):
+            return self._tokens[token.state]
         return self._profiles[0]
 
     def _describe_group(self, group: Group) -> _Profile:
@@ -167,8 +147,8 @@ class Cascade:
         semh = synh if group.semh is group.synh else self._describe_token(group.semh)
         return self._groups[group.type, synh, semh, group.single_head]
 
-    def _profile_of_token(self, token: tuple[str, Interpretations]) -> _Profile:
-        return self._profiles[self._masks.of_token(token[0], token[1])]
+    def _profile_of_token(self, state: State) -> _Profile:
+        return self._profiles[self._masks.of_token(state.orth, state.live)]
 
     def _profile_of_group(self, group: tuple[str, _Profile, _Profile, bool]) -> _Profile:
         kind, synh, semh, single_head = group
@@ -177,7 +157,9 @@ class Cascade:
     def _profile_of_mask(self, mask: int) -> _Profile:
         flags = f"{mask:0{len(self._links)}b}"[::-1].encode().translate(_FLAGS)
         links = reduce(or_, compress(self._links, flags), 0)
-        return _Profile(mask, len(self._stages), self._sieve.words(links))
+        if mask not in self._numbers and (number := next(self._unused_numbers, 0)):
+            self._numbers[mask] = number
+        return _Profile(mask, self._numbers.get(mask, 0), self._sieve.words(links))
 
 
 def _join(

@@ -12,18 +12,22 @@ Item = Node | tree.Boundary
 
 def items_of(sentence: Sentence) -> list[Item]:
     """Return the top level as rules see it."""
-    segments = sentence.segments
     items: list[Item] = [tree.BEGINNING]
+    position = 0
     for node in sentence.top:
-        if not segments[node.start].space and node.start:
+        if position and not sentence.tokens[position].state.space:
             items.append(tree.NO_SPACE)
         items.append(node)
+        position = position + 1 if node is sentence.tokens[position] else node.end
     items.append(tree.END)
     return items
 
 
 def text_satisfies(text: str, conditions: Iterable[tree.Condition]) -> bool:
-    return all(each.value.matches(text) != each.negated for each in conditions)
+    for each in conditions:  # noqa: SIM110 (a generator is slow once compiled)
+        if each.value.matcher(text) == each.negated:
+            return False
+    return True
 
 
 def tag_satisfies(tag: str, condition: tree.Condition, tagset: Tagset) -> bool:

@@ -1,5 +1,8 @@
 cimport cython
 
+@cython.locals(character=Py_UCS4)
+cdef bint _is_folded(str text) except -1
+
 @cython.final
 cdef class _Affixes:
     cdef bint _backwards
@@ -13,11 +16,11 @@ cdef class _Affixes:
 @cython.final
 cdef class _Attribute:
     cdef _Affixes _beginnings, _endings
-    cdef dict _exact, _folded
-    cdef list _values, _uses, _expressions
+    cdef dict _of_bit, _exact, _folded
+    cdef list _uses, _expressions
     cdef object _everything, _costly, _allowed, _relevant
 
-    cpdef allowed(self, text, among=*)
+    cpdef allowed(self, str text, among=*)
 
 @cython.final
 cdef class Masks:
@@ -26,5 +29,6 @@ cdef class Masks:
     cdef bint _tests_bases
     cdef object _tagset, _groups, _of_type, _width, _everything, _bare, _bases, _categories, _tags
 
+    @cython.locals(n=Py_ssize_t)
     cpdef of_token(self, orth, live)
     cpdef of_group(self, kind, synh, semh, bint single_head)

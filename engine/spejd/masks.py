@@ -7,10 +7,10 @@ from itertools import count
 from operator import and_
 
 from spejdb.engine.regex.values import Value, fold
+from spejdb.engine.runtime.memo import TABLES, VOCABULARY, Memo
 from spejdb.engine.sentence import Interpretations
 from spejdb.engine.spejd import tree
 from spejdb.engine.spejd.conditions import text_satisfies
-from spejdb.engine.spejd.memo import TABLES, VOCABULARY, Memo
 from spejdb.engine.tagset import Tagset
 
 ALIVE = 1
@@ -22,6 +22,14 @@ _AFFIX_LENGTH = 5
 def _bits() -> Iterator[int]:
     """Return 1, 2, 4 and so on without end, which `1 << n` would not give once compiled."""
     return map((1).__lshift__, count())
+
+
+def _is_folded(text: str) -> bool:
+    """Most text is, and need not be copied and hashed again. This may miss some."""
+    for character in text:  # noqa: SIM110 (a generator is slow once compiled)
+        if not character.islower() or character == "ς":
+            return False
+    return True
 
 
 class _Affixes:
@@ -55,7 +63,7 @@ class _Attribute:
         uses: dict[Value, list[int]] = defaultdict(lambda: [0, 0])
         for condition, bits in conditions:
             uses[condition.value][condition.negated] |= bits
-        self._values = list(uses)
+        self._of_bit = dict(zip(_bits(), uses, strict=False))
         self._uses = list(uses.values())
         # In these three, a mask has a bit for each distinct value rather than specification.
         self._exact: dict[str, int] = {}
@@ -77,17 +85,18 @@ class _Attribute:
 
     def allowed(self, text: str | None, among: int = -1) -> int:
         """Bits outside `among` may come out wrong, which spares their regular expressions."""
-        if text is None or not self._values:
+        if text is None or not self._uses:
             return self._allowed[0]
-        folded = fold(text)
+        folded = text if _is_folded(text) else fold(text)
         hits = self._exact.get(text, 0) | self._folded.get(folded, 0)
         if costly := among & self._costly:
             doubtful = self._relevant[costly] & self._beginnings.possible(folded)
-            doubtful &= self._endings.possible(folded)
+            if doubtful:
+                doubtful &= self._endings.possible(folded)
             while doubtful:
                 bit = doubtful & -doubtful
                 doubtful ^= bit
-                if self._values[bit.bit_length() - 1].matches(text):
+                if self._of_bit[bit].matcher(text):
                     hits |= bit
         return self._allowed[hits]
 
@@ -142,16 +151,16 @@ class Masks:
     def of_token(self, orth: str, live: Interpretations) -> int:
         """No interpretations means a bare token."""
         some, every = (0, self._everything) if live else (self._bare, self._bare)
-        base, of_base = None, self._everything
-        for interpretation in live:
-            allowed = self._tags[interpretation.tag]
-            # The interpretations of one base stand together.
-            if self._tests_bases and interpretation.base is not base:
-                base = interpretation.base
-                of_base = self._bases[base]
-            allowed &= of_base
-            some |= allowed
-            every &= allowed
+        # The interpretations of one base stand together, and share what it allows.
+        n = 0
+        while n < len(live):
+            base, tag = live[n][0], live[n][1]
+            any_tag = every_tag = self._tags[tag]
+            while (n := n + 1) < len(live) and live[n][0] is base:
+                allowed = self._tags[live[n][1]]
+                any_tag, every_tag = any_tag | allowed, every_tag & allowed
+            of_base = self._bases[base] if self._tests_bases else self._everything
+            some, every = some | any_tag & of_base, every & every_tag & of_base
         mask = some & every >> self._width
         return mask & self._forms.allowed(orth, mask)
 

@@ -1,6 +1,6 @@
 cimport cython
 
-from spejdb.engine.sentence cimport Sentence, Token
+from spejdb.engine.sentence cimport Group, Sentence, Token
 
 cdef class Action:
     cdef object _rule

@@ -6,10 +6,10 @@ from functools import lru_cache
 from spejdb.engine.errors import LimitError
 from spejdb.engine.rule import Rule
 from spejdb.engine.runtime.compiled import allow_interruption
+from spejdb.engine.runtime.memo import TABLES, VOCABULARY, Memo
 from spejdb.engine.sentence import Group, Interpretation, Node, Sentence, Token, record
 from spejdb.engine.spejd import tags, tree
 from spejdb.engine.spejd.conditions import Item, tag_satisfies, text_satisfies
-from spejdb.engine.spejd.memo import TABLES, VOCABULARY, Memo
 from spejdb.engine.tagset import Tagset
 
 MAX_BASE_LENGTH = 100_000
@@ -75,13 +75,13 @@ class _Agreement(Action):
         shared = -1
         for token in tokens:
             offered = 0
-            for each in token.live:
+            for each in token.state.live:
                 offered |= self._bit[each.tag]
             shared &= offered
         if shared and self._deletes:
             for token in tokens:
-                if len(token.live) > 1:
-                    doomed = [each for each in token.live if not self._bit[each.tag] & shared]
+                if len(token.state.live) > 1:
+                    doomed = [each for each in token.state.live if not self._bit[each.tag] & shared]
                     sentence.delete(self._rule, token, tuple(doomed))
         return bool(shared)
 
@@ -106,8 +106,8 @@ class _Selection(Action):
 
     def run(self, sentence: Sentence, bound: Bound) -> bool:
         for token in tokens_of(bound, self._numbers):
-            possible = not self._on_form or text_satisfies(token.orth, self._on_form)
-            doomed = [i for i in token.live if self._deletes == (possible and self._holds(i))]
+            possible = not self._on_form or text_satisfies(token.state.orth, self._on_form)
+            doomed = [i for i in token.state.live if self._deletes == (possible and self._holds(i))]
             sentence.delete(self._rule, token, tuple(doomed))
         return True
 
@@ -142,10 +142,10 @@ class _Addition(Action):
         for token in tokens_of(bound, self._numbers):
             wanted = dict.fromkeys(self._new.made(sentence, bound, _first_base(token)))
             if self._replaces:
-                doomed = [each for each in token.live if each not in wanted]
+                doomed = [each for each in token.state.live if each not in wanted]
                 sentence.delete(self._rule, token, tuple(doomed))
             sentence.add(self._rule, token, wanted)
-            _check_count(len(token.interpretations))
+            _check_count(len(token.state.interpretations))
         return True
 
 
@@ -155,7 +155,7 @@ class _FormTest(Action):
         self._value = source.value
 
     def run(self, sentence: Sentence, bound: Bound) -> bool:
-        forms = [token.orth for token in tokens_of(bound, self._numbers)]
+        forms = [token.state.orth for token in tokens_of(bound, self._numbers)]
         return not any(map(self._value.matches, forms))
 
 
@@ -195,13 +195,13 @@ class _WordCopy(Action):
         copies: list[Interpretation] = []
         chosen: list[Interpretation] = []
         for source in sources:
-            for original in source.live:
+            for original in source.state.live:
                 base = original.base
                 if not self._keeps_base:
                     base = _spell(self._base, sentence, bound, base)
                 made = [record(Interpretation, (base, tag)) for tag in self._amended[original.tag]]
                 copies += made
-                if original in source.chosen:
+                if original in source.state.chosen:
                     chosen += made
                 _check_count(len(copies))
         sentence.make_word(self._rule, matched[0].start, matched[-1].end, copies, tuple(chosen))
@@ -264,7 +264,7 @@ def _token_of(node: Node) -> Token:
 
 def _first_base(token: Token) -> str:
     """As in Spejd, the first interpretation counts even if it has been deleted."""
-    return token.interpretations[0].base if token.interpretations else token.orth
+    return token.state.interpretations[0].base if token.state.interpretations else token.state.orth
 
 
 def _spell(parts: tree.Base, sentence: Sentence, bound: Bound, own: str) -> str:
@@ -287,7 +287,7 @@ def _quote(nodes: list[Node], attribute: str, sentence: Sentence) -> str:
         if pieces and sentence.segments[node.start].space:
             pieces.append(" ")
         token = _token_of(node)
-        pieces.append(token.orth if attribute == tree.ORTH else _first_base(token))
+        pieces.append(token.state.orth if attribute == tree.ORTH else _first_base(token))
     return "".join(pieces)
 
 

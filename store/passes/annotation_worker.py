@@ -1,7 +1,7 @@
 """A worker's part in a run: reannotating a batch of sentences, and staging those that differ."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 from uuid import UUID
@@ -14,7 +14,7 @@ from spejdb.engine.incremental.replay import Reannotator
 from spejdb.engine.incremental.revision import Revision, placed_rules
 from spejdb.engine.pipeline import Pipeline
 from spejdb.engine.rule import Rule
-from spejdb.engine.sentence import Segment, Sentence, Trace
+from spejdb.engine.sentence import Segment, Sentence, Trace, record
 from spejdb.store.passes.changes import Change, change_of, gold_summary
 from spejdb.store.passes.staging import Outcome, Staged, do_batch, stage
 from spejdb.store.tables.corpora import Corpus
@@ -97,12 +97,15 @@ class Annotator:
     def rework(
         self, connection: Connection, ids: Sequence[int], whole: bool, resegmented: Counter[str]
     ) -> Iterator[Reworked]:
-        page = self._reader.stored(connection, ids)
+        page: Iterable[StoredSentence] = self._reader.decoded(connection, ids)
         # Reading may have brought in rules that came with a source file.
         if self._rules_read != len(self._reader.rules):
             self._ids |= {rule: id for id, rule in self._reader.rules.items()}
             self._rules_read = len(self._reader.rules)
-        segments = self._new_segments(connection, page, resegmented) if self._new_segments else {}
+        segments: Mapping[int, Sequence[Segment]] = {}
+        if self._new_segments:
+            page = list(page)
+            segments = self._new_segments(connection, page, resegmented)
         for stored in page:
             try:
                 sentence, evaluated = self._annotate(stored.trace, segments.get(stored.id), whole)
@@ -111,7 +114,7 @@ class Annotator:
             change = None
             if sentence and (difference := self.comparer.compare(stored.trace, Trace.of(sentence))):
                 change = change_of(stored.id, difference, self._ids)
-            yield Reworked(stored, sentence, evaluated, change)
+            yield record(Reworked, (stored, sentence, evaluated, change))
 
     def _annotate(
         self, before: Trace, segments: Sequence[Segment] | None, whole: bool

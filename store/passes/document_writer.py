@@ -13,7 +13,7 @@ from spejdb.engine.sentence import UNKNOWN_TAG, Document, Origin, Sentence
 from spejdb.store.passes.import_plan import ImportFile
 from spejdb.store.passes.staging import Staged, copy_rows, stage
 from spejdb.store.tables import schema
-from spejdb.store.tables.arrays import array, quoted
+from spejdb.store.tables.binary import Fields
 from spejdb.store.tables.documents import MAX_NAME_BYTES
 from spejdb.store.tables.entries import EntryWriter
 from spejdb.store.tables.rule_ids import register_imported
@@ -99,12 +99,11 @@ class DocumentWriter:
         staged = [Staged(id, n, each.origin.paragraph, each) for id, n, each in numbered]
         rule_ids = register_imported(corpus, rules) if rules else {}
         stage(connection, self._entries, self._run, staged, rule_ids)
-        origins = [
-            (corpus.id, id, n, each.origin.offset, *values)
-            for id, n, each in numbered
-            if any(values := _origin_values(each.origin))
-        ]
-        copy_rows(connection, schema.origin, corpus.id, _ORIGIN_COLUMNS, origins)
+        fields = Fields()
+        for id, n, each in numbered:
+            _write_origin(fields, (corpus.id, id, n), each.origin)
+        if origins := bytes(fields.take()):
+            copy_rows(connection, schema.origin, corpus.id, _ORIGIN_COLUMNS, origins)
         spans = {(id, n): each.origin.spans for id, n, each in numbered if each.origin.spans}
         write_spans(connection, corpus, spans)
         self.counts.update(_count(sentences))
@@ -132,16 +131,22 @@ def _check_sentence(sentence: Sentence, row: _Row) -> None:
             )
 
 
-def _origin_values(origin: Origin) -> tuple[str | None, ...]:
-    return (
-        origin.id,
-        array(map(quoted, origin.segment_ids)) if origin.segment_ids else None,
-        origin.text,
-        array(origin.starts) if origin.starts else None,
-        array(origin.ends) if origin.ends else None,
-        json.dumps(origin.alternatives) if origin.alternatives else None,
-        json.dumps(origin.markup) if origin.markup else None,
-    )
+def _write_origin(fields: Fields, key: tuple[int, int, int], origin: Origin) -> None:
+    """Write its row, unless the source said nothing of the sentence."""
+    said = origin.id or origin.segment_ids or origin.text or origin.starts or origin.ends
+    if not (said or origin.alternatives or origin.markup):
+        return
+    fields.begin(len(_ORIGIN_COLUMNS))
+    for number in key:
+        fields.integer(number)
+    fields.bigint(origin.offset)
+    fields.text(origin.id)
+    fields.texts(list(origin.segment_ids) or None)
+    fields.text(origin.text)
+    fields.integers(list(origin.starts) or None)
+    fields.integers(list(origin.ends) or None)
+    fields.jsonb(origin.alternatives or None)
+    fields.jsonb(origin.markup or None)
 
 
 def _count(sentences: Sequence[Sentence]) -> dict[str, int]:

@@ -132,27 +132,17 @@ def stage(
     if not rows:
         return
     entries.save()
-    pieces = [binary.HEADER]
+    pieces: list[bytearray] = []
     for written, own, length in rows:
         write_tokens(fields, own, length)
         pieces += (written, fields.take())
-    command = _copy_command(schema.staged_sentence, corpus_id, _STAGED_COLUMNS)
-    with driver(connection).cursor() as cursor, cursor.copy(f"{command} (FORMAT binary)") as copy:
-        copy.write(b"".join([*pieces, binary.TRAILER]))
+    copy_rows(connection, schema.staged_sentence, corpus_id, _STAGED_COLUMNS, b"".join(pieces))
 
 
 def copy_rows(
-    connection: Connection,
-    table: Table,
-    corpus_id: int,
-    columns: Sequence[str],
-    rows: Iterable[Sequence[object]],
+    connection: Connection, table: Table, corpus_id: int, columns: Sequence[str], rows: bytes
 ) -> None:
-    command = _copy_command(table, corpus_id, columns)
-    with driver(connection).cursor() as cursor, cursor.copy(command) as copy:
-        for row in rows:
-            copy.write_row(row)
-
-
-def _copy_command(table: Table, corpus_id: int, columns: Sequence[str]) -> str:
-    return f"COPY {partition(table, corpus_id)} ({', '.join(columns)}) FROM STDIN"
+    """Add rows that `binary.Fields` has written to a corpus's partition."""
+    command = f"COPY {partition(table, corpus_id)} ({', '.join(columns)}) FROM STDIN"
+    with driver(connection).cursor() as cursor, cursor.copy(f"{command} (FORMAT binary)") as copy:
+        copy.write(binary.HEADER + rows + binary.TRAILER)

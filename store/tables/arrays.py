@@ -1,7 +1,6 @@
 """Array literals, written many times faster than the driver adapts a list."""
 
 from collections.abc import Iterable
-from functools import lru_cache
 from typing import Any
 
 from sqlalchemy import ColumnElement, Integer, cast, literal
@@ -10,13 +9,8 @@ from sqlalchemy.types import NullType
 
 
 def array(values: Iterable[object]) -> str:
-    """Write an array of values that need no quotes, or have been `quoted`."""
+    """Write an array of values that need no quotes."""
     return f"{{{','.join(map(str, values))}}}"
-
-
-@lru_cache(maxsize=1024)
-def quoted(text: str | None) -> str:
-    return "NULL" if text is None else '"' + text.replace("\\", "\\\\").replace('"', '\\"') + '"'
 
 
 def integers(numbers: Iterable[int], kind: type[Integer] = Integer) -> ColumnElement[Any]:

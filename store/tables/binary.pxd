@@ -9,7 +9,7 @@ cdef class Fields:
     cdef bytearray _bytes
     cdef Py_ssize_t _end
 
-    cpdef bytes take(self)
+    cpdef bytearray take(self)
     cpdef begin(self, int64_t fields)
     cpdef boolean(self, bint value)
     cpdef integer(self, value)

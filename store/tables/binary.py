@@ -25,10 +25,10 @@ class Fields:
         self._bytes = bytearray(1024)
         self._end = 0
 
-    def take(self) -> bytes:
+    def take(self) -> bytearray:
         """Return what has been written, and start again."""
         end, self._end = self._end, 0
-        return bytes(self._bytes[:end])
+        return self._bytes[:end]
 
     def begin(self, fields: int) -> None:
         self._put(fields, 4 if self._typed else 2)
@@ -48,9 +48,9 @@ class Fields:
         self._announce(_BIGINT)
         self._number(value, 8)
 
-    def text(self, value: str) -> None:
+    def text(self, value: str | None) -> None:
         self._announce(_TEXT)
-        self._sized(value.encode())
+        self._sized(None if value is None else value.encode())
 
     def bits(self, mask: str) -> None:
         self._announce(_BITS)
@@ -73,20 +73,21 @@ class Fields:
     def integers(self, values: list[int] | None) -> None:
         self._array(_INTEGER, values, 4)
 
-    def texts(self, values: list[str]) -> None:
-        self._array(_TEXT, [each.encode() for each in values], 0)
+    def texts(self, values: list[str] | list[str | None] | None) -> None:
+        encoded = [None if each is None else each.encode() for each in values or ()]
+        self._array(_TEXT, None if values is None else encoded, 0)
 
     def masks(self, values: list[str]) -> None:
         self._array(_BITS, values, 0)
 
     def reals(self, values: list[float | None] | None) -> None:
-        encoded = values and [None if each is None else _real(each) for each in values]
-        self._array(_REAL, encoded, 0)
+        encoded = [None if each is None else _real(each) for each in values or ()]
+        self._array(_REAL, None if values is None else encoded, 0)
 
     def parameter(self, kind: int, values: list[bytes]) -> bytes:
         """Return an array of encoded values as a statement takes it, with no size before it."""
         self._elements(kind, values, 0)
-        return self.take()
+        return bytes(self.take())
 
     def _announce(self, kind: int) -> None:
         if self._typed:

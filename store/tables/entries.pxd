@@ -1,6 +1,7 @@
 cimport cython
 
-from spejdb.engine.sentence cimport Sentence, Token
+from spejdb.engine.sentence cimport Sentence
+from spejdb.engine.states cimport State
 from spejdb.store.tables.binary cimport Fields
 
 cdef unsigned char _ZERO, _ONE
@@ -12,7 +13,7 @@ cpdef unmask(interpretations, str bits)
 @cython.final
 @cython.no_gc
 cdef class Entry:
-    cdef readonly object segment, interpretations, live
+    cdef readonly State state, first
     cdef public Py_ssize_t id, all_class, disambiguated_class
 
     cpdef disambiguated(self)
@@ -20,27 +21,25 @@ cdef class Entry:
 @cython.final
 cdef class EntryReader:
     cdef dict _entries, _tags
-    cdef object _corpus
+    cdef object _corpus, _resets
 
-    @cython.locals(bases=list, tag_ids=list)
+    @cython.locals(bases=list, tag_ids=list, first=State, state=State)
     cdef Entry _decode(self, connection, tuple row)
 
 @cython.final
 cdef class EntryWriter:
     cdef readonly object corpus
-    cdef dict _known
     cdef list[Entry] _unnumbered
-    cdef object _numbers, _row_type
+    cdef object _known, _numbers, _row_type
 
-    @cython.locals(began=list)
+    @cython.locals(entry=Entry, state=State, n=Py_ssize_t)
     cpdef list entries_of(self, Sentence sentence, before)
-    cdef Entry _entry(self, segment, Token token)
-    @cython.locals(entry=Entry, fields=Fields)
+    @cython.locals(entries=list[Entry], entry=Entry, fields=Fields)
     cdef _insert(self, connection, dict pending)
     @cython.locals(entry=Entry)
     cdef _number(self, connection, name, listed, dict pending)
 
 cdef _write(Fields fields, bytes digest, Entry entry, dict tag_ids)
-cdef bint _describes(Entry entry, segment, Token token) except -1
+cdef bint _describes(Entry entry, State state) except -1
 cdef bint _same(first, second) except -1
 cdef frozenset _tags_of(interpretations)

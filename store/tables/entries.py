@@ -2,20 +2,21 @@
 
 import hashlib
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 from sqlalchemy import Connection, select, text
 
 from spejdb.engine.regex.values import fold
+from spejdb.engine.runtime.memo import VOCABULARY, Memo
 from spejdb.engine.sentence import (
     Interpretation,
     Interpretations,
-    MakeWord,
     Segment,
     Sentence,
-    Token,
     record,
 )
+from spejdb.engine.states import State, first_state
 from spejdb.store.tables import schema
 from spejdb.store.tables.arrays import array
 from spejdb.store.tables.binary import UUID, Fields
@@ -25,11 +26,13 @@ from spejdb.store.tables.tag_classes import TagClasses
 
 SEARCH_KEY_LENGTH = 100
 
-_READ_ENTRIES_KEPT = 180_000
-_WRITTEN_ENTRIES_KEPT = 150_000
+_ENTRY_SIZE = 200
 _ZERO, _ONE = b"01"
 _ENTRY_COLUMNS = len(schema.entry.columns)
 _ROW_TYPE = text(f"SELECT CAST(CAST('{schema.entry.fullname}' AS regtype) AS oid)")
+
+_Pending = dict[bytes, "list[Entry]"]
+"""By digest. One state can be reached in several ways."""
 
 
 def search_key(word: str) -> str:
@@ -41,10 +44,10 @@ def mask(interpretations: Interpretations, selected: Interpretations) -> str:
     if selected is interpretations or not selected:
         return ("1" if selected else "0") * len(interpretations)
     # Nearly always they are the very objects and in the same order, so nothing need be compared.
-    bits, found = bytearray(), 0
-    for each in interpretations:
-        is_next = found < len(selected) and each is selected[found]
-        bits.append(_ONE if is_next else _ZERO)
+    bits, found = bytearray(len(interpretations)), 0
+    for n in range(len(bits)):
+        is_next = found < len(selected) and interpretations[n] is selected[found]
+        bits[n] = _ONE if is_next else _ZERO
         found += is_next
     if found == len(selected):
         return bits.decode()
@@ -59,32 +62,30 @@ def unmask(interpretations: Interpretations, bits: str) -> Interpretations:
 
 
 class Entry:
-    """A token in one state: as it began, all the interpretations it has had, and the live ones."""
+    """A state as the store has it."""
 
-    __slots__ = ("all_class", "disambiguated_class", "id", "interpretations", "live", "segment")
+    __slots__ = ("all_class", "disambiguated_class", "first", "id", "state")
 
-    def __init__(
-        self, segment: Segment, interpretations: Interpretations, live: Interpretations
-    ) -> None:
-        self.segment = segment
-        self.interpretations = interpretations
-        self.live = live
+    def __init__(self, state: State, first: State | None = None) -> None:
+        self.state = state
+        # The state that its token began in, if the entry was read.
+        self.first = state if first is None else first
         # Until the store has given it numbers.
         self.id = self.all_class = self.disambiguated_class = 0
 
     def disambiguated(self) -> Interpretations:
-        chosen = self.segment.chosen
-        return (chosen and tuple([each for each in chosen if each in self.live])) or self.live
+        chosen, live = self.state.segment.chosen, self.state.live
+        return (chosen and tuple([each for each in chosen if each in live])) or live
 
     def digest(self) -> bytes:
-        segment = self.segment
+        segment, interpretations = self.state.segment, self.state.interpretations
         parts = [
             segment.orth,
             f"{segment.space:d} {len(segment.interpretations)}",
-            mask(self.interpretations, self.live),
-            mask(self.interpretations, segment.chosen),
+            mask(interpretations, self.state.live),
+            mask(interpretations, segment.chosen),
         ]
-        for interpretation in self.interpretations + segment.gold:
+        for interpretation in interpretations + segment.gold:
             parts += interpretation
         return hashlib.blake2b("\0".join(parts).encode(), digest_size=16).digest()
 
@@ -96,12 +97,14 @@ class EntryReader:
         self._corpus = corpus
         self._entries: dict[int, Entry] = {}
         self._tags: dict[int, str] = {}
+        self._resets = VOCABULARY.resets
 
     def fetch(self, connection: Connection, ids: set[int]) -> dict[int, Entry]:
         """Return a mapping that has at least these ids, valid until the next call."""
-        if len(self._entries) > _READ_ENTRIES_KEPT:
-            self._entries = {}
+        if self._resets != VOCABULARY.resets:
+            self._entries, self._resets = {}, VOCABULARY.resets
         if missing := ids.difference(self._entries):
+            VOCABULARY.spend(len(missing) * _ENTRY_SIZE)
             parameters = {"corpus": self._corpus.id, "ids": array(sorted(missing))}
             for row in binary_rows(connection, "tables/read_entries", parameters):
                 entry = self._decode(connection, row)
@@ -122,7 +125,13 @@ class EntryReader:
         chosen = unmask(interpretations, chosen) if "1" in chosen else ()
         gold = tuple([Interpretation(*pair) for pair in gold]) if gold else ()
         segment = record(Segment, (orth, interpretations[:original], space, chosen, gold))
-        entry = Entry(segment, interpretations, unmask(interpretations, live))
+        state = first = first_state(segment)
+        if "0" in live or original < len(interpretations):
+            # Sharing the very objects spares comparing them.
+            interpretations = first.interpretations + interpretations[original:]
+            alive = unmask(interpretations, live)
+            state = State(first.segment, interpretations, alive, first.chosen)
+        entry = Entry(state, first)
         entry.id, entry.all_class, entry.disambiguated_class = id, all_class, own_class
         return entry
 
@@ -141,8 +150,8 @@ class EntryWriter:
     def __init__(self, corpus: Corpus) -> None:
         self.corpus = corpus
         self._numbers = TagClasses(corpus)
-        self._known: dict[object, Entry] = {}
         self._unnumbered: list[Entry] = []
+        self._known = Memo(partial(_new_entry, self._unnumbered), VOCABULARY, _ENTRY_SIZE)
         self._row_type = 0
 
     def entries_of(self, sentence: Sentence, before: Sequence[Entry]) -> list[Entry]:
@@ -150,44 +159,24 @@ class EntryWriter:
 
         `before` has the entries of the row that it replaces, most of which will serve again.
         """
-        began = list(sentence.segments)
-        for effect in sentence.effects:
-            if type(effect) is MakeWord:
-                orth, space = sentence.tokens[len(began)].orth, began[effect.start].space
-                word = (orth, effect.interpretations, space, effect.chosen, ())
-                began.append(record(Segment, word))
         entries = []
-        for n in range(len(began)):
-            token, segment = sentence.tokens[n], began[n]
-            if n < len(before) and _describes(before[n], segment, token):
-                entries.append(before[n])
-            else:
-                entries.append(self._entry(segment, token))
+        for n, state in enumerate(sentence.states()):
+            entry = before[n] if n < len(before) else None
+            if entry is None or not _describes(entry, state):
+                entry = self._known[state]
+            entries.append(entry)
         return entries
 
     def save(self) -> None:
         """Number the entries that this writer has not met before."""
-        # Two may have one digest, if they list the source's choice in different orders.
-        while self._unnumbered:
-            self._intern({entry.digest(): entry for entry in self._unnumbered})
-            self._unnumbered = [entry for entry in self._unnumbered if not entry.id]
-        if len(self._known) > _WRITTEN_ENTRIES_KEPT:
-            self._known = {}
+        alike: dict[bytes, list[Entry]] = {}
+        for entry in self._unnumbered:
+            alike.setdefault(entry.digest(), []).append(entry)
+        if alike:
+            self._intern(alike)
+        self._unnumbered.clear()
 
-    def _entry(self, segment: Segment, token: Token) -> Entry:
-        # What the segment says already is left out of the key, so as not to be hashed again.
-        key: object = segment
-        if not _same(token.interpretations, segment.interpretations):
-            key = (segment, token.live, token.interpretations)
-        elif not _same(token.live, segment.interpretations):
-            key = (segment, token.live)
-        entry = self._known.get(key)
-        if entry is None:
-            entry = self._known[key] = Entry(segment, token.interpretations, token.live)
-            self._unnumbered.append(entry)
-        return entry
-
-    def _intern(self, pending: dict[bytes, Entry]) -> None:
+    def _intern(self, pending: _Pending) -> None:
         with self.corpus.database.autocommitting() as connection:
             self._find(connection, pending)
             if pending:
@@ -196,35 +185,34 @@ class EntryWriter:
             if pending:
                 self._find(connection, pending)
 
-    def _find(self, connection: Connection, pending: dict[bytes, Entry]) -> None:
+    def _find(self, connection: Connection, pending: _Pending) -> None:
         self._number(connection, "find_entries", Fields().parameter(UUID, list(pending)), pending)
 
-    def _insert(self, connection: Connection, pending: dict[bytes, Entry]) -> None:
+    def _insert(self, connection: Connection, pending: _Pending) -> None:
         self._row_type = self._row_type or connection.execute(_ROW_TYPE).scalar_one()
+        entries = [alike[0] for alike in pending.values()]
         sets = [
-            (_tags_of(entry.interpretations), _tags_of(entry.disambiguated()))
-            for entry in pending.values()
+            (_tags_of(entry.state.interpretations), _tags_of(entry.disambiguated()))
+            for entry in entries
         ]
         self._numbers.define({each for pair in sets for each in pair})
         fields, classes, rows = Fields(True), self._numbers.classes, []
-        for (digest, entry), (all_tags, own_tags) in zip(pending.items(), sets, strict=True):
+        for digest, entry, (all_tags, own_tags) in zip(pending, entries, sets, strict=True):
             entry.all_class, entry.disambiguated_class = classes[all_tags], classes[own_tags]
             _write(fields, digest, entry, self._numbers.tags)
-            rows.append(fields.take())
+            rows.append(bytes(fields.take()))
         self._number(connection, "insert_entries", fields.parameter(self._row_type, rows), pending)
 
-    def _number(
-        self, connection: Connection, name: str, listed: bytes, pending: dict[bytes, Entry]
-    ) -> None:
+    def _number(self, connection: Connection, name: str, listed: bytes, pending: _Pending) -> None:
         parameters = {"corpus": self.corpus.id, "listed": Encoded(listed)}
         for row in binary_rows(connection, f"tables/{name}", parameters):
-            entry = pending.pop(row[0])
-            _, entry.id, entry.all_class, entry.disambiguated_class = row
+            for entry in pending.pop(row[0]):
+                _, entry.id, entry.all_class, entry.disambiguated_class = row
 
 
 def _write(fields: Fields, digest: bytes, entry: Entry, tag_ids: dict[str, int]) -> None:
     """Write a record of the type `schema.entry`, without its corpus and id."""
-    segment, interpretations = entry.segment, entry.interpretations
+    segment, interpretations = entry.state.segment, entry.state.interpretations
     bases = [each.base for each in interpretations]
     fields.begin(_ENTRY_COLUMNS)
     for number in (None, None, entry.all_class, entry.disambiguated_class):
@@ -235,7 +223,7 @@ def _write(fields: Fields, digest: bytes, entry: Entry, tag_ids: dict[str, int])
     fields.text(segment.orth)
     fields.texts(bases)
     fields.integers([tag_ids[each.tag] for each in interpretations])
-    for selected in (entry.live, segment.chosen, entry.disambiguated()):
+    for selected in (entry.state.live, segment.chosen, entry.disambiguated()):
         fields.bits(mask(interpretations, selected))
     fields.jsonb(segment.gold or None)
     fields.text(search_key(segment.orth))
@@ -243,11 +231,17 @@ def _write(fields: Fields, digest: bytes, entry: Entry, tag_ids: dict[str, int])
     fields.texts(sorted({search_key(base) for base in set(bases)}))
 
 
-def _describes(entry: Entry, segment: Segment, token: Token) -> bool:
-    return (
-        _same(entry.live, token.live)
-        and _same(entry.segment, segment)
-        and _same(entry.interpretations, token.interpretations)
+def _new_entry(unnumbered: list[Entry], state: State) -> Entry:
+    unnumbered.append(entry := Entry(state))
+    return entry
+
+
+def _describes(entry: Entry, state: State) -> bool:
+    own = entry.state
+    return own is state or (
+        _same(own.live, state.live)
+        and _same(own.segment, state.segment)
+        and _same(own.interpretations, state.interpretations)
     )
 
 

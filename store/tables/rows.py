@@ -2,11 +2,13 @@
 
 import sys
 from array import array
+from codecs import utf_32_be_decode, utf_32_le_decode
 from collections.abc import Mapping
 from enum import IntEnum, IntFlag
+from typing import Any
 
 from spejdb.engine.incremental.corrections import uncorrected
-from spejdb.engine.rule import Rule
+from spejdb.engine.rule import CORRECTION, Rule
 from spejdb.engine.sentence import (
     Add,
     Delete,
@@ -18,9 +20,9 @@ from spejdb.engine.sentence import (
     Trace,
     record,
 )
+from spejdb.engine.states import known_segments
 from spejdb.store.tables.binary import Fields
 from spejdb.store.tables.entries import Entry, mask, unmask
-from spejdb.store.tables.statements import AnyRow
 
 
 class EffectKind(IntEnum):
@@ -36,18 +38,10 @@ class EffectFlag(IntFlag):
     RESOLVED = 4
 
 
-READ_COLUMNS = (
-    "id", "document_id", "paragraph", "since", "length", "entries",
-    "effect_rules", "effect_kinds", "effect_targets", "effect_masks", "effect_confidences",
-    "word_starts", "word_ends",
-    "group_starts", "group_ends", "group_types", "group_synh", "group_semh", "group_single_head",
-    "matched_rules", "matches", "completions",
-)  # fmt: skip
-
 # Plain integers, for the loops that run once per effect.
 _DELETE, _ADD, _WORD, _GROUP = map(int, EffectKind)
 _EMPTIED, _DELETED_GOLD, _RESOLVED = map(int, EffectFlag)
-_NATIVE_UTF_32 = "utf-32-le" if sys.byteorder == "little" else "utf-32-be"
+_decode_natively = utf_32_le_decode if sys.byteorder == "little" else utf_32_be_decode
 
 WRITTEN_COLUMNS = (
     "group_types", "group_starts", "group_ends", "group_synh", "group_semh", "group_single_head",
@@ -58,14 +52,13 @@ WRITTEN_COLUMNS = (
 )  # fmt: skip
 
 
-def read_row(row: AnyRow, entries: Mapping[int, Entry], rules: Mapping[int, Rule]) -> Trace:
-    """Read the values of READ_COLUMNS."""
+def read_row(row: tuple[Any, ...], tokens: list[Entry], rules: Mapping[int, Rule]) -> Trace:
+    """Read a row of read_sentences.sql, given the entries that it names."""
     (
-        _, _, _, _, length, entry_ids, rule_ids, kinds, targets, masks, confidences,
+        _, _, _, _, length, _, rule_ids, kinds, targets, masks, confidences,
         word_starts, word_ends, starts, ends, types, synh, semh, single_head,
         matched, matches, completions,
     ) = row  # fmt: skip
-    tokens = [entries[id] for id in entry_ids]
     effects: list[Effect] = []
     for n in range(len(kinds)):
         rule, kind, at = rules[rule_ids[n]], kinds[n], targets[n]
@@ -73,16 +66,18 @@ def read_row(row: AnyRow, entries: Mapping[int, Entry], rules: Mapping[int, Rule
             group = (rule, starts[at], ends[at], types[at], synh[at], semh[at], single_head[at])
             effects.append(record(MakeGroup, group))
         elif kind == _WORD:
-            word, start, end = tokens[at].segment, word_starts[at - length], word_ends[at - length]
+            word, start, end = tokens[at].first, word_starts[at - length], word_ends[at - length]
             effects.append(record(MakeWord, (rule, start, end, word.interpretations, word.chosen)))
         else:
-            listed = unmask(tokens[at].interpretations, masks[n])
+            listed = unmask(tokens[at].state.interpretations, masks[n])
             change = (rule, at, listed, confidences[n] if confidences else None)
             effects.append(record(Delete, change) if kind == _DELETE else record(Add, change))
     counts = {
         rules[matched[n]]: (matches[n], completions[n]) for n in range(len(matched)) if matches[n]
     }
-    return record(Trace, ([tokens[n].segment for n in range(length)], effects, counts))
+    return record(
+        Trace, (known_segments([tokens[n].first for n in range(length)]), effects, counts)
+    )
 
 
 def write_tokens(fields: Fields, entries: list[Entry], length: int) -> None:
@@ -97,7 +92,7 @@ def write_tokens(fields: Fields, entries: list[Entry], length: int) -> None:
 
 def _characters(codes: list[int]) -> str:
     """As joining `chr` of each would, without making a string of each."""
-    return str(array("I", codes), _NATIVE_UTF_32)
+    return _decode_natively(array("I", codes))[0]
 
 
 def write_annotation(
@@ -136,11 +131,11 @@ def _write_effects(
             next_group += 1
         elif isinstance(effect, MakeWord):
             kind, target = _WORD, next_word
-            bits = mask(entries[target].interpretations, effect.interpretations)
+            bits = mask(entries[target].state.interpretations, effect.interpretations)
             next_word += 1
         else:
             kind, target = _DELETE if type(effect) is Delete else _ADD, effect.token
-            bits = mask(entries[target].interpretations, effect.interpretations)
+            bits = mask(entries[target].state.interpretations, effect.interpretations)
             if effect.confidence is not None:
                 confidences[len(kinds)] = effect.confidence
         kinds.append(kind)
@@ -170,14 +165,15 @@ def effect_flags(sentence: Sentence) -> dict[int, int]:
 
     A correction does not excuse the rule that made it necessary.
     """
-    sentence = uncorrected(sentence)
+    if CORRECTION in sentence.matches:
+        sentence = uncorrected(sentence)
     segments, effects = sentence.segments, sentence.effects
     # By token and flag: the last deletion that is to blame, or the first effect that resolved it.
     responsible: dict[tuple[int, int], int] = {}
     for n in range(len(effects)):
         effect = effects[n]
         if type(effect) is Delete:
-            live = sentence.tokens[effect.token].live
+            live = sentence.tokens[effect.token].state.live
             if not live:
                 responsible[effect.token, _EMPTIED] = n
             gold = segments[effect.token].reference if effect.token < len(segments) else ()

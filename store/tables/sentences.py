@@ -9,23 +9,24 @@ from sqlalchemy import (
     Connection,
     FromClause,
     any_,
-    literal_column,
     select,
     union_all,
 )
 
 from spejdb.engine.rule import Rule
-from spejdb.engine.sentence import Alternative, Interpretation, Origin, Sentence, Trace
+from spejdb.engine.sentence import Alternative, Interpretation, Origin, Sentence, Trace, record
 from spejdb.store.tables import schema
 from spejdb.store.tables.arrays import array, integers
 from spejdb.store.tables.corpora import Corpus, resolve_run
 from spejdb.store.tables.entries import Entry, EntryReader
-from spejdb.store.tables.rows import READ_COLUMNS, read_row
+from spejdb.store.tables.rows import read_row
 from spejdb.store.tables.rule_ids import load_rules
 from spejdb.store.tables.spans import read_spans
-from spejdb.store.tables.statements import AnyRow, AnySelect, statement
+from spejdb.store.tables.statements import AnyRow, AnySelect, binary_rows, statement
 
 _PAGE = 1_000
+_ENTRIES, _RULES = 5, 19
+"""Places in a row of read_sentences.sql."""
 
 
 class StoredSentence(NamedTuple):
@@ -77,14 +78,21 @@ class SentenceReader:
     def __init__(self, corpus: Corpus, run: int, rules: Mapping[int, Rule] | None = None) -> None:
         self._corpus = corpus
         self._run = run
-        self._rows = sentences_at(corpus, run)
         self._entries = EntryReader(corpus)
         self.rules = dict(rules or {})
 
     def stored(self, connection: Connection, ids: Collection[int]) -> list[StoredSentence]:
         """Return those of the sentences that the run has, in order."""
-        rows = connection.execute(self._select().where(among(self._rows.c.id, ids))).all()
-        return self._decode(connection, rows)
+        return list(self.decoded(connection, ids))
+
+    def decoded(self, connection: Connection, ids: Collection[int]) -> Iterator[StoredSentence]:
+        """As `stored`, but make each only when it is wanted, so that it is used while cached."""
+        parameters = {"corpus": self._corpus.id, "run": self._run, "ids": array(ids)}
+        rows = binary_rows(connection, "tables/read_sentences", parameters)
+        entries = self._entries.fetch(connection, set().union(*[row[_ENTRIES] for row in rows]))
+        if unseen := set().union(*[row[_RULES] for row in rows]).difference(self.rules):
+            self.rules.update(load_rules(connection, self._corpus, self._run, unseen))
+        return (self._decode(row, entries) for row in rows)
 
     def documents(self, connection: Connection) -> Sequence[AnyRow]:
         in_order = documents_at(self._corpus, self._run).order_by(schema.document.c.number)
@@ -120,27 +128,9 @@ class SentenceReader:
             origin.spans = spans.get(key, ())
             yield each.id, each.trace.replay(origin)
 
-    def _select(self) -> AnySelect:
-        # Untyped columns spare each array a second pass in Python.
-        columns: list[ColumnElement[Any]] = [literal_column(name) for name in READ_COLUMNS]
-        return select(*columns).select_from(self._rows).order_by(self._rows.c.id)
-
-    def _decode(self, connection: Connection, rows: Sequence[AnyRow]) -> list[StoredSentence]:
-        entries = self._entries.fetch(connection, set().union(*[row.entries for row in rows]))
-        unseen = set().union(*[row.matched_rules for row in rows]).difference(self.rules)
-        if unseen:
-            self.rules.update(load_rules(connection, self._corpus, self._run, unseen))
-        return [
-            StoredSentence(
-                row[0],
-                row[1],
-                row[2],
-                row[3],
-                read_row(row, entries, self.rules),
-                list(map(entries.__getitem__, row.entries)),
-            )
-            for row in rows
-        ]
+    def _decode(self, row: tuple[Any, ...], entries: Mapping[int, Entry]) -> StoredSentence:
+        own = list(map(entries.__getitem__, row[_ENTRIES]))
+        return record(StoredSentence, (*row[:4], read_row(row, own, self.rules), own))
 
 
 def load_sentences(

@@ -9,7 +9,7 @@ from spejdb.engine.formats.annotated.annotation import GENERATED, UNTITLED, leav
 from spejdb.engine.formats.annotated.extras import pack_document
 from spejdb.engine.formats.annotated.losses import count_losses
 from spejdb.engine.formats.annotated.spans import Label, add_spans, layer_of_channel
-from spejdb.engine.formats.annotated.xces_writer import base_and_tag
+from spejdb.engine.formats.annotated.xces_tokens import base_and_tag
 from spejdb.engine.formats.source import Source
 from spejdb.engine.formats.xml_stream import (
     DECLARATION,

@@ -9,12 +9,12 @@ from spejdb.engine.formats.annotated.annotation import (
     group_attributes,
     histories,
     identifiers,
-    marks_of,
     source_ids,
     title_of,
 )
 from spejdb.engine.formats.annotated.extras import built_in_name, pack_document, pack_origin
 from spejdb.engine.formats.annotated.spans import cross
+from spejdb.engine.formats.annotated.xces_tokens import tok_elements, token_body
 from spejdb.engine.formats.xml_stream import (
     DECLARATION,
     XLINK,
@@ -22,17 +22,14 @@ from spejdb.engine.formats.xml_stream import (
     escape,
     is_attribute_name,
 )
-from spejdb.engine.rule import CORRECTION
 from spejdb.engine.sentence import (
     GROUP_LAYER,
     Document,
     Group,
-    Interpretation,
     MakeGroup,
     MakeWord,
     Node,
     Origin,
-    Segment,
     Sentence,
     Span,
 )
@@ -45,8 +42,6 @@ WrittenSentences = Iterable[tuple[Origin, str]]
 _WRITTEN = ("paragraph", "sentence", "word_ids", "group_ids", "group_attributes")
 _TAKEN = ("type", "synh", "semh", "single_head")
 _END = "</chunk>\n"
-# Stands for whichever interpretation a history is about, so that all share its attributes.
-_ANY = (Interpretation("", ""),)
 
 
 def write_xces(documents: Iterable[Document], tagset: Tagset) -> Iterator[str]:
@@ -99,9 +94,6 @@ def _opening(root: Mapping[str, str], tagset: Tagset) -> str:
 def sentence_xml(sentence: Sentence, number: int) -> str:
     """Write a sentence. Its number in the file keeps made-up identifiers unique."""
     origin, segments = sentence.origin, sentence.segments
-    if CORRECTION in sentence.matches:
-        pairs = zip(segments, sentence.tokens, strict=False)
-        segments = [segment._replace(chosen=token.chosen) for segment, token in pairs]
     values = {"type": "s", **(origin.markup or {}).get("sentence", {})}
     headless, packed = _placed(sentence) if origin.spans else ((), ())
     values |= {"type": "s", "id": origin.id, "origin": pack_origin(origin, _WRITTEN, packed)}
@@ -111,10 +103,7 @@ def sentence_xml(sentence: Sentence, number: int) -> str:
         # Heads are named by identifier, so one that repeats is of no use.
         if len(set(given.values())) == len(given) or not sentence.groups:
             ids |= {node: escape(identifier) for node, identifier in given.items()}
-    toks = [
-        f'<tok id="{ids[token]}">\n{_body(segment, changes.get(token.number, ()))}</tok>\n'
-        for token, segment in zip(sentence.tokens, segments, strict=False)
-    ]
+    toks = tok_elements(sentence, ids, changes)
     if origin.markup and "string_range" in origin.markup:
         toks = _with_ranges(toks, origin.markup["string_range"], origin)
     elements = _elements(sentence, ids, changes)
@@ -129,10 +118,6 @@ def sentence_xml(sentence: Sentence, number: int) -> str:
         xml if each.space else f"<ns/>\n{xml}" for xml, each in zip(toks, segments, strict=True)
     ]
     return f"<chunk{attributes(values)}>\n{''.join(body)}{_END}"
-
-
-def base_and_tag(interpretation: Interpretation) -> str:
-    return _base(interpretation.base) + _tag(interpretation.tag)
 
 
 def _with_ranges(toks: list[str], name: str, origin: Origin) -> list[str]:
@@ -163,10 +148,9 @@ def _elements(
             elements.append((effect.start, effect.end, opening, "</group>\n"))
         elif type(effect) is MakeWord:
             word = next(words)
-            made = Segment(word.orth, effect.interpretations, True, effect.chosen)
             opening = (
                 f'<syntok id="{ids[word]}"{_attribute("rule", title_of(word.rule))}>\n'
-                f"{_body(made, changes.get(word.number, ()))}"
+                f"{token_body(word.state, changes.get(word.number, ()))}"
             )
             elements.append((effect.start, effect.end, opening, "</syntok>\n"))
     return elements
@@ -205,45 +189,6 @@ def _group(group: Group, ids: Mapping[Node, str], given: Mapping[str, str] | Non
         f' synh="{ids[group.synh]}" semh="{ids[group.semh]}"'
         f"{_attribute('type', group.type)}{rest}>\n"
     )
-
-
-@lru_cache(maxsize=1 << 16)
-def _body(segment: Segment, history: History) -> str:
-    """Write the form and interpretations of a token that began as this segment."""
-    orth, interpretations, _, chosen, gold = segment
-    if history or chosen:
-        own: dict[Interpretation, History] = dict.fromkeys(interpretations + chosen, ())
-        for title, listed, live, confidence in history:
-            change = ((title, _ANY, live, confidence),)
-            for each in listed:
-                own[each] = own.get(each, ()) + change
-        lexes = [
-            f"{_lex(each in chosen, changes)}{_base(each[0])}{_tag(each[1])}</lex>\n"
-            for each, changes in own.items()
-        ]
-    else:
-        lexes = [f"<lex>{_base(base)}{_tag(tag)}</lex>\n" for base, tag in interpretations]
-    if gold:
-        lexes += [f"<gold>{base_and_tag(each)}</gold>\n" for each in gold]
-    return f"<orth>{escape(orth)}</orth>\n{''.join(lexes)}"
-
-
-@lru_cache(maxsize=4096)
-def _lex(chosen: bool, history: History) -> str:
-    """Open the element of an interpretation that went through these changes."""
-    live, marks = marks_of(history).get(_ANY[0], (True, {}))
-    values = {"disamb": "1" if chosen else None, "disamb_sh": None if live else "0", **marks}
-    return f"<lex{attributes(values)}>"
-
-
-@lru_cache(maxsize=1 << 16)
-def _base(base: str) -> str:
-    return f"<base>{escape(base)}</base>"
-
-
-@lru_cache(maxsize=1 << 14)
-def _tag(tag: str) -> str:
-    return f"<ctag>{escape(tag)}</ctag>"
 
 
 @lru_cache(maxsize=4096)

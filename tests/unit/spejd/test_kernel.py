@@ -68,7 +68,7 @@ def test_an_effect_that_does_not_fit_is_an_exception(effect):
 
 def test_a_sentence_in_disorder_is_an_exception():
     built, parsed = step("Match: []; Eval: word(1,,); group(A,1,1);"), sentence(DOM)
-    for name, value in (("top", [None]), ("tokens", None), ("effects", None), ("segments", [])):
+    for name, value in (("top", [None]), ("tokens", None), ("effects", None), ("groups", None)):
         broken = copy.deepcopy(parsed)
         setattr(broken, name, value)
         with pytest.raises((AttributeError, IndexError, TypeError)):
@@ -111,7 +111,7 @@ def test_a_sentence_is_an_ordinary_object_whether_compiled_or_not():
     assert list(inspect.signature(Sentence).parameters) == ["segments", "origin"]
     assert set(inspect.signature(Token).parameters) == {
         name for name in dir(head) if name[0] != "_"
-    } - {"depth", "disambiguated", "live"}
+    } - {"depth", "disambiguated", "live", "state"}
 
 
 def test_every_module_with_c_types_is_in_the_kernel():
@@ -135,7 +135,7 @@ def test_no_compiled_file_is_used_after_a_change_to_any_source(monkeypatch, tmp_
         place.parent.mkdir(parents=True, exist_ok=True)
         shutil.copy(source, place)
     here = tmp_path / "engine/runtime"
-    here.mkdir()
+    here.mkdir(exist_ok=True)
     monkeypatch.setattr(compiled, "_HERE", here)
     monkeypatch.delenv("SPEJDB_UNCOMPILED", raising=False)
     for name in compiled.compiled_names().values():

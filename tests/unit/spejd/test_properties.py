@@ -7,8 +7,8 @@ import regex
 from hypothesis import example, given, settings, strategies as st
 
 from spejdb.engine.errors import SpejdbError
+from spejdb.engine.runtime import memo
 from spejdb.engine.sentence import Sentence
-from spejdb.engine.spejd import memo
 from spejdb.engine.spejd.conditions import items_of
 from spejdb.engine.spejd.gazetteer import GazetteerLine
 from spejdb.engine.step import HasBase, HasForm, HasGroup

@@ -17,7 +17,7 @@ class Budget:
 
     def __init__(self, size: int) -> None:
         self.size = size
-        self.spent = 0
+        self.spent = self.resets = 0
         self._memos: WeakValueDictionary[int, Memo[Any, Any]] = WeakValueDictionary()
         self._lock = Lock()
 
@@ -33,11 +33,12 @@ class Budget:
     def reset(self) -> None:
         with self._lock:
             self.spent = 0
+            self.resets += 1
             for memo in list(self._memos.values()):
                 memo.clear()
 
 
-VOCABULARY = Budget(120 * _MEGABYTE)
+VOCABULARY = Budget(200 * _MEGABYTE)
 """For what is keyed by forms, bases and interpretations, of which a corpus never runs out."""
 TABLES = Budget(60 * _MEGABYTE)
 """For what is keyed by tags, masks and states, which is dearer to compute and soon complete."""

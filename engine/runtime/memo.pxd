@@ -1,5 +1,5 @@
 cdef class Budget:
-    cdef public Py_ssize_t size, spent
+    cdef public Py_ssize_t size, spent, resets
     cdef object _memos, _lock
 
     cpdef spend(self, Py_ssize_t size)

@@ -1,0 +1,9 @@
+cimport cython
+
+from spejdb.engine.sentence cimport Sentence
+from spejdb.engine.states cimport State
+
+cpdef list tok_elements(Sentence sentence, ids, changes)
+cpdef str token_body(State state, history)
+@cython.locals(changes=dict, pieces=list)
+cdef str _body(State state, history)

@@ -1,0 +1,18 @@
+-- Through text, a confidence comes back with the digits that it was given.
+SELECT id, document_id, paragraph, since, length, entries,
+    effect_rules, effect_kinds, effect_targets, CAST(effect_masks AS text[]),
+    CAST(CAST(effect_confidences AS text[]) AS float8[]), word_starts, word_ends,
+    group_starts, group_ends, group_types, group_synh, group_semh, group_single_head,
+    matched_rules, matches, completions
+FROM spejdb_core.sentence
+WHERE corpus_id = %(corpus)s AND id = ANY (CAST(%(ids)s AS bigint[])) AND since <= %(run)s
+UNION ALL
+SELECT id, document_id, paragraph, since, length, entries,
+    effect_rules, effect_kinds, effect_targets, CAST(effect_masks AS text[]),
+    CAST(CAST(effect_confidences AS text[]) AS float8[]), word_starts, word_ends,
+    group_starts, group_ends, group_types, group_synh, group_semh, group_single_head,
+    matched_rules, matches, completions
+FROM spejdb_core.past_sentence
+WHERE corpus_id = %(corpus)s AND id = ANY (CAST(%(ids)s AS bigint[])) AND since <= %(run)s
+    AND until > %(run)s
+ORDER BY id
