@@ -10,6 +10,7 @@ from lark import Lark, Token, Transformer, UnexpectedInput
 from spejdb.engine.errors import InputError, Place, SpejdbError
 from spejdb.engine.regex.values import Value
 from spejdb.engine.spejd import tree
+from spejdb.engine.spejd.kept_passages import WORTH_KEEPING, keep_passages, kept_passages
 from spejdb.engine.spejd.later_syntax import named_if_later
 from spejdb.engine.steps.syntax import load_parser, syntax_error
 
@@ -61,16 +62,19 @@ class _MisplacedError(Exception):
 
 def parse(text: str, file: str) -> list[Passage]:
     passages = []
-    line = 1
+    line, known = 1, kept_passages(file) if len(text) > WORTH_KEEPING else {}
     for part in _PASSAGE_START.split(text):
         try:
-            passages.append(Passage(file, part, line, _parse_passage(part)))
+            statements = known[part] if part in known else _parse_passage(part)
+            passages.append(Passage(file, part, line, statements))
         except UnexpectedInput:
             return [_parse_whole(text, file)]
         except _MisplacedError as found:
             place = Passage(file, part, line, ()).place(found.offset)
             raise type(found.error)(found.error.cause, place) from None
         line += part.count("\n")
+    if sum([len(each.text) for each in passages if each.text not in known]) > WORTH_KEEPING:
+        keep_passages(file, {each.text: each.statements for each in passages})
     return passages
 
 

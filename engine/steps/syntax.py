@@ -1,51 +1,35 @@
 """Parsing with lark, and turning its errors into messages with a caret."""
 
-import os
 import sys
 from collections.abc import Mapping
 from contextlib import suppress
 from importlib.resources import files
-from pathlib import Path
 from typing import Any
-from uuid import uuid4
 from zlib import crc32
 
 import lark
 from lark import Lark, UnexpectedCharacters, UnexpectedInput, UnexpectedToken
 from lark.lexer import PatternStr
-from platformdirs import user_cache_path
 
 from spejdb.engine.errors import InputError, Place
+from spejdb.engine.runtime.private_cache import cache_folder, draft_in
 
 
 def load_parser(package: str, grammar: str, **options: Any) -> Lark:
+    """Building a parser's tables is a tenth of a short command, so they are kept."""
     source = (files(package) / grammar).read_text(encoding="utf-8")
-    folder = _cache_folder()
+    folder = cache_folder()
     if folder is None:
         return Lark(source, parser="lalr", **options)
     version = f"{crc32(source.encode()):08x}-{lark.__version__}-{sys.implementation.cache_tag}"
     kept = folder / f"{grammar}-{version}"
     if kept.exists():
         return Lark(source, parser="lalr", cache=str(kept), **options)
-    # Other processes must never see half of the file.
-    draft = folder / f"draft-{uuid4().hex}"
+    draft = draft_in(folder)
     parser = Lark(source, parser="lalr", cache=str(draft), **options)
     with suppress(OSError):
         draft.replace(kept)
     return parser
-
-
-def _cache_folder() -> Path | None:
-    """Building a parser's tables is a tenth of a short command, so they are kept."""
-    try:
-        folder = user_cache_path("spejdb")
-        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-        found = folder.stat()
-    except (OSError, RuntimeError):
-        return None
-    # They are pickled, so nobody else may have written them.
-    private = found.st_uid == os.geteuid() and not found.st_mode & 0o022
-    return folder if private and os.access(folder, os.W_OK) else None
 
 
 def syntax_error(
