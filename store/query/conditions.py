@@ -1,13 +1,14 @@
 """What a query means, in terms that no longer depend on how it was written."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from enum import Enum
 from typing import Literal, NamedTuple
 
 from spejdb.engine.errors import Place
 from spejdb.engine.regex.values import Value
 from spejdb.store.query.logic import Condition, leaves, map_leaves
+from spejdb.store.query.nodes import Node
 from spejdb.store.query.patterns import Filter, Pattern, series
 
 Role = Literal["synh", "semh", "word"]
@@ -15,25 +16,21 @@ Role = Literal["synh", "semh", "word"]
 # Of one interpretation.
 
 
-@dataclass(frozen=True)
 class Base(Condition):
     value: Value
 
 
-@dataclass(frozen=True)
 class Tag(Condition):
     attribute: str
     """`tag` for the whole of it, `pos`, or a category."""
     value: Value
 
 
-@dataclass(frozen=True)
 class Agrees(Condition):
     attribute: str
     variable: str
 
 
-@dataclass(frozen=True)
 class State(Condition):
     name: Literal["live", "disambiguated", "original"]
 
@@ -46,17 +43,14 @@ ORIGINAL = State("original")
 # Of a token.
 
 
-@dataclass(frozen=True)
 class Form(Condition):
     value: Value
 
 
-@dataclass(frozen=True)
 class Glued(Condition):
     """No white space stands before it."""
 
 
-@dataclass(frozen=True)
 class Column(Condition):
     """Its cell in a column of CoNLL-U that is no part of its interpretations."""
 
@@ -64,14 +58,12 @@ class Column(Condition):
     value: Value
 
 
-@dataclass(frozen=True)
 class Some(Condition):
     """One of its interpretations, live or deleted, passes the test."""
 
     test: Condition
 
 
-@dataclass(frozen=True)
 class ByRule(Condition):
     """A rule with such a title deleted or added an interpretation, or made the word or group."""
 
@@ -82,28 +74,23 @@ class ByRule(Condition):
 # Of a syntactic word, a group or a span.
 
 
-@dataclass(frozen=True)
 class Type(Condition):
     value: Value
 
 
-@dataclass(frozen=True)
 class Layer(Condition):
     name: str
 
 
-@dataclass(frozen=True)
 class SpanAttribute(Condition):
     name: str
     value: Value
 
 
-@dataclass(frozen=True)
 class SingleHead(Condition):
     pass
 
 
-@dataclass(frozen=True)
 class OfToken(Condition):
     """A condition on a group's head, or on a syntactic word itself."""
 
@@ -114,13 +101,11 @@ class OfToken(Condition):
 # Of a document.
 
 
-@dataclass(frozen=True)
 class FieldMatches(Condition):
     field: str
     value: Value
 
 
-@dataclass(frozen=True)
 class FieldCompares(Condition):
     field: str
     operator: str
@@ -144,8 +129,7 @@ class Order(Enum):
         return None if self in plain else self.name.lower()
 
 
-@dataclass(frozen=True)
-class Key:
+class Key(Node):
     name: str
     source: Literal["entry", "column", "effect", "span", "document"]
     attribute: str
@@ -155,8 +139,7 @@ class Key:
     """If set, the key is of that head of the hit's group."""
 
 
-@dataclass(frozen=True)
-class Grouping:
+class Grouping(Node):
     keys: tuple[Key, ...]
     split: int
     """How many of the keys stand before the semicolon."""
@@ -181,8 +164,7 @@ class Mention(NamedTuple):
     """Whether only a segment can have it, and no syntactic word."""
 
 
-@dataclass(frozen=True)
-class Search:
+class Search(Node):
     """A whole query."""
 
     left: Pattern

@@ -1,25 +1,22 @@
 """Logic over conditions of any kind: parsed, resolved or bound to a corpus."""
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+
+from spejdb.store.query.nodes import Node
 
 
-@dataclass(frozen=True)
-class Condition:
+class Condition(Node):
     """Something that holds or not of a token, an interpretation, a span or a document."""
 
 
-@dataclass(frozen=True)
 class And(Condition):
     parts: tuple[Condition, ...]
 
 
-@dataclass(frozen=True)
 class Or(Condition):
     parts: tuple[Condition, ...]
 
 
-@dataclass(frozen=True)
 class Not(Condition):
     part: Condition
 

@@ -1,18 +1,17 @@
 """Regular expressions over segments, syntactic words, groups and spans."""
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Literal
 
 from spejdb.store.query.logic import Condition
+from spejdb.store.query.nodes import Node
 
 
-@dataclass(frozen=True)
-class Pattern:
+class Pattern(Node):
     """Something that matches runs of segments."""
 
 
-@dataclass(frozen=True)
 class Item(Pattern):
     """One segment, or all the segments of something longer."""
 
@@ -28,25 +27,21 @@ class Item(Pattern):
         return (start, end) if forwards else (end, start)
 
 
-@dataclass(frozen=True)
 class Series(Pattern):
     parts: tuple[Pattern, ...]
 
 
-@dataclass(frozen=True)
 class Choice(Pattern):
     parts: tuple[Pattern, ...]
 
 
-@dataclass(frozen=True)
 class Repeat(Pattern):
     part: Pattern
     least: int
     most: int | None
 
 
-@dataclass(frozen=True)
-class Filter:
+class Filter(Node):
     """Keeps what holds, lies in or stands near a match of something else; or what does not."""
 
     relation: Literal["containing", "within", "near"]
@@ -61,7 +56,6 @@ class Filter:
         return self.relation == "within" and not self.negated
 
 
-@dataclass(frozen=True)
 class Part(Condition):
     """Makes an item of a whole pattern: it stands for every match that passes the filters."""
 

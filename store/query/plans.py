@@ -1,11 +1,11 @@
 """What the planner decides: conditions bound to a corpus's ids, and the ways to find hits."""
 
-from dataclasses import dataclass
 from typing import Literal
 
 from spejdb.engine.regex.values import Value
 from spejdb.store.query.conditions import Key
 from spejdb.store.query.logic import Condition
+from spejdb.store.query.nodes import Node
 from spejdb.store.query.patterns import Filter, Item, Pattern
 
 Track = Literal["all", "disambiguated"]
@@ -13,18 +13,15 @@ Track = Literal["all", "disambiguated"]
 TRACKS: tuple[Track, ...] = ("disambiguated", "all")
 
 
-@dataclass(frozen=True)
 class InTags(Condition):
     ids: frozenset[int]
 
 
-@dataclass(frozen=True)
 class InClasses(Condition):
     track: Track
     ids: frozenset[int]
 
 
-@dataclass(frozen=True)
 class InEntries(Condition):
     test: Condition
     ids: frozenset[int] | None
@@ -35,7 +32,6 @@ class InEntries(Condition):
     """The listed ones that do stand for segments in it, and not only for words or in the past."""
 
 
-@dataclass(frozen=True)
 class InRules(Condition):
     deed: Literal["deleted", "added", "made"]
     ids: frozenset[int]
@@ -43,22 +39,19 @@ class InRules(Condition):
     """How many sentences the rules matched."""
 
 
-@dataclass(frozen=True)
 class InTypes(Condition):
     names: frozenset[str]
     makers: InRules
     """The rules that have made groups of these types."""
 
 
-@dataclass(frozen=True)
 class Varying(Condition):
     """A condition with variables: what it becomes under each assignment of values to them."""
 
     cases: tuple[Condition, ...]
 
 
-@dataclass(frozen=True)
-class Requirement:
+class Requirement(Node):
     """Every sentence with a hit has one of these entries, or was matched by one of these rules."""
 
     entries: frozenset[int]
@@ -67,16 +60,14 @@ class Requirement:
     """About how many sentences that leaves."""
 
 
-@dataclass(frozen=True)
-class ClassPattern:
+class ClassPattern(Node):
     """A pattern whose items are segments with one of some classes, or any segment."""
 
     track: Track
     pattern: Pattern
 
 
-@dataclass(frozen=True)
-class Scope:
+class Scope(Node):
     """The sentences, or paragraphs, to look in."""
 
     corpus: int
@@ -92,8 +83,7 @@ class Scope:
     """Matches somewhere in each one that has a hit."""
 
 
-@dataclass(frozen=True)
-class Shape:
+class Shape(Node):
     """What the keys of `group by` need to know of a pattern."""
 
     width: int | None
@@ -102,24 +92,21 @@ class Shape:
     """Its words, groups and spans."""
 
 
-@dataclass(frozen=True)
-class Having:
+class Having(Node):
     """Keeps the hits that `group by` would count under these values."""
 
     values: tuple[tuple[Key, Value], ...]
     shape: Shape
 
 
-@dataclass(frozen=True)
-class Tally:
+class Tally(Node):
     """Reads how often single segments occur from the table of frequencies."""
 
     scope: Scope
     test: Condition
 
 
-@dataclass(frozen=True)
-class ClassScan:
+class ClassScan(Node):
     """Runs one of PostgreSQL's regular expressions over the class strings."""
 
     scope: Scope
@@ -134,8 +121,7 @@ class ClassScan:
     having: Having | None = None
 
 
-@dataclass(frozen=True)
-class Route:
+class Route(Node):
     """A series of pieces, matched outwards from one of them."""
 
     pieces: tuple[Pattern, ...]
@@ -145,8 +131,7 @@ class Route:
     """How many pieces stand before `^`."""
 
 
-@dataclass(frozen=True)
-class Walk:
+class Walk(Node):
     """Finds every match along any of the routes, then picks the leftmost-longest ones."""
 
     scope: Scope
@@ -168,16 +153,14 @@ class Walk:
     having: Having | None = None
 
 
-@dataclass(frozen=True)
-class IndexWalk:
+class IndexWalk(Node):
     """Counts a walk's hits from the places where the index finds its anchor's entries."""
 
     walk: Walk
     entries: InEntries
 
 
-@dataclass(frozen=True)
-class BlockScan:
+class BlockScan(Node):
     """Counts the matches of a regular expression in the class strings of whole blocks."""
 
     scope: Scope

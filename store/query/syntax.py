@@ -1,26 +1,23 @@
 """A query as it was written. Offsets point into its text, for errors."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from typing import Literal
 
 from spejdb.engine.errors import InputError, Place
 from spejdb.store.query.logic import Condition
+from spejdb.store.query.nodes import Node
 from spejdb.store.query.patterns import Choice, Pattern, Repeat, Series
 
 
-@dataclass(frozen=True)
-class Name:
+class Name(Node):
     text: str
     offset: int
 
 
-@dataclass(frozen=True)
 class Variable(Name):
     pass
 
 
-@dataclass(frozen=True)
 class Text(Pattern):
     """A value. Standing alone, it is the form of a segment."""
 
@@ -31,13 +28,11 @@ class Text(Pattern):
     offset: int
 
 
-@dataclass(frozen=True)
 class Bracket(Pattern):
     condition: Condition
     offset: int
 
 
-@dataclass(frozen=True)
 class Structure(Pattern):
     """A sentence, a paragraph or a span, or one of its edges: `<s/>`, `<s>`, `</s>`."""
 
@@ -48,8 +43,7 @@ class Structure(Pattern):
     offset: int
 
 
-@dataclass(frozen=True)
-class Relation:
+class Relation(Node):
     """`containing B`, `!within B` and the like."""
 
     name: Literal["containing", "within", "near"]
@@ -60,7 +54,6 @@ class Relation:
     offset: int
 
 
-@dataclass(frozen=True)
 class Related(Pattern):
     """A pattern and its relations, in parentheses."""
 
@@ -68,22 +61,19 @@ class Related(Pattern):
     relations: tuple[Relation, ...]
 
 
-@dataclass(frozen=True)
 class Comparison(Condition):
     attribute: Name
     operator: Name
     operand: Text | Variable | tuple[Bracket, ...]
 
 
-@dataclass(frozen=True)
 class Same(Condition):
     """Conditions joined by `&&`."""
 
     parts: tuple[Condition, ...]
 
 
-@dataclass(frozen=True)
-class GroupBy:
+class GroupBy(Node):
     first: tuple[Name, ...]
     second: tuple[Name, ...] | None
     order: Name | None
@@ -91,8 +81,7 @@ class GroupBy:
     limit: Name | None
 
 
-@dataclass(frozen=True)
-class ParsedQuery:
+class ParsedQuery(Node):
     text: str
     pattern: Pattern
     aligned: Pattern | None
