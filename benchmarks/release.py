@@ -17,6 +17,7 @@ import time
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from itertools import chain
 from pathlib import Path
 from statistics import median
 from tempfile import TemporaryDirectory
@@ -39,6 +40,7 @@ GROUP_QUERIES = (
 )  # fmt: skip
 SORTED_QUERY = "[pos~adj] [pos~subst]"
 RARE_WORD = "kotlety"
+_REPEATS = 5
 SPEJD = reference_data() / "spejd"
 FICTION = (SPEJD / "inputs/fiction.xml.gz", SPEJD / "grammars/ppjp-rules.sr", SPEJD / "tagset.cfg")
 # They use only the public API, which both versions have.
@@ -112,9 +114,9 @@ Figures = Iterator[tuple[str, str, Times]]
 
 def without_a_store(version: Version, rows: set[str]) -> Figures:
     text, grammar, tagset = FICTION
-    if "rules" in rows:
+    for _ in range(_REPEATS * ("rules" in rows)):
         yield "rules", "the rules alone", version.probe("rules", *FICTION)
-    if "parse" in rows:
+    for _ in range(_REPEATS * ("parse" in rows)):
         arguments = ("parse", text, grammar, "--tagset", tagset, "--jobs", 1)
         yield "parse", "parse --jobs 1", version.command(*arguments)
 
@@ -124,11 +126,12 @@ def with_a_store(version: Version, rows: set[str], files: list[Path]) -> Figures
         with version.serving(None):
             took = version.command("import", "novels", *files, "--tagset", "ipi")
         version.keep(version.imported)
-        yield "import", "importing the novels", took
+        if "import" in rows:
+            yield "import", "importing the novels", took
     if "publishing" in rows:
         with version.serving(version.imported):
             took = version.probe("publishing", version.store, FICTION[1])
-            yield "publishing", "publishing a full run, and tidying", took
+        yield "publishing", "publishing a full run, and tidying", took
     if "words" in rows:
         with version.serving(version.imported):
             for text in WORD_QUERIES:
@@ -136,8 +139,10 @@ def with_a_store(version: Version, rows: set[str], files: list[Path]) -> Figures
     later = rows - {"import", "publishing", "words", "full"}
     if "full" in rows or (later and not version.annotated.exists()):
         with version.serving(version.imported):
-            yield "full", "a full run", version.annotate(real_grammar())
+            took = version.annotate(real_grammar())
         version.keep(version.annotated)
+        if "full" in rows:
+            yield "full", "a full run", took
     if later:
         with version.serving(version.annotated):
             yield from after_a_run(version, later)
@@ -152,7 +157,7 @@ def after_a_run(version: Version, rows: set[str]) -> Figures:
             f"sorting {SORTED_QUERY}",
             version.probe("sort", version.store, SORTED_QUERY),
         )
-    for _ in range(5 * ("rare-query" in rows)):
+    for _ in range(_REPEATS * ("rare-query" in rows)):
         yield "rare-query", "query for a rare word", version.command("query", "novels", RARE_WORD)
     if "broad" in rows:
         yield "broad", "a new first rule", version.annotate(BROAD_RULE + real_grammar())
@@ -187,15 +192,18 @@ def main() -> None:
         pythons = {"release": str(Path(given.python).absolute()), "this": sys.executable}
         versions = [Version(python, folder / name) for name, python in pythons.items()]
         for _ in range(given.rounds):
-            for side, version in enumerate(versions):
-                for row, label, times in without_a_store(version, rows):
-                    figures[row, label][side].append(times)
-            for side, version in enumerate(versions if stored else ()):
-                for row, label, times in with_a_store(version, stored, files):
+            series = [
+                chain(
+                    without_a_store(each, rows), with_a_store(each, stored, files) if stored else ()
+                )
+                for each in versions
+            ]
+            # A machine's speed drifts, so each figure is taken for both before the next.
+            for pair in zip(*series, strict=True):
+                for side, (row, label, times) in enumerate(pair):
                     figures[row, label][side].append(times)
     for (row, label), sides in figures.items():
-        if row in rows:
-            judge(row, label, *sides)
+        judge(row, label, *sides)
 
 
 if __name__ == "__main__":
