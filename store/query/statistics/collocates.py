@@ -111,7 +111,7 @@ class _Collocates(Table):
         return with_selection(self._parsed.text, f"near {-left}..{right} [{condition}]")
 
     def _values(self, snapshot: Snapshot) -> Values:
-        return Values(self._counted, snapshot.whole.corpus, Binder(snapshot.dictionary, {}))
+        return Values(self._counted, snapshot.whole, Binder(snapshot.dictionary, {}))
 
     def _windows(self, snapshot: Snapshot, values: Values, in_bulk: bool) -> str:
         """Select for each hit the `size` of its window, and the `ids` that count in it."""

@@ -99,7 +99,7 @@ class _Keywords(Table):
         return f"[{self._condition(row)}]" + f" meta {self._text}" * bool(self._text)
 
     def _values(self, snapshot: Snapshot, counted: Counted, scope: Scope) -> Values:
-        return Values(counted, scope.corpus, Binder(snapshot.dictionary, {}))
+        return Values(counted, scope, Binder(snapshot.dictionary, {}))
 
     def _scopes(self, snapshot: Snapshot) -> tuple[Scope, Scope]:
         """The rest of the corpus is counted as all of it, less the documents asked about."""
@@ -122,12 +122,7 @@ class _Keywords(Table):
             raise InputError(
                 "there is no other document to compare with; see --against and --against-corpus"
             )
-        values = self._values(snapshot, self._counted, own)
-        by_id = (
-            f"SELECT id, document, count(*) FROM {nested(values.listed(own))} listed "
-            "GROUP BY id, document"
-        )
-        counts = values.summed(by_id, ["document"], ["count(DISTINCT document) AS documents"])
+        counts = self._values(snapshot, self._counted, own).by_document(own)
         counted = self._other[1] if self._other else self._counted
         others = self._values(snapshot, counted, reference).frequencies(reference)
         rest = " - coalesce(own.count, 0)" * is_rest
@@ -140,6 +135,8 @@ class _Keywords(Table):
             ],
             [f"{nested(counts)} own FULL JOIN {nested(others)} other USING (value)"],
         )
+        # Or the server would work these columns out anew for each of their many uses.
+        joined += "\nOFFSET 0"
         ratio = (
             f"greatest(count, 0.5::float8) / {ours} / greatest(reference, 0.5::float8) * {theirs}"
         )

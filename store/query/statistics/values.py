@@ -62,9 +62,9 @@ class Counted:
 class Values:
     """The SQL that counts them in one corpus."""
 
-    def __init__(self, counted: Counted, corpus: int, binder: Binder) -> None:
+    def __init__(self, counted: Counted, whole: Scope, binder: Binder) -> None:
         self._counted = counted
-        self._corpus = corpus
+        self._corpus = whole.corpus
         parts = conjuncts(counted.where)
         static = [] if counted.is_column else list(filter(is_static, parts))
         self._of_segment = (
@@ -78,6 +78,9 @@ class Values:
             some = counted.where.parts if isinstance(counted.where, Or) else (counted.where,)
             tie = any_of(each.test for each in some if isinstance(each, Some))
             self._of_interpretation = all_of([DISAMBIGUATED, binder.interpretation_test(tie)])
+        # The table of frequencies has the lemmas of the latest run's segments ready.
+        plain = self._of_entry == TRUE and not counted.is_tied
+        self._has_lemmas = whole.latest and counted.attribute == "base" and plain
 
     def between(self, start: str, stop: str) -> str:
         """Return the array of the ids that count among some segments of `s`."""
@@ -89,33 +92,30 @@ class Values:
         return f"ARRAY{nested(select([f'{array}[place]'], [places], [test]))}"
 
     def listed(self, scope: Scope) -> str:
-        """Select `document` and `id` for each segment of a scope."""
-        first = f"d.number::bigint * {SENTENCES_PER_DOCUMENT}"
-        own = select(
-            [f"unnest({self.between('0', 's.length')}) AS id"],
-            [f"{described(scope)} s"],
-            [f"s.id > {first}", f"s.id < {first} + {SENTENCES_PER_DOCUMENT}"],
-        )
-        chosen = nested(documents(scope, ["d.number"]))
-        return select(["d.number AS document", "id"], [f"{chosen} d", f"LATERAL {nested(own)} own"])
+        """Select `id` for each segment of a scope."""
+        return self._in_each_document(scope, self._ids(scope))
+
+    def by_document(self, scope: Scope) -> str:
+        """Select each `value` of a scope, its `count`, and how many `documents` have it."""
+        by_id = f"SELECT id, count(*) FROM {nested(self._ids(scope))} listed GROUP BY id"
+        # In order, the ids are looked up several times as fast.
+        each = self.summed(self._in_each_document(scope, by_id) + "\nORDER BY id", ["document"])
+        totals = ["value", "sum(count)::bigint AS count", "count(*) AS documents"]
+        return select(totals, [f"{nested(each)} each"]) + "\nGROUP BY value"
 
     def frequencies(self, scope: Scope) -> str:
         """Select each `value` of a scope, and its `count`."""
-        by_id = f"SELECT id, count(*) FROM {nested(self.listed(scope))} listed GROUP BY id"
         by_entry = self._of_segment == TRUE and not self._counted.is_column
-        if scope.latest and scope.meta == TRUE and by_entry:
-            tests = [f"corpus_id = {self._corpus}"]
-            by_id = select(["entry_id AS id", "segments AS count"], [table("frequency")], tests)
-        return self.summed(by_id)
+        if not (scope.latest and scope.meta == TRUE and by_entry):
+            listed = nested(self.listed(scope))
+            return self.summed(f"SELECT id, count(*) FROM {listed} listed GROUP BY id")
+        columns = ["entry_id AS id", "segments AS count", "lemmas AS own"]
+        counted = select(columns, [table("frequency")], [f"corpus_id = {self._corpus}"])
+        return _totals(counted, ()) if self._has_lemmas else self.summed(counted)
 
-    def summed(self, by_id: str, carried: Sequence[str] = (), more: Sequence[str] = ()) -> str:
-        """Turn rows of `id`, `count` and the carried columns into a row for each `value`."""
-        listed = self._valued(by_id, carried)
-        valued = select(["unnest(own) AS value", "count", *carried], [f"{nested(listed)} listed"])
-        totals = ["value", "sum(count)::bigint AS count", *more]
-        return (
-            select(totals, [f"{nested(valued)} valued"], ["value IS NOT NULL"]) + "\nGROUP BY value"
-        )
+    def summed(self, by_id: str, keys: Sequence[str] = ()) -> str:
+        """Turn rows of `id`, `count` and some keys into a row for each `value` and those keys."""
+        return _totals(self._valued(by_id, keys), keys)
 
     def ambiguous_share(self, by_id: str) -> str:
         several = "sum(count) FILTER (WHERE cardinality(own) > 1)"
@@ -123,11 +123,28 @@ class Values:
             [f"({several} / sum(count))::float8"], [f"{nested(self._valued(by_id, ()))} listed"]
         )
 
+    def _ids(self, scope: Scope) -> str:
+        """Select `id` for each segment of the document `d`."""
+        first = f"d.number::bigint * {SENTENCES_PER_DOCUMENT}"
+        return select(
+            [f"unnest({self.between('0', 's.length')}) AS id"],
+            [f"{described(scope)} s"],
+            [f"s.id > {first}", f"s.id < {first} + {SENTENCES_PER_DOCUMENT}"],
+        )
+
+    def _in_each_document(self, scope: Scope, own: str) -> str:
+        sources = [f"{nested(documents(scope, ['d.number']))} d", f"LATERAL {nested(own)} own"]
+        return select(["d.number AS document", "own.*"], sources)
+
     def _valued(self, by_id: str, carried: Sequence[str]) -> str:
         """Select `count`, the carried columns, and the array `own` of those segments' values."""
         attribute, source = self._counted.attribute, f"{nested(by_id)} counted"
         if self._counted.is_column:
             return select(["count", *carried, 'ARRAY[id COLLATE "C"] AS own'], [source])
+        if self._has_lemmas:
+            tests = [f"f.corpus_id = {self._corpus}", "f.entry_id = counted.id"]
+            sources = [source, f"{table('frequency')} f"]
+            return select(["count", *carried, "f.lemmas AS own"], sources, tests)
         sources = [source, f"{table('entry')} e"]
         tests = [f"e.corpus_id = {self._corpus}", "e.id = counted.id", entry_test(self._of_entry)]
         if attribute == "orth":
@@ -163,3 +180,11 @@ class Values:
         tests = [f"t.corpus_id = {self._corpus}", wanted, f"{value} IS NOT NULL"]
         tags = select([f"DISTINCT {value}"], [f"{table('tag')} t"], tests)
         return f"ARRAY{nested(tags)}"
+
+
+def _totals(listed: str, keys: Sequence[str]) -> str:
+    """Sum the `count` of rows that have an array `own` of values, by value and keys."""
+    valued = select(["unnest(own) AS value", "count", *keys], [f"{nested(listed)} listed"])
+    totals = ["value", "sum(count)::bigint AS count", *keys]
+    summed = select(totals, [f"{nested(valued)} valued"], ["value IS NOT NULL"])
+    return f"{summed}\nGROUP BY {', '.join(['value', *keys])}"
