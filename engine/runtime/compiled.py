@@ -33,6 +33,7 @@ MODULES = (
     "spejdb.store.tables.binary",
     "spejdb.store.tables.entries",
     "spejdb.store.tables.rows",
+    "spejdb.store.tables.trees",
 )
 _HERE = Path(__file__).absolute().parent
 

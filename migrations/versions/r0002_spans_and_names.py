@@ -14,13 +14,13 @@ _BASES = "SELECT DISTINCT corpus_id, unnest(bases) FROM spejdb_core.entry"
 _STATISTICS = """
     ANALYZE spejdb_core.corpus, spejdb_core.tag, spejdb_core.form, spejdb_core.lemma,
         spejdb_core.rule_title, spejdb_core.group_type, spejdb_core.sentence (corpus_id, id),
-        spejdb_core.entry
+        spejdb_core.entry, spejdb_core.frequency, spejdb_core.tree_block
 """
 
 
 def upgrade() -> None:
     connection = op.get_bind()
-    for part in ("tables", "names", "relations"):
+    for part in ("tables", "names", "trees", "relations"):
         script = Path(__file__).with_name(f"r0002_{part}.sql").read_text(encoding="utf-8")
         connection.exec_driver_sql(script, execution_options={"no_parameters": True})
     # The server's own lower() depends on its locale, so the keys are made here.

@@ -129,6 +129,7 @@ class Publication:
         self._insert(chosen)
         parameters = {**self._key, "first": first, "last": last}
         connection.execute(statement("passes/publish_blocks"), parameters)
+        connection.execute(statement("passes/publish_trees"), parameters)
         for id, *changes in connection.execute(statement("passes/count_effects"), parameters):
             named = zip(schema.RULE_COUNTERS, changes, strict=True)
             self._counters[id].update({name: int(change) for name, change in named if change})

@@ -19,6 +19,7 @@ from spejdb.store.tables.corpora import Corpus, partition, run_row
 from spejdb.store.tables.entries import Entry, EntryWriter
 from spejdb.store.tables.rows import WRITTEN_COLUMNS, write_annotation, write_tokens
 from spejdb.store.tables.statements import AnyRow, statement
+from spejdb.store.tables.trees import Tree
 
 Progress = Callable[[int, int], None]
 """Called with the work done so far and the total."""
@@ -128,13 +129,13 @@ def stage(
         fields.bigint(id)
         fields.integers(list(knock_on) or None)
         write_annotation(fields, sentence, own, rule_ids)
-        rows.append((fields.take(), own, len(sentence.segments)))
+        rows.append((fields.take(), own, len(sentence.segments), Tree(sentence)))
     if not rows:
         return
     entries.save()
     pieces: list[bytearray] = []
-    for written, own, length in rows:
-        write_tokens(fields, own, length)
+    for written, own, length, tree in rows:
+        write_tokens(fields, own, length, tree)
         pieces += (written, fields.take())
     copy_rows(connection, schema.staged_sentence, corpus_id, _STAGED_COLUMNS, b"".join(pieces))
 

@@ -22,6 +22,7 @@ _SEARCHED = {
     schema.past_sentence: "corpus_id, id, since, until, cause",
     schema.frequency: "corpus_id, entry_id, all_class, disambiguated_class",
     schema.class_block: "corpus_id, id, document_id",
+    schema.tree_block: "corpus_id, id, document_id",
     schema.run_rule: "corpus_id, run, rule_id",
     schema.origin: "corpus_id, document_id, number",
 }

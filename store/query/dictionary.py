@@ -42,6 +42,15 @@ class Dictionary:
             total, lambda: int(self._session.value(f"{total} AND until IS NULL"))
         )
 
+    @property
+    def last_class(self) -> int:
+        return self._largest("tag_class", "id")
+
+    @property
+    def nesting(self) -> int:
+        """In the latest run, no group lies in more groups of its own type than this."""
+        return self._largest("tree_block", "nesting")
+
     @cached_property
     def headless_types(self) -> list[str]:
         """The types of the spans that `[type=...]` finds as if they were groups."""
@@ -95,6 +104,10 @@ class Dictionary:
     def entries(self, test: Condition) -> InEntries:
         most = MAX_LISTED_ENTRIES * (_IN_BULK if self._in_bulk else 1)
         return self._memory.remembered((test, most), lambda: self._entries(test, most))
+
+    def _largest(self, name: str, column: str) -> int:
+        largest = f"SELECT coalesce(max({column}), 0) FROM {table(name)} WHERE {self._own}"
+        return self._memory.remembered(largest, lambda: int(self._session.value(largest)))
 
     def _entries(self, test: Condition, most: int) -> InEntries:
         [(ids, in_use, segments)] = self._session.rows(

@@ -54,6 +54,7 @@ from spejdb.store.query.plans import (
     Walk,
 )
 from spejdb.store.query.routes import routes
+from spejdb.store.query.trees import tree_scan
 
 # With this many candidate sentences for each hit wanted, a scan soon finds enough.
 _PLENTY = 400
@@ -107,9 +108,15 @@ class Planner:
             return plan
         if isinstance(plan, Walk) and (entries := _indexed_anchor(plan)):
             return IndexWalk(replace(plan, in_bulk=False), entries)
-        if isinstance(plan, Tally) or scope.requirement or self._search.filters:
+        if isinstance(plan, Tally) or scope.requirement:
             return plan
-        pattern = self.binder.pattern(self._search.pattern)
+        pattern, filters = self.binder.pattern(self._search.pattern), self._search.filters
+        if not (self._search.variables or self._search.overlap):
+            bound = tuple(self.binder.filters(filters))
+            if scan := tree_scan(scope, pattern, bound, self._dictionary):
+                return scan
+        if filters:
+            return plan
         if 0 < len(self.binder.assignments) <= _MAX_ALTERNATIVES:
             pattern = Choice(tuple(_under(pattern, n) for n in range(len(self.binder.assignments))))
         track = _only_track(pattern)

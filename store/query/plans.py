@@ -167,5 +167,26 @@ class BlockScan(Node):
     classes: ClassPattern
 
 
+class MarkedGroup(Pattern):
+    """A group as the strings of `tables.trees` show it."""
+
+    marks: frozenset[int]
+    """The opening mark of each type that it may have."""
+    heads: frozenset[int] | None
+    """The disambiguated classes that its syntactic head may have; None for any."""
+
+
+class TreeScan(Node):
+    """Counts the matches of a regular expression in blocks of strings that show the groups."""
+
+    scope: Scope
+    pattern: Pattern
+    """Of segments and marked groups."""
+    nesting: int
+    """The highest level that a group may have."""
+    container: int | None
+    """The opening mark of the groups that hits must lie in."""
+
+
 Plan = Tally | ClassScan | Walk
-CountingPlan = Plan | IndexWalk | BlockScan
+CountingPlan = Plan | IndexWalk | BlockScan | TreeScan

@@ -6,7 +6,7 @@ from spejdb.store.tables.entries cimport Entry
 
 @cython.locals(kinds=list, at=Py_ssize_t, length=Py_ssize_t)
 cpdef read_row(tuple row, list[Entry] tokens, rules)
-cpdef write_tokens(Fields fields, list[Entry] entries, Py_ssize_t length)
+cpdef write_tokens(Fields fields, list[Entry] entries, Py_ssize_t length, tree)
 cdef str _characters(list codes)
 cpdef write_annotation(Fields fields, Sentence sentence, list[Entry] entries, rule_ids)
 @cython.locals(word=Token, group=Group)

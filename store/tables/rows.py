@@ -23,6 +23,7 @@ from spejdb.engine.sentence import (
 from spejdb.engine.states import known_segments
 from spejdb.store.tables.binary import Fields
 from spejdb.store.tables.entries import Entry, mask, unmask
+from spejdb.store.tables.trees import Tree
 
 
 class EffectKind(IntEnum):
@@ -48,7 +49,7 @@ WRITTEN_COLUMNS = (
     "group_rules", "word_starts", "word_ends", "word_rules",
     "effect_rules", "effect_kinds", "effect_targets", "effect_masks", "effect_flags",
     "effect_confidences", "matched_rules", "matches", "completions",
-    "length", "entries", "all_classes", "disambiguated_classes", "word_classes",
+    "length", "entries", "all_classes", "disambiguated_classes", "word_classes", "nesting", "tree",
 )  # fmt: skip
 
 
@@ -80,7 +81,7 @@ def read_row(row: tuple[Any, ...], tokens: list[Entry], rules: Mapping[int, Rule
     )
 
 
-def write_tokens(fields: Fields, entries: list[Entry], length: int) -> None:
+def write_tokens(fields: Fields, entries: list[Entry], length: int, tree: Tree) -> None:
     """Write the last values of WRITTEN_COLUMNS, which need the entries' numbers."""
     all_classes = _characters([entry.all_class for entry in entries])
     fields.integer(length)
@@ -88,6 +89,8 @@ def write_tokens(fields: Fields, entries: list[Entry], length: int) -> None:
     fields.text(all_classes[:length])
     fields.text(_characters([entries[n].disambiguated_class for n in range(length)]))
     fields.text(all_classes[length:])
+    fields.integer(tree.nesting)
+    fields.text(_characters(tree.codes(entries)))
 
 
 def _characters(codes: list[int]) -> str:

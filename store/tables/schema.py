@@ -337,6 +337,8 @@ frequency = _partitioned(
     _column("all_class", Integer),
     _column("disambiguated_class", Integer),
     _column("segments", BigInteger),
+    # The distinct bases of its disambiguated interpretations, in order.
+    _column("lemmas", ARRAY(_TEXT)),
     PrimaryKeyConstraint("corpus_id", "entry_id"),
 )
 
@@ -349,6 +351,18 @@ class_block = _partitioned(
     _column("document_id", Integer),
     _column("all_classes", _TEXT),
     _column("disambiguated_classes", _TEXT),
+    PrimaryKeyConstraint("corpus_id", "id"),
+)
+
+# The same blocks with their groups, as `tables.trees` writes them. Each has 16 strings, and that of
+# a sentence without groups is empty. A block with no groups at all has no row.
+tree_block = _partitioned(
+    "tree_block",
+    _column("id", BigInteger),
+    _column("document_id", Integer),
+    # No group in it has a higher level.
+    _column("nesting", Integer),
+    _column("trees", _TEXT),
     PrimaryKeyConstraint("corpus_id", "id"),
 )
 
@@ -426,7 +440,13 @@ past_sentence = _partitioned(
 
 # What an unfinished run has written so far.
 staged_sentence = _partitioned(
-    "staged_sentence", *_annotation(), *_cause(), Index("staged_sentence_by_id", "id")
+    "staged_sentence",
+    *_annotation(),
+    *_cause(),
+    # Its part of a `tree_block`.
+    _column("nesting", Integer, nullable=True),
+    _column("tree", _TEXT, nullable=True),
+    Index("staged_sentence_by_id", "id"),
 )
 
 # What a linguist decided about a lemma that `lexicon acquire` proposed.

@@ -1,10 +1,13 @@
 """Rows written in binary, published on two connections, and found by neighbouring tags."""
 
+from itertools import pairwise
+from threading import Event
+
 import pytest
 
 from spejdb.engine.rule import imported_rule
 from spejdb.engine.sentence import Add, Delete, Interpretation, Segment, Sentence
-from spejdb.store.passes import publishing, tidying
+from spejdb.store.passes import annotation, batches, publishing, tidying
 from spejdb.store.passes.annotation import annotate
 from spejdb.store.tables.sentences import read_sentences
 from spejdb.store.upkeep.verification import verify
@@ -41,6 +44,56 @@ def test_a_large_run_is_published_as_a_small_one_is(make_corpus, tmp_path, monke
     large = annotated()
     assert snapshot(large) == snapshot(small)
     assert verify(large).problems == []
+
+
+@pytest.fixture
+def in_many_swaps(monkeypatch):
+    monkeypatch.setattr(batches, "BATCH_SENTENCES", 3)
+    monkeypatch.setattr(annotation, "_FEWEST_BATCHES_SWAPPED", 1)
+    monkeypatch.setattr(publishing, "_FREQUENCIES_HELD", 5)
+
+
+@pytest.mark.parametrize("jobs", [1, 2])
+def test_rows_swapped_in_during_a_run_are_seen_only_after_it(make_corpus, tmp_path, request, jobs):
+    at_once, corpus = make_corpus(TEXT * 8), make_corpus(TEXT * 8)
+    grammars = [write(tmp_path, f"{n}.sr", each) for n, each in enumerate((GRAMMAR, NEGATION))]
+    expected = [snapshot(at_once)]
+    for grammar in grammars:
+        annotate(at_once, [grammar], jobs=1)
+        expected.append(snapshot(at_once))
+    request.getfixturevalue("in_many_swaps")
+    for grammar, (before, after) in zip(grammars, pairwise(expected), strict=True):
+        seen = []
+
+        def look(done, total, seen=seen):
+            if done == total - 1:
+                seen.append(snapshot(corpus))
+
+        annotate(corpus, [grammar], jobs=jobs, progress=look)
+        assert (seen, snapshot(corpus)) == ([before], after)
+        assert verify(corpus).problems == []
+
+
+@pytest.mark.usefixtures("in_many_swaps")
+def test_a_run_interrupted_after_some_swaps_is_carried_on(make_corpus, tmp_path, monkeypatch):
+    corpus, grammar = make_corpus(TEXT * 8), write(tmp_path, "grammar.sr", GRAMMAR)
+    before, swapped, swap = snapshot(corpus), Event(), publishing.Publication._swap
+
+    def noted_swap(*arguments):
+        swap(*arguments)
+        swapped.set()
+
+    def interrupt(done, _):
+        if done == 5:
+            assert swapped.wait(60)
+            raise KeyboardInterrupt
+
+    monkeypatch.setattr(publishing.Publication, "_swap", noted_swap)
+    with pytest.raises(KeyboardInterrupt):
+        annotate(corpus, [grammar], jobs=1, progress=interrupt)
+    assert snapshot(corpus) == before
+    assert annotate(corpus, [grammar], jobs=1).resumed
+    assert verify(corpus).problems == []
 
 
 def test_a_failure_on_the_second_connection_publishes_nothing(make_corpus, tmp_path, monkeypatch):

@@ -16,7 +16,9 @@ from spejdb.store.server.database import reach
 from spejdb.store.server.embedded import EmbeddedServer
 from spejdb.store.server.programs import ENVIRONMENT, MAJOR, program
 from spejdb.store.server.versions import REVISION
-from spejdb.store.tables.corpora import exclusive
+from spejdb.store.tables.corpora import exclusive, resolve_run
+from spejdb.store.tables.sentences import SentenceReader
+from spejdb.store.tables.trees import Tree
 from spejdb.store.upkeep import backups
 from tests.migration.make_backup import BACKUPS, CASES, MODEL, RECORD
 from tests.samples import write
@@ -58,7 +60,20 @@ def assert_shows_what_the_release_did(database, fixture=FIRST):
         if diff := seen["diffs"].get(key):
             assert store.diff(corpus, int(run) - 1, int(run)).changed == diff["changed"], key
     for each in store.list_corpora(database):
-        assert not store.verify(store.get_corpus(database, each.name)).damaged
+        corpus = store.get_corpus(database, each.name)
+        assert not store.verify(corpus).damaged
+        assert_has_the_strings_that_a_run_writes(corpus)
+
+
+def assert_has_the_strings_that_a_run_writes(corpus):
+    listing = "SELECT id, trees FROM spejdb_core.tree_block WHERE corpus_id = :id"
+    blocks = rows(corpus, listing, id=corpus.id)
+    stored = {16 * id + n: tree for id, trees in blocks for n, tree in enumerate(trees.split(" "))}
+    with corpus.database.reading() as connection:
+        for page in SentenceReader(corpus, resolve_run(connection, corpus)).pages(connection):
+            for each in page:
+                codes = Tree(each.trace.replay()).codes(each.entries)
+                assert stored.get(each.id, "") == "".join(map(chr, codes))
 
 
 @pytest.mark.parametrize("fixture", RECORDED, ids=lambda path: path.stem)

@@ -1,10 +1,20 @@
 MERGE INTO spejdb_core.frequency f
 USING (
-    SELECT change.*, e.all_class, e.disambiguated_class
+    SELECT change.*, e.all_class, e.disambiguated_class, e.bases, e.disambiguated
     FROM unnest(CAST(:ids AS integer[]), CAST(:changes AS bigint[])) change (entry_id, segments)
     JOIN spejdb_core.entry e ON e.corpus_id = :corpus AND e.id = change.entry_id
 ) c ON f.corpus_id = :corpus AND f.entry_id = c.entry_id
 WHEN MATCHED AND f.segments + c.segments = 0 THEN DELETE
 WHEN MATCHED THEN UPDATE SET segments = f.segments + c.segments
-WHEN NOT MATCHED THEN INSERT (corpus_id, entry_id, all_class, disambiguated_class, segments)
-    VALUES (:corpus, c.entry_id, c.all_class, c.disambiguated_class, c.segments)
+WHEN NOT MATCHED THEN
+    INSERT (corpus_id, entry_id, all_class, disambiguated_class, segments, lemmas)
+    VALUES (
+        :corpus, c.entry_id, c.all_class, c.disambiguated_class, c.segments,
+        CASE WHEN bit_count(c.disambiguated) > 0 AND c.bases[1] = ALL(c.bases)
+            THEN ARRAY[c.bases[1]]
+            ELSE ARRAY(
+                SELECT DISTINCT c.bases[n] FROM generate_subscripts(c.bases, 1) n
+                WHERE get_bit(c.disambiguated, n - 1) = 1 ORDER BY 1
+            )
+        END
+    )

@@ -1,5 +1,7 @@
 """Patterns of classes as PostgreSQL's regular expressions, which are leftmost-longest."""
 
+from collections.abc import Callable
+
 from spejdb.store.query.emit.literals import string
 from spejdb.store.query.logic import TRUE
 from spejdb.store.query.patterns import Choice, Item, Pattern, Repeat, Series
@@ -17,26 +19,32 @@ def class_string(classes: ClassPattern) -> str:
 
 
 def class_expression(classes: ClassPattern) -> str:
-    return string(_expression(classes.pattern))
+    return string(expression(classes.pattern, _of_segment))
 
 
-def _expression(pattern: Pattern) -> str:
+def expression(pattern: Pattern, of_item: Callable[[Pattern], str]) -> str:
+    """`of_item` writes each item as something that a quantifier can follow."""
     match pattern:
         case Series(parts):
-            return "".join(map(_expression, parts))
+            return "".join(expression(part, of_item) for part in parts)
         case Choice(parts):
-            return f"(?:{'|'.join(map(_expression, parts))})"
+            return f"(?:{'|'.join(expression(part, of_item) for part in parts)})"
         case Repeat(part, least, most):
-            once = _expression(part)
-            atom = once if isinstance(part, Item | Choice) else f"(?:{once})"
+            once = expression(part, of_item)
+            atom = f"(?:{once})" if isinstance(part, Series | Repeat) else once
             counted = f"{{{least},{'' if most is None else most}}}"
             return atom + _SHORT_QUANTIFIERS.get((least, most), counted)
+    return of_item(pattern)
+
+
+def _of_segment(item: Pattern) -> str:
+    match item:
         case Item(_, InClasses(_, ids)):
-            return _bracket(ids)
-    return _ANY_CLASS if pattern == Item("segment", TRUE) else _NO_CLASS
+            return bracket(ids)
+    return _ANY_CLASS if item == Item("segment", TRUE) else _NO_CLASS
 
 
-def _bracket(ids: frozenset[int]) -> str:
+def bracket(ids: frozenset[int]) -> str:
     firsts = sorted(id for id in ids if id - 1 not in ids)
     lasts = sorted(id for id in ids if id + 1 not in ids)
     ranges = (

@@ -6,9 +6,18 @@ from spejdb.store.query.emit.keys import HitCounter
 from spejdb.store.query.emit.literals import nested, select
 from spejdb.store.query.emit.matches import Matches, matches, scanned_strings, tallied
 from spejdb.store.query.emit.scopes import blocks
+from spejdb.store.query.emit.trees import count_in_trees
 from spejdb.store.query.emit.walks import count_from_index, walk
 from spejdb.store.query.patterns import can_be_empty
-from spejdb.store.query.plans import BlockScan, ClassScan, CountingPlan, IndexWalk, Tally, Walk
+from spejdb.store.query.plans import (
+    BlockScan,
+    ClassScan,
+    CountingPlan,
+    IndexWalk,
+    Tally,
+    TreeScan,
+    Walk,
+)
 
 
 def hits(plan: ClassScan | Walk) -> Matches:
@@ -29,6 +38,8 @@ def hits(plan: ClassScan | Walk) -> Matches:
 def count(plan: CountingPlan) -> str:
     if isinstance(plan, IndexWalk):
         return count_from_index(plan)
+    if isinstance(plan, TreeScan):
+        return count_in_trees(plan)
     if isinstance(plan, Tally):
         return tallied(plan, ["coalesce(sum(f.segments), 0)::bigint AS count"])
     if isinstance(plan, Walk | ClassScan) and plan.having:

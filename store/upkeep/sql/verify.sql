@@ -53,6 +53,14 @@ FULL JOIN (SELECT * FROM spejdb_core.frequency WHERE corpus_id = :corpus) f USIN
 WHERE (r.all_class, r.disambiguated_class, r.segments)
     IS DISTINCT FROM (f.all_class, f.disambiguated_class, f.segments)
 UNION ALL
+SELECT 'entries that are counted under other lemmas than their own', count(*)
+FROM spejdb_core.frequency f
+JOIN spejdb_core.entry e ON e.corpus_id = :corpus AND e.id = f.entry_id
+WHERE f.corpus_id = :corpus AND f.lemmas <> ARRAY(
+    SELECT DISTINCT e.bases[n] FROM generate_subscripts(e.bases, 1) n
+    WHERE get_bit(e.disambiguated, n - 1) = 1 ORDER BY 1
+)
+UNION ALL
 SELECT 'blocks of class strings that differ from their sentences', count(*)
 FROM (
     SELECT id / 16 AS id, string_agg(all_classes, ' ' ORDER BY id) AS all_classes,
@@ -62,6 +70,17 @@ FROM (
 FULL JOIN (SELECT * FROM spejdb_core.class_block WHERE corpus_id = :corpus) b USING (id)
 WHERE (r.all_classes, r.disambiguated_classes)
     IS DISTINCT FROM (b.all_classes, b.disambiguated_classes)
+UNION ALL
+SELECT 'strings of groups that differ from their sentences', count(*)
+FROM (SELECT * FROM s WHERE cardinality(group_types) > 0) r
+FULL JOIN (
+    SELECT id * 16 + slot - 1 AS id, char_length(tree) AS size,
+        regexp_replace(tree, '[\U00020000-\U0010ffff]+', '', 'g') AS bare
+    FROM spejdb_core.tree_block, string_to_table(trees, ' ') WITH ORDINALITY own (tree, slot)
+    WHERE corpus_id = :corpus AND tree <> ''
+) t USING (id)
+WHERE length + 3 * cardinality(group_types) IS DISTINCT FROM size
+    OR (bare <> disambiguated_classes AND disambiguated_classes !~ '[\U00020000-\U0010ffff]')
 UNION ALL
 SELECT 'documents whose size differs from a recount', count(*)
 FROM (SELECT document_id AS id, count(*) AS sentences, sum(length) AS segments FROM s GROUP BY 1) r

@@ -12,10 +12,19 @@ from pathlib import Path
 import pytest
 
 from spejdb.engine.errors import LimitError
+from spejdb.engine.formats.annotated.xces_writer import sentence_xml
 from spejdb.engine.regex.values import Value
 from spejdb.engine.rule import Rule
 from spejdb.engine.runtime import compiled
-from spejdb.engine.sentence import MAX_SEGMENTS, Delete, MakeGroup, Segment, Sentence, Token
+from spejdb.engine.sentence import (
+    MAX_SEGMENTS,
+    Delete,
+    Interpretation,
+    MakeGroup,
+    Segment,
+    Sentence,
+    Token,
+)
 from spejdb.engine.step import HasTag
 from tests.kernel_fuzz import try_grammar
 from tests.notation import segment, sentence
@@ -112,6 +121,32 @@ def test_a_sentence_is_an_ordinary_object_whether_compiled_or_not():
     assert set(inspect.signature(Token).parameters) == {
         name for name in dir(head) if name[0] != "_"
     } - {"depth", "disambiguated", "live", "state"}
+
+
+def test_changing_a_token_leaves_alone_the_others_in_its_state():
+    first, second = (parsed := sentence(DOM, DOM)).tokens
+    assert first.state is second.state
+    whole = first.live
+    first.live, first.orth, first.chosen = (), "chata", whole
+    assert (first.live, first.orth, first.chosen) == ((), "chata", whole)
+    assert first.interpretations == second.live == whole
+    assert (second.orth, second.chosen) == (parsed.segments[1].orth, ())
+
+
+def test_a_segment_that_a_caller_replaces_is_the_one_written():
+    parsed = sentence(DOM)
+    parsed.segments[0] = parsed.segments[0]._replace(gold=(Interpretation("złoty", "qub"),))
+    assert "<gold><base>złoty</base>" in sentence_xml(parsed, 1)
+
+
+def test_a_pattern_may_tell_apart_more_kinds_of_item_than_it_has_letters():
+    forms = [f"a{n}" for n in range(300)]
+    choice = " | ".join(f"[orth~{form}] [orth~b]" for form in forms)
+    built = step(f"Match: ({choice}); Eval: ;")
+    parsed = sentence(*(f"{each} x/qub" for form in forms for each in (form, form, "b")))
+    for _ in range(2):
+        built.apply(parsed)
+    assert list(parsed.matches.values()) == [(600, 600)]
 
 
 def test_every_module_with_c_types_is_in_the_kernel():
