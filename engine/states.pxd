@@ -4,6 +4,7 @@ cimport cython
 @cython.no_gc
 cdef class State:
     cdef readonly object segment, orth, interpretations, live, chosen, gone
+    cdef public object note
     cdef readonly bint alive, space
 
     cpdef State without(self, listed)

@@ -20,7 +20,17 @@ _FORM_SIZE = 50
 class State:
     """A token apart from its place: the segment that it began as, and what has become of that."""
 
-    __slots__ = ("alive", "chosen", "gone", "interpretations", "live", "orth", "segment", "space")
+    __slots__ = (
+        "alive",
+        "chosen",
+        "gone",
+        "interpretations",
+        "live",
+        "note",
+        "orth",
+        "segment",
+        "space",
+    )
 
     def __init__(
         self,
@@ -40,6 +50,8 @@ class State:
         self.chosen = chosen
         # What the deletion that led here took away.
         self.gone = gone
+        # Whatever the last grammar to see it made of it.
+        self.note: Any = None
 
     def __reduce__(self) -> tuple[Any, ...]:
         return State, (self.segment, self.interpretations, self.live, self.chosen)

@@ -30,7 +30,7 @@ cdef class Automaton:
     cdef bytes _idle
     cdef object _specifications, _bits, _tested, _passed, _table, _growing
 
-    @cython.locals(table=_Table)
+    @cython.locals(table=_Table, row=Py_ssize_t)
     cpdef list matches(self, list items)
     @cython.locals(item=Symbol, letter=Py_ssize_t, row=Py_ssize_t, known=Py_ssize_t)
     cdef list _scan(self, _Table table, list items)
@@ -39,4 +39,5 @@ cdef class Automaton:
     @cython.locals(table=_Table)
     cpdef _new_table(self, _)
     cdef bytes _through_forks(self, bytearray verdicts)
+    @cython.locals(row=Py_ssize_t)
     cdef list _walk(self, _Table table, list rows, Py_ssize_t position)

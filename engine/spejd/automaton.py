@@ -124,7 +124,8 @@ class Automaton:
         found = []
         position = 0
         while position < len(items):
-            if table.verdicts[rows[position]][self._start.number] == _SUCCESS:
+            row = rows[position]
+            if table.verdicts[row][self._start.number] == _SUCCESS:
                 references = self._walk(table, rows, position)
                 if references:
                     found.append((position, references))
@@ -184,11 +185,11 @@ class Automaton:
         references = []
         state = self._start
         while state.number != _ACCEPT:
-            following = state.first
+            following, row = state.first, rows[position]
             if state.reference:
                 references.append(state.reference)
                 position += 1
-            elif table.verdicts[rows[position]][following] != _SUCCESS:
+            elif table.verdicts[row][following] != _SUCCESS:
                 following = state.second
             state = self._states[following]
         return references

@@ -10,6 +10,7 @@ ctypedef uint64_t Word
 
 @cython.final
 cdef class _Profile(Symbol):
+    cdef object owner
     cdef Word[::1] links
 
 @cython.final
@@ -28,7 +29,7 @@ cdef class Cascade:
     cdef Word[::1] _first_links
     cdef list _links
     cdef dict _boundaries, _numbers
-    cdef object _sieve, _unused_numbers, _profiles, _tokens, _groups
+    cdef object _owner, _sieve, _unused_numbers, _profiles, _tokens, _groups
 
     @cython.locals(passed=Word)
     cpdef run(self, Sentence sentence, Py_ssize_t start, Py_ssize_t stop)
@@ -37,6 +38,7 @@ cdef class Cascade:
     @cython.locals(first=Py_ssize_t, last=Py_ssize_t)
     cdef bint _fire(self, _Stage stage, Sentence sentence, list items, list[_Profile] profiles) except -1
     cdef _Profile _describe(self, item)
+    @cython.locals(profile=_Profile)
     cdef _Profile _describe_token(self, Token token)
     cdef _Profile _describe_group(self, Group group)
 

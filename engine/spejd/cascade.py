@@ -33,11 +33,12 @@ _FLAGS = bytes.maketrans(b"01", b"\0\1")
 class _Profile(Symbol):
     """For each word of the sieve, `links` has those that the item takes and those it may follow."""
 
-    __slots__ = ("links",)
+    __slots__ = ("links", "owner")
 
-    def __init__(self, mask: int, number: int, links: "array[int]") -> None:
+    def __init__(self, mask: int, number: int, links: "array[int]", owner: object) -> None:
         super().__init__(mask, number)
         self.links = links
+        self.owner = owner
 
 
 class _Stage:
@@ -67,6 +68,8 @@ class Cascade:
         self._links = [sieve.links[text] for text in self._masks.bits]
         self._first_links = array("Q", sieve.first_links)
         size = 800 + 16 * len(sieve.first_links)
+        # Stands for this cascade in its profiles, which may outlive it.
+        self._owner = object()
         self._numbers: dict[int, int] = {}
         self._unused_numbers = iter(range(1, _NUMBERED_PROFILES))
         self._profiles = Memo(self._profile_of_mask, TABLES, size)
@@ -138,9 +141,13 @@ class Cascade:
         return self._boundaries[item]
 
     def _describe_token(self, token: Token) -> _Profile:
-        if token.state.alive or is_bare(token):
-            return self._tokens[token.state]
-        return self._profiles[0]
+        state = token.state
+        if not (state.alive or is_bare(token)):
+            return self._profiles[0]
+        profile: _Profile | None = state.note
+        if profile is None or profile.owner is not self._owner:
+            profile = state.note = self._tokens[state]
+        return profile
 
     def _describe_group(self, group: Group) -> _Profile:
         synh = self._describe_token(group.synh)
@@ -159,7 +166,7 @@ class Cascade:
         links = reduce(or_, compress(self._links, flags), 0)
         if mask not in self._numbers and (number := next(self._unused_numbers, 0)):
             self._numbers[mask] = number
-        return _Profile(mask, self._numbers.get(mask, 0), self._sieve.words(links))
+        return _Profile(mask, self._numbers.get(mask, 0), self._sieve.words(links), self._owner)
 
 
 def _join(

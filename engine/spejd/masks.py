@@ -154,10 +154,10 @@ class Masks:
         # The interpretations of one base stand together, and share what it allows.
         n = 0
         while n < len(live):
-            base, tag = live[n][0], live[n][1]
-            any_tag = every_tag = self._tags[tag]
-            while (n := n + 1) < len(live) and live[n][0] is base:
-                allowed = self._tags[live[n][1]]
+            base = live[n].base
+            any_tag = every_tag = self._tags[live[n].tag]
+            while (n := n + 1) < len(live) and live[n].base is base:
+                allowed = self._tags[live[n].tag]
                 any_tag, every_tag = any_tag | allowed, every_tag & allowed
             of_base = self._bases[base] if self._tests_bases else self._everything
             some, every = some | any_tag & of_base, every & every_tag & of_base

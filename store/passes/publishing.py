@@ -81,7 +81,10 @@ class Publication:
         Documents whose `until` is this run leave the corpus. `record` goes into the run's row.
         """
         connection, corpus, run = self._connection, self._corpus, self._run
-        with _second_connection(connection, corpus) as swapped:
+        document = schema.document.c
+        current = select(func.sum(document.sentences)).filter_by(corpus_id=corpus.id, until=None)
+        sentences = connection.scalar(current) or 0
+        with _second_connection(connection, corpus, sentences) as swapped:
             self._retire_documents()
             self._swap(_PAST_THE_LAST_ID)
             swapped.set()
@@ -91,16 +94,12 @@ class Publication:
             listed = {"rules": _as_json(rules), "changes": changes}
             connection.execute(statement("passes/publish_rules"), self._key | listed)
             record_rules(connection, corpus, run)
-        document = schema.document.c
-        sentences = select(func.coalesce(func.sum(document.sentences), 0)).where(
-            document.corpus_id == corpus.id, document.until.is_(None)
-        )
         finished = update(schema.run).filter_by(corpus_id=corpus.id, number=run)
         connection.execute(
             finished.values(
                 finished=func.clock_timestamp(),
                 seconds=time.perf_counter() - started,
-                sentences=sentences.scalar_subquery(),
+                sentences=sentences,
                 **record,
             )
         )
@@ -183,14 +182,15 @@ def publish(
 
 
 @contextmanager
-def _second_connection(connection: Connection, corpus: Corpus) -> Iterator[Event]:
+def _second_connection(connection: Connection, corpus: Corpus, sentences: int) -> Iterator[Event]:
     """Do meanwhile what need not be in the run's transaction, if there is much of it.
 
     The caller sets the event once it has inserted its rows.
     """
     inserted = Event()
-    staged = select(literal(1)).where(schema.staged_sentence.c.corpus_id == corpus.id)
-    if not connection.scalar(staged.offset(tidying.MANY_ROWS - 1).limit(1)):
+    counted = select(func.count()).where(schema.staged_sentence.c.corpus_id == corpus.id)
+    staged = connection.execute(counted).scalar_one()
+    if staged < tidying.MANY_ROWS:
         yield inserted
         record_words(connection, corpus)
         return
@@ -198,7 +198,8 @@ def _second_connection(connection: Connection, corpus: Corpus) -> Iterator[Event
     def work() -> None:
         with corpus.database.writing() as other:
             record_words(other, corpus)
-        tidying.tidy_partitions(corpus, [schema.entry])
+        if tidying.is_bulk(staged, sentences):
+            tidying.tidy_partitions(corpus, [schema.entry])
         while not inserted.wait(_FLUSH_SECONDS):
             tidying.flush_indexes(corpus)
         tidying.flush_indexes(corpus)

@@ -28,8 +28,12 @@ _SEARCHED = {
 }
 
 
+def is_bulk(written: int, sentences: int) -> bool:
+    return written > _BULK_SHARE * sentences
+
+
 def tidy(corpus: Corpus, written: int, sentences: int) -> None:
-    if written <= _BULK_SHARE * sentences:
+    if not is_bulk(written, sentences):
         if written:
             flush_indexes(corpus)
     elif written < MANY_ROWS:

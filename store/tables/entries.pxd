@@ -24,7 +24,8 @@ cdef class EntryReader:
     cdef object _corpus, _resets
 
     @cython.locals(bases=list, tag_ids=list, first=State, state=State)
-    cdef Entry _decode(self, connection, tuple row)
+    cdef _decode(self, connection, tuple row, Entry entry)
+    cdef _entry(self, id, dict missing)
 
 @cython.final
 cdef class EntryWriter:

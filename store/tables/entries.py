@@ -17,6 +17,7 @@ from spejdb.engine.sentence import (
     record,
 )
 from spejdb.engine.states import State, first_state
+from spejdb.store.errors import StoreError
 from spejdb.store.tables import schema
 from spejdb.store.tables.arrays import array
 from spejdb.store.tables.binary import UUID, Fields
@@ -66,10 +67,9 @@ class Entry:
 
     __slots__ = ("all_class", "disambiguated_class", "first", "id", "state")
 
-    def __init__(self, state: State, first: State | None = None) -> None:
-        self.state = state
-        # The state that its token began in, if the entry was read.
-        self.first = state if first is None else first
+    def __init__(self, state: State) -> None:
+        # `first` is the state that its token began in, but only if the entry was read.
+        self.state = self.first = state
         # Until the store has given it numbers.
         self.id = self.all_class = self.disambiguated_class = 0
 
@@ -99,19 +99,33 @@ class EntryReader:
         self._tags: dict[int, str] = {}
         self._resets = VOCABULARY.resets
 
-    def fetch(self, connection: Connection, ids: set[int]) -> dict[int, Entry]:
-        """Return a mapping that has at least these ids, valid until the next call."""
+    def fetch(self, connection: Connection, ids: list[list[int]]) -> "list[list[Entry]]":
+        """Return the entries of each of some sentences."""
         if self._resets != VOCABULARY.resets:
             self._entries, self._resets = {}, VOCABULARY.resets
-        if missing := ids.difference(self._entries):
+        missing: dict[int, Entry] = {}
+        found = [[self._entry(id, missing) for id in own] for own in ids]
+        if missing:
             VOCABULARY.spend(len(missing) * _ENTRY_SIZE)
             parameters = {"corpus": self._corpus.id, "ids": array(sorted(missing))}
-            for row in binary_rows(connection, "tables/read_entries", parameters):
-                entry = self._decode(connection, row)
-                self._entries[entry.id] = entry
-        return self._entries
+            rows = binary_rows(connection, "tables/read_entries", parameters)
+            if len(rows) < len(missing):
+                raise StoreError(f"{self._corpus.name!r} is damaged; see `spejdb db verify`")
+            for row in rows:
+                self._decode(connection, row, missing[row[0]])
+            self._entries.update(missing)
+        return found
 
-    def _decode(self, connection: Connection, row: tuple[Any, ...]) -> Entry:
+    def _entry(self, id: int, missing: dict[int, Entry]) -> Entry:
+        """Return the entry, or a blank one that is to be filled in."""
+        entry = self._entries.get(id)
+        if entry is None:
+            entry = missing.get(id)
+        if entry is None:
+            entry = missing[id] = Entry.__new__(Entry)
+        return entry
+
+    def _decode(self, connection: Connection, row: tuple[Any, ...], entry: Entry) -> None:
         id, all_class, own_class, orth, space, bases, tag_ids, original, live, chosen, gold = row
         listed, base = [], orth
         for n in range(len(bases)):
@@ -131,9 +145,8 @@ class EntryReader:
             interpretations = first.interpretations + interpretations[original:]
             alive = unmask(interpretations, live)
             state = State(first.segment, interpretations, alive, first.chosen)
-        entry = Entry(state, first)
+        entry.state, entry.first = state, first
         entry.id, entry.all_class, entry.disambiguated_class = id, all_class, own_class
-        return entry
 
     def _read_tags(self, connection: Connection) -> None:
         tags = select(schema.tag.c.id, schema.tag.c.tag).filter_by(corpus_id=self._corpus.id)

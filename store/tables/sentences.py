@@ -89,10 +89,10 @@ class SentenceReader:
         """As `stored`, but make each only when it is wanted, so that it is used while cached."""
         parameters = {"corpus": self._corpus.id, "run": self._run, "ids": array(ids)}
         rows = binary_rows(connection, "tables/read_sentences", parameters)
-        entries = self._entries.fetch(connection, set().union(*[row[_ENTRIES] for row in rows]))
+        entries = self._entries.fetch(connection, [row[_ENTRIES] for row in rows])
         if unseen := set().union(*[row[_RULES] for row in rows]).difference(self.rules):
             self.rules.update(load_rules(connection, self._corpus, self._run, unseen))
-        return (self._decode(row, entries) for row in rows)
+        return map(self._decode, rows, entries)
 
     def documents(self, connection: Connection) -> Sequence[AnyRow]:
         in_order = documents_at(self._corpus, self._run).order_by(schema.document.c.number)
@@ -128,8 +128,7 @@ class SentenceReader:
             origin.spans = spans.get(key, ())
             yield each.id, each.trace.replay(origin)
 
-    def _decode(self, row: tuple[Any, ...], entries: Mapping[int, Entry]) -> StoredSentence:
-        own = list(map(entries.__getitem__, row[_ENTRIES]))
+    def _decode(self, row: tuple[Any, ...], own: list[Entry]) -> StoredSentence:
         return record(StoredSentence, (*row[:4], read_row(row, own, self.rules), own))
 
 
