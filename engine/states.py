@@ -21,16 +21,8 @@ class State:
     """A token apart from its place: the segment that it began as, and what has become of that."""
 
     __slots__ = (
-        "alive",
-        "chosen",
-        "gone",
-        "interpretations",
-        "live",
-        "note",
-        "orth",
-        "segment",
-        "space",
-    )
+        "alive", "chosen", "gone", "interpretations", "live", "note", "orth", "segment", "space",
+    )  # fmt: skip
 
     def __init__(
         self,

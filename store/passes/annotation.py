@@ -215,8 +215,10 @@ def _do_batches(
     with publication.following() as catch_up, closing(workers.run(job, pending)) as results:
         for outcome in results:
             outcomes.append(outcome)
-            if len(outcomes) % stride == 0:
-                catch_up()
+            left = len(pending) - len(outcomes)
+            # The last swap ends about when the workers do.
+            if len(outcomes) >= stride and left % stride == stride // 3:
+                catch_up(left < 2 * stride)
             if progress:
                 progress(len(batches) - len(pending) + len(outcomes), len(batches))
     return outcomes

@@ -31,7 +31,7 @@ from spejdb.store.server.database import driver
 from spejdb.store.tables import schema
 from spejdb.store.tables.arrays import array
 from spejdb.store.tables.corpora import Corpus
-from spejdb.store.tables.names import record_rules, record_words
+from spejdb.store.tables.names import record_group_types, record_titles, record_words
 from spejdb.store.tables.rule_ids import RuleList
 from spejdb.store.tables.statements import binary_rows, statement
 
@@ -55,16 +55,19 @@ class Publication:
         self._counters: defaultdict[int, Counter[str]] = defaultdict(Counter)
 
     @contextmanager
-    def following(self) -> Iterator[Callable[[], None]]:
-        """Yield a function that has the finished batches swapped in, while workers do the rest."""
+    def following(self) -> Iterator[Callable[[bool], None]]:
+        """Yield a function that has the finished batches swapped in, while workers do the rest.
+
+        Its argument says whether they have nearly finished.
+        """
         with ThreadPoolExecutor(1) as thread:
             swaps: list[Future[None]] = []
 
-            def catch_up() -> None:
+            def catch_up(nearly_done: bool) -> None:
                 if swaps and swaps[0].done():
                     swaps.pop().result()
                 if not swaps:
-                    swaps.append(thread.submit(self._swap_finished_batches))
+                    swaps.append(thread.submit(self._swap_finished_batches, nearly_done))
 
             try:
                 yield catch_up
@@ -84,7 +87,7 @@ class Publication:
         document = schema.document.c
         current = select(func.sum(document.sentences)).filter_by(corpus_id=corpus.id, until=None)
         sentences = connection.scalar(current) or 0
-        with _second_connection(connection, corpus, sentences) as swapped:
+        with _second_connection(connection, corpus) as swapped:
             self._retire_documents()
             self._swap(_PAST_THE_LAST_ID)
             swapped.set()
@@ -93,7 +96,7 @@ class Publication:
             changes = json.dumps([{"rule_id": id, **each} for id, each in self._counters.items()])
             listed = {"rules": _as_json(rules), "changes": changes}
             connection.execute(statement("passes/publish_rules"), self._key | listed)
-            record_rules(connection, corpus, run)
+            record_titles(connection, corpus, run)
         finished = update(schema.run).filter_by(corpus_id=corpus.id, number=run)
         connection.execute(
             finished.values(
@@ -107,7 +110,7 @@ class Publication:
         clear_staging(connection, corpus)
         return self._written
 
-    def _swap_finished_batches(self) -> None:
+    def _swap_finished_batches(self, nearly_done: bool) -> None:
         batch = schema.batch.c
         pending = select(func.min(batch.sentence_ids[1])).where(
             batch.corpus_id == self._corpus.id, batch.outcome.is_(None)
@@ -116,6 +119,8 @@ class Publication:
             # Every query reads a GIN index's whole pending list, so it is kept short meanwhile.
             self._connection.execute(text("SET LOCAL gin_pending_list_limit = '8MB'"))
             self._swap(stop)
+        if nearly_done or len(self._frequencies) > _FREQUENCIES_HELD:
+            self._save_frequencies()
 
     def _swap(self, stop: int) -> None:
         """Swap in the staged rows whose ids are below `stop`, and count what came and went."""
@@ -129,12 +134,11 @@ class Publication:
         parameters = {**self._key, "first": first, "last": last}
         connection.execute(statement("passes/publish_blocks"), parameters)
         connection.execute(statement("passes/publish_trees"), parameters)
+        record_group_types(connection, self._corpus, first, last)
         for id, *changes in connection.execute(statement("passes/count_effects"), parameters):
             named = zip(schema.RULE_COUNTERS, changes, strict=True)
             self._counters[id].update({name: int(change) for name, change in named if change})
         self._frequencies.update(dict(binary_rows(connection, "passes/count_entries", parameters)))
-        if len(self._frequencies) > _FREQUENCIES_HELD:
-            self._save_frequencies()
 
     def _save_frequencies(self) -> None:
         """The same entries come and go all through a corpus, so their counts are written seldom."""
@@ -182,15 +186,14 @@ def publish(
 
 
 @contextmanager
-def _second_connection(connection: Connection, corpus: Corpus, sentences: int) -> Iterator[Event]:
+def _second_connection(connection: Connection, corpus: Corpus) -> Iterator[Event]:
     """Do meanwhile what need not be in the run's transaction, if there is much of it.
 
     The caller sets the event once it has inserted its rows.
     """
     inserted = Event()
-    counted = select(func.count()).where(schema.staged_sentence.c.corpus_id == corpus.id)
-    staged = connection.execute(counted).scalar_one()
-    if staged < tidying.MANY_ROWS:
+    staged = select(literal(1)).where(schema.staged_sentence.c.corpus_id == corpus.id)
+    if not connection.scalar(staged.offset(tidying.MANY_ROWS - 1).limit(1)):
         yield inserted
         record_words(connection, corpus)
         return
@@ -198,11 +201,8 @@ def _second_connection(connection: Connection, corpus: Corpus, sentences: int) -
     def work() -> None:
         with corpus.database.writing() as other:
             record_words(other, corpus)
-        if tidying.is_bulk(staged, sentences):
-            tidying.tidy_partitions(corpus, [schema.entry])
         while not inserted.wait(_FLUSH_SECONDS):
             tidying.flush_indexes(corpus)
-        tidying.flush_indexes(corpus)
 
     # Filling a GIN index from a long pending list is several times faster than row by row.
     connection.execute(text("SET LOCAL gin_pending_list_limit = '64MB'"))

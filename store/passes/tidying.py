@@ -12,7 +12,7 @@ from spejdb.store.tables.names import analyse_shared_tables
 from spejdb.store.tables.statements import statement
 
 MANY_ROWS = 2_000
-"""While so many rows are published, a second connection does what it can of the tidying."""
+"""While so many rows are published, a second connection does what it can of the rest."""
 
 # A run that rewrites less than this share of a corpus leaves the tidying to autovacuum.
 _BULK_SHARE = 0.25
@@ -28,25 +28,20 @@ _SEARCHED = {
 }
 
 
-def is_bulk(written: int, sentences: int) -> bool:
-    return written > _BULK_SHARE * sentences
-
-
 def tidy(corpus: Corpus, written: int, sentences: int) -> None:
-    if not is_bulk(written, sentences):
+    if written <= _BULK_SHARE * sentences:
         if written:
             flush_indexes(corpus)
     elif written < MANY_ROWS:
         vacuum_and_analyse(corpus)
     else:
-        # The entries were tidied while the run was published.
-        with meanwhile(lambda: _tidy_shared_tables(corpus)):
-            tidy_partitions(corpus, list(_SEARCHED))
+        with meanwhile(lambda: _tidy_vocabulary(corpus)):
+            _tidy_partitions(corpus, list(_SEARCHED))
 
 
 def vacuum_and_analyse(corpus: Corpus) -> None:
-    tidy_partitions(corpus, [*_SEARCHED, schema.entry])
-    _tidy_shared_tables(corpus)
+    _tidy_partitions(corpus, list(_SEARCHED))
+    _tidy_vocabulary(corpus)
 
 
 def flush_indexes(corpus: Corpus) -> None:
@@ -55,7 +50,7 @@ def flush_indexes(corpus: Corpus) -> None:
         connection.execute(statement("passes/flush_indexes"), {"tables": indexed})
 
 
-def tidy_partitions(corpus: Corpus, tables: Sequence[Table]) -> None:
+def _tidy_partitions(corpus: Corpus, tables: Sequence[Table]) -> None:
     # The entries' index on an expression gets statistics only if no columns are named.
     names = [
         partition(table, corpus.id) + (f" ({_SEARCHED[table]})" if table in _SEARCHED else "")
@@ -66,7 +61,8 @@ def tidy_partitions(corpus: Corpus, tables: Sequence[Table]) -> None:
         connection.execute(text(f"VACUUM (ANALYZE, TRUNCATE false) {', '.join(names)}"))
 
 
-def _tidy_shared_tables(corpus: Corpus) -> None:
+def _tidy_vocabulary(corpus: Corpus) -> None:
+    _tidy_partitions(corpus, [schema.entry])
     names = ", ".join(table.fullname for table in (schema.document, schema.tag, schema.tag_class))
     with corpus.database.autocommitting() as connection:
         connection.execute(text(f"VACUUM (ANALYZE, SKIP_LOCKED, TRUNCATE false) {names}"))

@@ -37,9 +37,14 @@ def record_words(connection: Connection, corpus: Corpus) -> None:
             copy.write_row((corpus.id, base, search_key(base)))
 
 
-def record_rules(connection: Connection, corpus: Corpus, run: int) -> None:
-    """Add the titles of a run's rules, and the types of the groups in its staged rows."""
-    connection.execute(statement("tables/record_rules"), {"corpus": corpus.id, "run": run})
+def record_titles(connection: Connection, corpus: Corpus, run: int) -> None:
+    connection.execute(statement("tables/record_titles"), {"corpus": corpus.id, "run": run})
+
+
+def record_group_types(connection: Connection, corpus: Corpus, first: int, last: int) -> None:
+    """Add those of the staged rows with ids in this range."""
+    parameters = {"corpus": corpus.id, "first": first, "last": last}
+    connection.execute(statement("tables/record_group_types"), parameters)
 
 
 def prune_names(connection: Connection, corpus: Corpus) -> None:
