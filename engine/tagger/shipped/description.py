@@ -26,7 +26,7 @@ AGREEMENT = ("number", "case", "gender", "number+gender", "number+gender+case")
 Numbering = Callable[[str], int]
 """Gives 0 for a name that the model lacks."""
 
-_CACHED_WORDS = 60_000
+_CACHED_WORDS = 100_000
 _MOST_FREQUENT = 12
 _ROLES = {"depr": "subst", "pact": "ppas", "numcol": "num", "ppron12": "ppron3", "siebie": "ppron3"}
 _NAME_KINDS = ("nazwisko", "imię", "nazwa_geograficzna", "nazwa_pospolita")
