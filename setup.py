@@ -22,7 +22,7 @@ WORKSHOP = Path("build/kernel").absolute()
 # source. The annotations are for mypy; the C types are those of the .pxd files.
 DIRECTIVES = (
     "language_level=3,boundscheck=True,nonecheck=True,overflowcheck=True,"
-    "infer_types=True,annotation_typing=False,"
+    "infer_types=True,annotation_typing=False,auto_pickle=False,"
     "binding=False,embedsignature=True,embedsignature.format=clinic"
 )
 # More optimisation takes twice as long, and gains next to nothing.
@@ -34,6 +34,11 @@ def declarations(module):
     own = KERNEL["sources"](module)[1]
     others = re.findall(r"^from (spejdb\S+) cimport", own.read_text(), re.MULTILINE)
     return [own, *(path for other in others for path in declarations(other))]
+
+
+def size(extension):
+    """Starting with the longest leaves no core idle at the end."""
+    return KERNEL["sources"](extension.module)[0].stat().st_size
 
 
 class KernelModule(Extension):
@@ -67,7 +72,7 @@ class BuildKernel(build_ext):
                 shutil.copy(source, folder)
         self.try_the_compiler()
         with ThreadPoolExecutor(os.cpu_count()) as pool:
-            list(pool.map(self.build_extension, self.extensions))
+            list(pool.map(self.build_extension, sorted(self.extensions, key=size, reverse=True)))
 
     def try_the_compiler(self):
         probe = WORKSHOP / "probe.c"

@@ -1,3 +1,4 @@
+# cython: auto_pickle=True
 """A sentence, and the four effects through which every step changes it.
 
 Positions count segments from 0, and a span's end is exclusive. Tokens are numbered with the

@@ -84,5 +84,5 @@ def _marked(item: Item, types: frozenset[str]) -> Pattern | None:
             marks = frozenset(map(opening_mark, wanted))
             # Two types can have one mark.
             told = sum(opening_mark(each) in marks for each in types) == len(marks)
-            return MarkedGroup(marks, heads) if marks and told and heads != set() else None
+            return MarkedGroup(marks, heads) if marks and told and heads != frozenset() else None
     return None

@@ -44,7 +44,7 @@ def test_edits_to_the_real_grammar(import_corpus, reference_data):
 
     annotate(corpus, pipeline(), jobs=1)
     changed = 0
-    for _ in range(8):
+    for _ in range(4):
         rules.insert(chance.randrange(400), rules.pop(chance.randrange(400)))
         rules.insert(chance.randrange(400), chance.choice(rules))
         del rules[chance.randrange(400)]

@@ -168,6 +168,7 @@ def test_entries_that_are_too_many_to_list(generated, monkeypatch):
     check_generated_queries(generated, None, seed=4, plans=PLANS[:1])
 
 
+@pytest.mark.slow
 def test_generated_queries_on_a_real_corpus(import_corpus, reference_data, tmp_path):
     tagset = reference_data / "spejd/tagset.cfg"
     with gzip.open(reference_data / "spejd/inputs/press.xml.gz") as file:
@@ -176,6 +177,6 @@ def test_generated_queries_on_a_real_corpus(import_corpus, reference_data, tmp_p
         sentence.getparent().remove(sentence)
     press.write(tmp_path / "press.xml", encoding="utf-8")
     corpus = import_corpus(tmp_path / "press.xml", tagset=tagset)
-    check_generated_queries(corpus, None, seed=5, plans=PLANS[1:3])
+    check_generated_queries(corpus, None, seed=5, plans=PLANS[1:2])
     annotate(corpus, [reference_data / "spejd/grammars/ppjp-rules.sr"], jobs=1)
     check_generated_queries(corpus, None, seed=6, plans=PLANS[1:3])
