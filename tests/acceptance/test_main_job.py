@@ -151,10 +151,8 @@ def test_the_demo_runs_twice_in_any_locale_and_its_suggestions_work(spawn, tmp_p
         run("db", "stop")
 
 
-GRAMMARS = [
-    "default", "np-sa219909", "ppjp-dezam", "ppjp-grupy", "ppjp-grupy_leksykalne", "ppjp-koda",
-    "ppjp-morfeusz", "ppjp-wyrazy", "ppjp-rules",
-]  # fmt: skip
+# tests/unit/spejd/test_reference.py runs all of them, without the store.
+GRAMMARS = ["np-sa219909", "ppjp-dezam", "ppjp-grupy", "ppjp-wyrazy", "ppjp-rules"]
 
 
 @pytest.mark.parametrize(("source", "grammars"), [("press", GRAMMARS), ("news", GRAMMARS[-1:])])
