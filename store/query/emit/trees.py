@@ -13,6 +13,18 @@ _MARKS = f"[{chr(HEADS)}-\U0010ffff]*"
 
 
 def count_in_trees(plan: TreeScan) -> str:
+    tests = [f"s.corpus_id = {plan.scope.corpus}", in_documents(plan.scope)]
+    total = f"coalesce(sum({_hits_in_a_block(plan)}), 0) AS count"
+    return select([total], [f"{table('tree_block')} s"], tests)
+
+
+def _hits_in_a_block(plan: TreeScan) -> str:
+    match plan.pattern:
+        case MarkedGroup(marks, None) if len(marks) == 1:
+            # The outermost groups of a type are its marks of level 0.
+            mark = chr(min(marks))
+            rest = f"octet_length(replace(s.trees, {string(mark)}, ''))"
+            return f"(octet_length(s.trees) - {rest}) / {len(mark.encode())}"
     scanned = "s.trees"
     if plan.container:
         opening, closing = chr(plan.container), chr(plan.container + 1)
@@ -24,9 +36,7 @@ def count_in_trees(plan: TreeScan) -> str:
         for levels in (1, plan.nesting + 1)
     )
     # A shorter expression starts sooner for each match, and few blocks need the longer one.
-    each = f"CASE s.nesting WHEN 0 THEN {flat} ELSE {nested} END" if plan.nesting else flat
-    tests = [f"s.corpus_id = {plan.scope.corpus}", in_documents(plan.scope)]
-    return select([f"coalesce(sum({each}), 0) AS count"], [f"{table('tree_block')} s"], tests)
+    return f"CASE s.nesting WHEN 0 THEN {flat} ELSE {nested} END" if plan.nesting else flat
 
 
 def _expression(pattern: Pattern, levels: int) -> str:
