@@ -38,7 +38,7 @@ class Budget:
                 memo.clear()
 
 
-VOCABULARY = Budget(280 * _MEGABYTE)
+VOCABULARY = Budget(200 * _MEGABYTE)
 """For what is keyed by forms, bases and interpretations, of which a corpus never runs out."""
 TABLES = Budget(60 * _MEGABYTE)
 """For what is keyed by tags, masks and states, which is dearer to compute and soon complete."""
