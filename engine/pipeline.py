@@ -1,6 +1,6 @@
 """A list of steps, and how a name or a file becomes a step."""
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from importlib.resources import files as package_files
@@ -57,11 +57,23 @@ class Pipeline:
 
     def apply(self, sentence: Sentence, start: int = 0, stop: int | None = None) -> None:
         """Run `rules[start:stop]` on the sentence, in place."""
+        for step, first, last in self._parts(start, stop):
+            step.apply(sentence, first, last)
+
+    def applied(
+        self, sentences: Iterable[Sentence], start: int = 0, stop: int | None = None
+    ) -> Iterator[Sentence]:
+        """Yield each sentence as `apply` would leave it. The tagger is faster on many at once."""
+        for step, first, last in self._parts(start, stop):
+            sentences = step.applied(sentences, first, last)
+        return iter(sentences)
+
+    def _parts(self, start: int, stop: int | None) -> Iterator[tuple[Step, int, int]]:
         stop = len(self.rules) if stop is None else stop
         for step in self.steps:
             count = len(step.rules)
             if max(start, 0) < min(stop, count):
-                step.apply(sentence, max(start, 0), min(stop, count))
+                yield step, max(start, 0), min(stop, count)
             start -= count
             stop -= count
 

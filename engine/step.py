@@ -1,7 +1,7 @@
 """The one interface of every kind of step."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
@@ -155,6 +155,12 @@ class Step(ABC):
     @abstractmethod
     def apply(self, sentence: Sentence, start: int = 0, stop: int | None = None) -> None:
         """Run `rules[start:stop]`. A step that is not divisible is always run whole."""
+
+    def applied(self, sentences: Iterable[Sentence], start: int, stop: int) -> Iterator[Sentence]:
+        """Yield each sentence as `apply` would leave it. A step may read ahead to save time."""
+        for sentence in sentences:
+            self.apply(sentence, start, stop)
+            yield sentence
 
     def requirement(self, index: int) -> Requirement:
         return ()

@@ -1,7 +1,7 @@
 """Bringing a sentence from one pipeline to another with the least work."""
 
-from collections.abc import Sequence
-from itertools import takewhile
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import tee
 from typing import NamedTuple
 
 from spejdb.engine.incremental.corrections import (
@@ -36,10 +36,23 @@ class Reannotator:
 
     def from_scratch(self, before: Trace) -> Reannotation:
         """Run the whole pipeline on top of whatever annotation the source came with."""
-        return _corrected(self._from_scratch(without_corrections(before)), before)
+        return next(self.reannotate_all([before], whole=True))
 
     def reannotate(self, before: Trace) -> Reannotation:
-        return _corrected(self._reannotate(without_corrections(before)), before)
+        return next(self.reannotate_all([before]))
+
+    def reannotate_all(self, traces: Iterable[Trace], whole: bool = False) -> Iterator[Reannotation]:
+        """Give the first rules that must run all the sentences at once, and go on one by one."""
+        if whole:
+            old, new = range(len(self._old_position)), range(len(self._pipeline.rules))
+        else:
+            old, new = self._gaps[0] if self._gaps else (range(0), range(0))
+        traces, ahead = tee(traces)
+        begun = (self._replayed(without_corrections(each), old.start) for each in ahead)
+        finish = self._compare if whole else self._go_on
+        sentences = self._pipeline.applied(begun, new.start, new.stop)
+        for sentence, before in zip(sentences, traces, strict=True):
+            yield _corrected(finish(sentence, without_corrections(before)), before)
 
     def reanalysed(self, before: Trace, segments: Sequence[Segment]) -> Reannotation | None:
         """Run the whole pipeline on other analyses of the same forms, or None if they are alike."""
@@ -54,24 +67,25 @@ class Reannotator:
         self._pipeline.apply(sentence)
         return _corrected(Reannotation(sentence, bool(self._pipeline.rules)), before)
 
-    def _from_scratch(self, before: Trace) -> Reannotation:
+    def _replayed(self, before: Trace, stop: int) -> Sentence:
         sentence = Sentence(before.segments)
-        for effect in takewhile(lambda each: each.rule not in self._old_position, before.effects):
-            sentence.apply(effect)
-        self._pipeline.apply(sentence)
+        self._replay(sentence, before.effects, stop)
+        return sentence
+
+    def _compare(self, sentence: Sentence, before: Trace) -> Reannotation:
         same = sentence.effects == before.effects and sentence.matches == before.matches
         return Reannotation(None if same else sentence, bool(self._pipeline.rules))
 
-    def _reannotate(self, before: Trace) -> Reannotation:
-        sentence, stored = Sentence(before.segments), before.effects
-        evaluated = False
-        for old, new in self._gaps:
-            self._replay(sentence, stored, old.start)
-            start = len(sentence.effects)
-            expected = stored[start : self._reach(stored, start, old.stop)]
-            if new:
+    def _go_on(self, sentence: Sentence, before: Trace) -> Reannotation:
+        """The sentence has been through the first gap's new rules."""
+        stored, evaluated, start = before.effects, False, 0
+        for n, (old, new) in enumerate(self._gaps):
+            start = self._reach(stored, start, old.start)
+            if n:
+                self._replay(sentence, stored, old.start)
                 self._pipeline.apply(sentence, new.start, new.stop)
-                evaluated = True
+            evaluated |= bool(new)
+            expected = stored[start : self._reach(stored, start, old.stop)]
             if not _act_alike(sentence.effects[start:], expected):
                 if new.stop < len(self._pipeline.rules):
                     self._pipeline.apply(sentence, new.stop)

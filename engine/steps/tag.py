@@ -1,11 +1,14 @@
 """The step `tag`: the tagger whose model comes with spejdb."""
 
+from collections.abc import Iterable, Iterator
+from itertools import islice
+
 from spejdb.engine.rule import Rule, digest_of
 from spejdb.engine.sentence import Interpretation, Interpretations, Sentence, Token
 from spejdb.engine.step import Finding, Settings, Step, StepFiles
 from spejdb.engine.tagger.choice import Chances, likeliest, listed, unlikely
 from spejdb.engine.tagger.shipped import model
-from spejdb.engine.tagger.shipped.inference import Tagger
+from spejdb.engine.tagger.shipped.inference import Tagger, Weighed
 from spejdb.engine.tagset import Tagset
 from spejdb.engine.text.guesser import shipped_digest
 
@@ -13,6 +16,7 @@ _RULES = {
     "tag: add": "Add the likeliest interpretation where the segment lacks it.",
     "tag: choose": "Delete the less likely interpretations.",
 }
+_READ_AHEAD = 500
 
 _Verdict = tuple[tuple[Interpretation, float] | None, Interpretations, float]
 """What to add, with its chance; what to delete; and the chance that the right one is left."""
@@ -33,14 +37,21 @@ class TagStep(Step):
         ]
 
     def apply(self, sentence: Sentence, start: int = 0, stop: int | None = None) -> None:
-        self._tag(sentence, adds=True, chooses=True)
+        self._tag(sentence, self._tagger.probabilities(sentence))
+
+    def applied(self, sentences: Iterable[Sentence], start: int, stop: int) -> Iterator[Sentence]:
+        remaining = iter(sentences)
+        while some := list(islice(remaining, _READ_AHEAD)):
+            for sentence, weighed in zip(some, self._tagger.weigh_all(some), strict=True):
+                self._tag(sentence, weighed)
+                yield sentence
 
     def apply_without(self, sentence: Sentence, index: int) -> None:
-        self._tag(sentence, adds=index != 0, chooses=index != 1)
+        self._tag(sentence, self._tagger.probabilities(sentence), index != 0, index != 1)
 
     def explain(self, sentence: Sentence, index: int, start: int, end: int) -> list[Finding]:
         findings = []
-        for token, weighed in self._weigh(sentence):
+        for token, weighed in _choices(sentence, self._tagger.probabilities(sentence)):
             if start <= token.start < end:
                 added, doomed, _ = self._verdict(token, *weighed)
                 adds = f"adds {' '.join(added[0])} and " if added else ""
@@ -48,11 +59,12 @@ class TagStep(Step):
                 findings.append(Finding(f"{token.orth}: {listed(_summed(*weighed))}; {verdict}"))
         return findings or [Finding("no segment here leaves the tagger a choice")]
 
-    def _tag(self, sentence: Sentence, adds: bool, chooses: bool) -> None:
+    def _tag(
+        self, sentence: Sentence, weighed: Weighed, adds: bool = True, chooses: bool = True
+    ) -> None:
         adding, choosing = self.rules
         verdicts = [
-            (token, self._verdict(token, *weighed, adds))
-            for token, weighed in self._weigh(sentence)
+            (token, self._verdict(token, *each, adds)) for token, each in _choices(sentence, weighed)
         ]
         for token, (added, _, _) in verdicts:
             if added:
@@ -61,10 +73,6 @@ class TagStep(Step):
         for token, (_, doomed, confidence) in verdicts if chooses else ():
             if sentence.delete(choosing, token, doomed, confidence):
                 sentence.count_match(choosing)
-
-    def _weigh(self, sentence: Sentence) -> list[tuple[Token, tuple[Interpretations, list[float]]]]:
-        pairs = zip(sentence.tokens, self._tagger.probabilities(sentence), strict=False)
-        return [(token, each) for token, each in pairs if len(token.live) > 1 or len(each[0]) > 1]
 
     def _verdict(
         self, token: Token, candidates: Interpretations, weights: list[float], adds: bool = True
@@ -87,6 +95,13 @@ class TagStep(Step):
             best = likeliest(left)
         doomed, risk = unlikely(left, best, threshold, 1 - sum(left.values()))
         return added, doomed, max(0.0, 1 - risk)
+
+
+def _choices(
+    sentence: Sentence, weighed: Weighed
+) -> list[tuple[Token, tuple[Interpretations, list[float]]]]:
+    pairs = zip(sentence.tokens, weighed, strict=False)
+    return [(token, each) for token, each in pairs if len(token.live) > 1 or len(each[0]) > 1]
 
 
 def _summed(candidates: Interpretations, weights: list[float]) -> Chances:

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import tee
 from typing import NamedTuple, Protocol
 from uuid import UUID
 
@@ -10,7 +11,7 @@ from sqlalchemy import Connection
 
 from spejdb.engine.errors import LimitError
 from spejdb.engine.incremental.difference import Comparer
-from spejdb.engine.incremental.replay import Reannotator
+from spejdb.engine.incremental.replay import Reannotation, Reannotator
 from spejdb.engine.incremental.revision import Revision, placed_rules
 from spejdb.engine.pipeline import Pipeline
 from spejdb.engine.rule import Rule
@@ -106,24 +107,34 @@ class Annotator:
         if self._new_segments:
             page = list(page)
             segments = self._new_segments(connection, page, resegmented)
-        for stored in page:
-            try:
-                sentence, evaluated = self._annotate(stored.trace, segments.get(stored.id), whole)
-            except LimitError as error:
-                raise LimitError(f"{error.cause} (sentence {stored.id})", error.place) from None
-            change = None
-            if sentence and (difference := self.comparer.compare(stored.trace, Trace.of(sentence))):
-                change = change_of(stored.id, difference, self._ids)
-            yield record(Reworked, (stored, sentence, evaluated, change))
+        try:
+            for stored, (sentence, evaluated) in self._annotated(page, segments, whole):
+                change = None
+                after = sentence and Trace.of(sentence)
+                if after and (difference := self.comparer.compare(stored.trace, after)):
+                    change = change_of(stored.id, difference, self._ids)
+                yield record(Reworked, (stored, sentence, evaluated, change))
+        except LimitError:
+            # Steps read ahead, so only a second try can tell which sentence it was.
+            for stored in self._reader.decoded(connection, ids):
+                try:
+                    next(self._annotated([stored], segments, whole))
+                except LimitError as error:
+                    raise LimitError(f"{error.cause} (sentence {stored.id})", error.place) from None
+            raise
 
-    def _annotate(
-        self, before: Trace, segments: Sequence[Segment] | None, whole: bool
-    ) -> tuple[Sentence | None, bool]:
-        if segments and (reanalysed := self._reannotator.reanalysed(before, segments)):
-            return reanalysed
-        if whole:
-            return self._reannotator.from_scratch(before)
-        return self._reannotator.reannotate(before)
+    def _annotated(
+        self, page: Iterable[StoredSentence], segments: Mapping[int, Sequence[Segment]], whole: bool
+    ) -> Iterator[tuple[StoredSentence, Reannotation]]:
+        if segments:
+            return ((each, self._anew(each.trace, segments.get(each.id), whole)) for each in page)
+        page, ahead = tee(page)
+        results = self._reannotator.reannotate_all((each.trace for each in ahead), whole)
+        return zip(page, results, strict=True)
+
+    def _anew(self, before: Trace, segments: Sequence[Segment] | None, whole: bool) -> Reannotation:
+        reanalysed = self._reannotator.reanalysed(before, segments) if segments else None
+        return reanalysed or next(self._reannotator.reannotate_all([before], whole))
 
     def _stage(self, connection: Connection, batch: AnyRow) -> Outcome:
         resegmented: Counter[str] = Counter()
