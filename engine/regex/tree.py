@@ -71,24 +71,32 @@ def affixes(expression: Expression, limit: int, backwards: bool) -> set[str]:
 
     Endings are given reversed. The empty string among them means that nothing is known.
     """
-    whole = strings(expression, limit, folded=True)
-    if whole is not None:
-        return {each[::-1] for each in whole} if backwards else whole
+    return _edge(expression, limit, backwards)[0]
+
+
+def _edge(expression: Expression, limit: int, backwards: bool) -> tuple[set[str], bool]:
+    """Return the affixes, and whether they are whole matches, so that what follows adds to them."""
     match expression:
         case Series(parts):
             found = {""}
             for part in reversed(parts) if backwards else parts:
-                longer = _joined(found, affixes(part, limit, backwards), limit)
-                if longer is None or strings(part, limit, folded=True) is None:
-                    return found if longer is None else longer
+                own, whole = _edge(part, limit, backwards)
+                longer = _joined(found, own, limit)
+                if longer is None or not whole:
+                    return found if longer is None else longer, False
                 found = longer
-            return found
+            return found, True
         case Choice(parts):
-            found = set().union(*(affixes(part, limit, backwards) for part in parts))
-            return found if len(found) <= limit else {""}
-        case Repeat(part, least) if least:
-            return affixes(part, limit, backwards)
-    return {""}
+            edges = [_edge(part, limit, backwards) for part in parts]
+            found = set().union(*(own for own, _ in edges))
+            return (
+                (found, all(whole for _, whole in edges)) if len(found) <= limit else ({""}, False)
+            )
+    if (listed := strings(expression, limit, folded=True)) is not None:
+        return {each[::-1] for each in listed} if backwards else listed, True
+    if isinstance(expression, Repeat) and expression.least:
+        return affixes(expression.part, limit, backwards), False
+    return {""}, False
 
 
 def _joined(left: set[str] | None, right: set[str] | None, limit: int) -> set[str] | None:

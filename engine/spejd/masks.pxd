@@ -4,30 +4,36 @@ cimport cython
 cdef bint _is_folded(str text) except -1
 
 @cython.final
-cdef class _Affixes:
-    cdef bint _backwards
-    cdef dict _bits
-    cdef list _lengths
-    cdef object _unknown
+cdef class _Expression:
+    cdef readonly object value, bit, users
 
-    @cython.locals(length=Py_ssize_t)
-    cdef possible(self, str folded)
+@cython.final
+cdef class _Affix:
+    cdef list expressions
+    cdef dict longer
+
+    @cython.locals(node=_Affix, longer=_Affix)
+    cdef list possible(self, str folded, Py_ssize_t position, Py_ssize_t step)
+
+@cython.locals(node=_Affix)
+cdef tuple _tries(expressions)
+cdef _hits(list[_Expression] expressions, str text, among)
 
 @cython.final
 cdef class _Attribute:
-    cdef _Affixes _beginnings, _endings
-    cdef dict _of_bit, _exact, _folded
-    cdef list _uses, _expressions
-    cdef object _everything, _costly, _allowed, _relevant
+    cdef bint is_costly
+    cdef _Affix _beginnings, _endings
+    cdef dict _exact, _folded
+    cdef list _uses
+    cdef object _everything, _without_hits, _allowed
 
     cpdef allowed(self, str text, among=*)
 
 @cython.final
 cdef class Masks:
     cdef readonly dict bits
-    cdef _Attribute _forms
-    cdef bint _tests_bases
-    cdef object _tagset, _groups, _of_type, _width, _everything, _bare, _bases, _categories, _tags
+    cdef _Attribute _forms, _bases
+    cdef object _tagset, _groups, _of_type, _width, _everything, _bare, _known_bases, _categories, _tags
 
     @cython.locals(n=Py_ssize_t)
     cpdef of_token(self, orth, live)

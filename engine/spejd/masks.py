@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from functools import reduce
 from itertools import count
-from operator import and_
+from operator import and_, itemgetter
 
 from spejdb.engine.regex.values import Value, fold
 from spejdb.engine.runtime.memo import TABLES, VOCABULARY, Memo
@@ -32,27 +32,62 @@ def _is_folded(text: str) -> bool:
     return True
 
 
-class _Affixes:
-    """Finds the expressions that can match a string, to judge by one of its ends."""
+class _Expression:
+    """A value that is no mere list of words, its bit among the hits, and who tests it."""
 
-    def __init__(self, expressions: Iterable[tuple[Value, int]], backwards: bool) -> None:
-        self._backwards = backwards
-        self._bits: dict[str, int] = {}
-        for value, bit in expressions:
-            for affix in value.affixes(backwards) or [""]:
-                short = affix[:_AFFIX_LENGTH]
-                text = short[::-1] if backwards else short
-                self._bits[text] = self._bits.get(text, 0) | bit
-        self._unknown = self._bits.pop("", 0)
-        self._lengths = sorted(set(map(len, self._bits)))
+    __slots__ = ("bit", "users", "value")
 
-    def possible(self, folded: str) -> int:
-        bits = self._unknown
-        for length in self._lengths:
-            found = self._bits.get(folded[-length:] if self._backwards else folded[:length])
-            if found:
-                bits |= found
-        return bits
+    def __init__(self, value: Value, bit: int, users: int) -> None:
+        self.value = value
+        self.bit = bit
+        self.users = users
+
+
+class _Affix:
+    """A node of a trie, with the expressions that can match a string which leads to it."""
+
+    __slots__ = ("expressions", "longer")
+
+    def __init__(self, expressions: list[_Expression]) -> None:
+        self.expressions = expressions
+        self.longer: dict[str, _Affix] = {}
+
+    def possible(self, folded: str, position: int, step: int) -> list[_Expression]:
+        node = self
+        while 0 <= position < len(folded):
+            longer = node.longer.get(folded[position])
+            if longer is None:
+                break
+            node, position = longer, position + step
+        return node.expressions
+
+
+def _tries(expressions: Iterable[_Expression]) -> tuple[_Affix, _Affix]:
+    """File each expression by its beginnings or by its endings, whichever say more."""
+    filed: list[tuple[str, bool, _Expression]] = []
+    for each in expressions:
+        beginnings, endings = each.value.affixes() or [""], each.value.affixes(True) or [""]
+        backwards = min(map(len, endings)) > min(map(len, beginnings))
+        affixes = {affix[:_AFFIX_LENGTH] for affix in (endings if backwards else beginnings)}
+        filed += [(affix, backwards, each) for affix in affixes]
+    roots = _Affix([]), _Affix([])
+    # A shorter affix comes first, so a node inherits all that its parent will have.
+    for affix, backwards, each in sorted(filed, key=itemgetter(0)):
+        node = roots[backwards]
+        for character in affix:
+            if character not in node.longer:
+                node.longer[character] = _Affix(node.expressions)
+            node = node.longer[character]
+        node.expressions = [*node.expressions, each]
+    return roots
+
+
+def _hits(expressions: list[_Expression], text: str, among: int) -> int:
+    hits = 0
+    for each in expressions:
+        if each.users & among and each.value.matcher(text):
+            hits |= each.bit
+    return hits
 
 
 class _Attribute:
@@ -63,45 +98,34 @@ class _Attribute:
         uses: dict[Value, list[int]] = defaultdict(lambda: [0, 0])
         for condition, bits in conditions:
             uses[condition.value][condition.negated] |= bits
-        self._of_bit = dict(zip(_bits(), uses, strict=False))
         self._uses = list(uses.values())
-        # In these three, a mask has a bit for each distinct value rather than specification.
+        # In these two, and in hits, a mask has a bit for each value rather than specification.
         self._exact: dict[str, int] = {}
         self._folded: dict[str, int] = {}
-        self._expressions: list[tuple[Value, int, int]] = []
-        self._costly = 0
+        expressions = []
+        self._without_hits = everything
         for bit, (value, (plain, negated)) in zip(_bits(), uses.items(), strict=False):
+            self._without_hits &= ~plain
             if value.literals is None:
-                self._expressions.append((value, bit, plain | negated))
-                self._costly |= plain | negated
+                expressions.append(_Expression(value, bit, plain | negated))
             listed = self._folded if value.ignore_case else self._exact
             for literal in value.literals or ():
                 listed[literal] = listed.get(literal, 0) | bit
-        expressions = [each[:2] for each in self._expressions]
-        self._beginnings = _Affixes(expressions, False)
-        self._endings = _Affixes(expressions, True)
+        self.is_costly = bool(expressions)
+        self._beginnings, self._endings = _tries(expressions)
         self._allowed = Memo(self._allowed_by, TABLES, 300)
-        self._relevant = Memo(self._expressions_of, TABLES, 300)
 
     def allowed(self, text: str | None, among: int = -1) -> int:
         """Bits outside `among` may come out wrong, which spares their regular expressions."""
         if text is None or not self._uses:
-            return self._allowed[0]
-        folded = text if _is_folded(text) else fold(text)
-        hits = self._exact.get(text, 0) | self._folded.get(folded, 0)
-        if costly := among & self._costly:
-            doubtful = self._relevant[costly] & self._beginnings.possible(folded)
-            if doubtful:
-                doubtful &= self._endings.possible(folded)
-            while doubtful:
-                bit = doubtful & -doubtful
-                doubtful ^= bit
-                if self._of_bit[bit].matcher(text):
-                    hits |= bit
-        return self._allowed[hits]
-
-    def _expressions_of(self, among: int) -> int:
-        return sum([bit for _, bit, users in self._expressions if users & among])
+            return self._without_hits
+        hits = self._exact.get(text, 0)
+        if self._folded or self.is_costly:
+            folded = text if _is_folded(text) else fold(text)
+            hits |= self._folded.get(folded, 0)
+            hits |= _hits(self._beginnings.possible(folded, 0, 1), text, among)
+            hits |= _hits(self._endings.possible(folded, len(folded) - 1, -1), text, among)
+        return self._allowed[hits] if hits else self._without_hits
 
     def _allowed_by(self, hits: int) -> int:
         ruled_out = 0
@@ -141,10 +165,10 @@ class Masks:
                 bit = self.bits[text] << self._width * on_all
                 conditions.setdefault(condition.attribute, []).append((condition, bit))
         attributes = {name: _Attribute(each, self._everything) for name, each in conditions.items()}
-        self._tests_bases = bool(conditions[tree.BASE])
         self._forms = attributes.pop(tree.ORTH)
         self._bare = reduce(and_, [each.allowed(None) for each in attributes.values()])
-        self._bases = Memo(attributes.pop(tree.BASE).allowed, VOCABULARY)
+        self._bases = attributes.pop(tree.BASE)
+        self._known_bases = Memo(self._bases.allowed, VOCABULARY)
         self._categories = {name: Memo(each.allowed, TABLES) for name, each in attributes.items()}
         self._tags = Memo(self._of_tag, TABLES, 300)
 
@@ -159,7 +183,9 @@ class Masks:
             while (n := n + 1) < len(live) and live[n].base is base:
                 allowed = self._tags[live[n].tag]
                 any_tag, every_tag = any_tag | allowed, every_tag & allowed
-            of_base = self._bases[base] if self._tests_bases else self._everything
+            of_base = (
+                self._known_bases[base] if self._bases.is_costly else self._bases.allowed(base)
+            )
             some, every = some | any_tag & of_base, every & every_tag & of_base
         mask = some & every >> self._width
         return mask & self._forms.allowed(orth, mask)
