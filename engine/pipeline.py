@@ -49,6 +49,7 @@ class Pipeline:
         self.settings = settings
         self.steps = [_build_step(files, tagset, settings) for files in sources]
         self.rules = [rule for step in self.steps for rule in step.rules]
+        self._all = list(self._parts(0, None))
 
     def __reduce__(self) -> tuple[type["Pipeline"], tuple[list[StepFiles], Tagset, Settings]]:
         read = [step.files for step in self.steps]
@@ -57,7 +58,9 @@ class Pipeline:
 
     def apply(self, sentence: Sentence, start: int = 0, stop: int | None = None) -> None:
         """Run `rules[start:stop]` on the sentence, in place."""
-        for step, first, last in self._parts(start, stop):
+        for step, first, last in (
+            self._parts(start, stop) if start or stop is not None else self._all
+        ):
             step.apply(sentence, first, last)
 
     def applied(

@@ -33,11 +33,13 @@ cdef class Sentence:
     cpdef Token make_word(self, rule, start, end, interpretations, chosen=*)
     cpdef make_group(self, rule, start, end, object type, Token synh, Token semh, single_head=*)
     cpdef apply(self, effect)
-    @cython.locals(state=State)
-    cdef Token _put_word(self, rule, Py_ssize_t start, Py_ssize_t end, interpretations, chosen)
-    cdef _apply_group(self, effect)
+    cpdef Token add_word(self, rule, Py_ssize_t start, Py_ssize_t end, State state)
+    cdef State _word_state(self, Py_ssize_t start, Py_ssize_t end, interpretations, chosen)
+    cdef Token _put_word(self, rule, Py_ssize_t start, Py_ssize_t end, State state)
+    @cython.locals(group=Group)
+    cdef Group _put_group(self, tuple fields)
     cdef Py_ssize_t _top_index(self, Py_ssize_t position) except? -1
-    cdef slice _top_slice(self, Py_ssize_t start, Py_ssize_t end)
+    cdef Py_ssize_t _top_end(self, Py_ssize_t index, Py_ssize_t end) except -1
 
 @cython.locals(token=Token)
 cdef Token _token_in(State state, Py_ssize_t number, Py_ssize_t start, Py_ssize_t end)

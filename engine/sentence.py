@@ -384,9 +384,14 @@ class Sentence:
     ) -> Token:
         distinct = tuple(dict.fromkeys(interpretations))
         marked = tuple([each for each in distinct if each in chosen]) if chosen else ()
-        word = self._put_word(rule, start, end, distinct, marked)
-        made = (rule, start, end, word.state.interpretations, word.state.chosen)
-        self.effects.append(record(MakeWord, made))
+        return self.add_word(rule, start, end, self._word_state(start, end, distinct, marked))
+
+    def add_word(self, rule: Rule, start: int, end: int, state: State) -> Token:
+        """As `make_word`, given the state that it began the same word in elsewhere."""
+        word = self._put_word(rule, start, end, state)
+        self.effects.append(
+            record(MakeWord, (rule, start, end, state.interpretations, state.chosen))
+        )
         return word
 
     def make_group(
@@ -400,8 +405,9 @@ class Sentence:
         single_head: bool = True,
     ) -> Group:
         fields = (rule, start, end, type, synh.number, semh.number, single_head)
-        self.apply(record(MakeGroup, fields))
-        return self.groups[-1]
+        group = self._put_group(fields)
+        self.effects.append(record(MakeGroup, fields))
+        return group
 
     def apply(self, effect: Effect) -> None:
         """Carry out an effect that was recorded on a sentence in this same state."""
@@ -409,10 +415,10 @@ class Sentence:
             token = self.tokens[effect.token]
             token.state = token.state.without(tuple(effect.interpretations))
         elif type(effect) is MakeGroup:
-            self._apply_group(effect)
+            self._put_group(effect[:])
         elif type(effect) is MakeWord:
             rule, start, end, interpretations, chosen = effect
-            self._put_word(rule, start, end, interpretations, chosen)
+            self._put_word(rule, start, end, self._word_state(start, end, interpretations, chosen))
         elif type(effect) is Add:
             token = self.tokens[effect.token]
             token.state = token.state.with_added(tuple(effect.interpretations))
@@ -440,37 +446,35 @@ class Sentence:
             for each in token.interpretations
         ]
 
-    def _put_word(
-        self,
-        rule: Rule,
-        start: int,
-        end: int,
-        interpretations: Interpretations,
-        chosen: Interpretations,
-    ) -> Token:
-        first, covered = self.tokens[start].state, self._top_slice(start, end)
+    def _word_state(
+        self, start: int, end: int, interpretations: Interpretations, chosen: Interpretations
+    ) -> State:
+        first = self.tokens[start].state
         orth = first.orth if end == start + 1 else self.text(start, end)
-        state = first_state(record(Segment, (orth, interpretations, first.space, chosen, ())))
+        return first_state(record(Segment, (orth, interpretations, first.space, chosen, ())))
+
+    def _put_word(self, rule: Rule, start: int, end: int, state: State) -> Token:
         word = _token_in(state, len(self.tokens), start, end)
-        word.parts, word.rule = self.top[covered], rule
-        word.depth = _depth_above(word.parts)
+        first = self._top_index(start)
+        parts = self.top[first : self._top_end(first, end)]
+        word.parts, word.rule, word.depth = parts, rule, _depth_above(parts)
         self.tokens.append(word)
-        self.top[covered] = [word]
+        self.top[first : first + len(parts)] = [word]
         return word
 
-    def _apply_group(self, effect: MakeGroup) -> None:
-        start, end = effect.start, effect.end
-        synh, semh = self.tokens[effect.synh], self.tokens[effect.semh]
-        covered = self._top_slice(start, end)
-        parts = self.top[covered]
-        depth = _depth_above(parts)
-        group = Group(
-            effect.type, synh, semh, effect.single_head, start, end, parts, effect.rule, depth
-        )
+    def _put_group(self, fields: tuple[Any, ...]) -> Group:
+        """Given the fields of its effect, build it as `Group(...)` would, but sooner."""
+        group = Group.__new__(Group)
+        group.rule, group.start, group.end, group.type, synh, semh, group.single_head = fields
+        group.synh, group.semh = self.tokens[synh], self.tokens[semh]
+        start, end, first = group.start, group.end, self._top_index(group.start)
+        group.parts = parts = self.top[first : self._top_end(first, end)]
+        group.depth = _depth_above(parts)
         self.groups.append(group)
-        if not (start <= synh.start < end and start <= semh.start < end):
+        if not (start <= group.synh.start < end and start <= group.semh.start < end):
             self.has_outside_heads = True
-        self.top[covered] = [group]
+        self.top[first : first + len(parts)] = [group]
+        return group
 
     def _top_index(self, position: int) -> int:
         low, high = 0, len(self.top)
@@ -482,11 +486,11 @@ class Sentence:
                 high = middle
         return low
 
-    def _top_slice(self, start: int, end: int) -> slice:
-        first = last = self._top_index(start)
-        while end_of(self.top[last]) < end:
-            last += 1
-        return slice(first, last + 1)
+    def _top_end(self, index: int, end: int) -> int:
+        """Return the index after the node that holds the segment before `end`."""
+        while end_of(self.top[index]) < end:
+            index += 1
+        return index + 1
 
 
 class Trace(NamedTuple):

@@ -1,6 +1,8 @@
 cimport cython
 
-cdef Py_ssize_t _ACCEPT, _SUCCESS, _UNKNOWN
+cdef Py_ssize_t _ACCEPT, _SUCCESS, _UNKNOWN, _AT_THE_END
+
+ctypedef int[::1] Rows
 
 cdef class Symbol:
     cdef readonly object mask
@@ -9,13 +11,16 @@ cdef class Symbol:
 @cython.final
 cdef class _Table:
     cdef Py_ssize_t width
-    cdef bytearray letter_by_number
+    cdef bytearray letter_by_number, opens
     cdef dict letter_by_mask, row_by_verdicts
     cdef list[bytes] verdicts
-    cdef list steps
+    cdef int[::1] steps
 
-    cdef Py_ssize_t letter(self, Symbol symbol, mask) except -1
-    cdef Py_ssize_t row(self, bytes verdicts) except -1
+    cdef int name(self, Symbol symbol, Py_ssize_t letter) except -1
+    @cython.locals(longer=Rows)
+    cdef Py_ssize_t row(self, bytes verdicts, Py_ssize_t start) except -1
+
+cpdef zeros(count)
 
 @cython.final
 cdef class _State:
@@ -30,14 +35,14 @@ cdef class Automaton:
     cdef bytes _idle
     cdef object _specifications, _bits, _tested, _passed, _table, _growing
 
-    @cython.locals(table=_Table, row=Py_ssize_t)
-    cpdef list matches(self, list items)
-    @cython.locals(item=Symbol, letter=Py_ssize_t, row=Py_ssize_t, known=Py_ssize_t)
-    cdef list _scan(self, _Table table, list items)
-    @cython.locals(test=_State, row=Py_ssize_t, after=bytes, verdicts=bytearray)
+    @cython.locals(table=_Table, position=Py_ssize_t)
+    cpdef list matches(self, list items, int[::1] rows)
+    @cython.locals(item=Symbol, letter=Py_ssize_t, row=Py_ssize_t, known=Py_ssize_t, first=Py_ssize_t)
+    cdef Py_ssize_t _scan(self, _Table table, list items, int[::1] rows) except -1
+    @cython.locals(test=_State, row=Py_ssize_t, letter=Py_ssize_t, after=bytes, verdicts=bytearray)
     cdef Py_ssize_t _step(self, _Table table, Py_ssize_t later, Symbol item) except -1
     @cython.locals(table=_Table)
     cpdef _new_table(self, _)
     cdef bytes _through_forks(self, bytearray verdicts)
     @cython.locals(row=Py_ssize_t)
-    cdef list _walk(self, _Table table, list rows, Py_ssize_t position)
+    cdef list _walk(self, _Table table, int[::1] rows, Py_ssize_t position)

@@ -13,6 +13,7 @@ The verdicts at a position follow from those at the next and from which tests th
 each such step is worked out once and remembered, and the first pass mostly reads a table.
 """
 
+from array import array
 from collections.abc import Mapping, Sequence
 from graphlib import TopologicalSorter
 from threading import Lock
@@ -27,7 +28,9 @@ MAX_MATCHING_WORK = 20_000_000
 """Items of a sentence times states of a pattern."""
 
 _ACCEPT, _SUCCESS = ACCEPT, 0
-_UNKNOWN = -1
+_UNKNOWN = 0
+_AT_THE_END = 1
+"""The row that stands after the last item."""
 _MOST_LETTERS = 128
 _ROW_SIZE = 200
 
@@ -52,7 +55,7 @@ class _Table:
     """The rows of verdicts that a pattern has met, and the steps from each to those before it.
 
     Symbols that the pattern cannot tell apart share a letter, which is a column of the steps.
-    Letter 0 is for those that have none, and its steps stay unknown.
+    Letter 0 is for those that have none, and its steps stay unknown. Row 0 is none either.
     """
 
     def __init__(self, width: int) -> None:
@@ -60,26 +63,32 @@ class _Table:
         self.letter_by_number = bytearray(1)
         self.letter_by_mask: dict[int, int] = {}
         self.row_by_verdicts: dict[bytes, int] = {}
-        self.verdicts: list[bytes] = []
-        self.steps: list[int] = []
+        self.verdicts = [b""]
+        # Whether a match can begin in each row.
+        self.opens = bytearray(1)
+        self.steps = zeros(4 * width)
 
-    def letter(self, symbol: Symbol, mask: int) -> int:
-        if len(self.letter_by_mask) + 1 < self.width:
-            self.letter_by_mask.setdefault(mask, len(self.letter_by_mask) + 1)
-        letter = self.letter_by_mask.get(mask, 0)
+    def name(self, symbol: Symbol, letter: int) -> None:
         if symbol.number >= len(self.letter_by_number):
             self.letter_by_number += bytes(symbol.number)
         if symbol.number:
             self.letter_by_number[symbol.number] = letter
-        return letter
 
-    def row(self, verdicts: bytes) -> int:
+    def row(self, verdicts: bytes, start: int) -> int:
         if verdicts not in self.row_by_verdicts:
             TABLES.spend(_ROW_SIZE + len(verdicts) + 8 * self.width)
+            if len(self.steps) == len(self.verdicts) * self.width:
+                longer = zeros(2 * len(self.steps))
+                longer[: len(self.steps)] = self.steps
+                self.steps = longer
             self.row_by_verdicts[verdicts] = len(self.verdicts)
             self.verdicts.append(verdicts)
-            self.steps += [_UNKNOWN] * self.width
+            self.opens.append(verdicts[start] == _SUCCESS)
         return self.row_by_verdicts[verdicts]
+
+
+def zeros(count: int) -> "array[int]":
+    return array("i", bytes(4 * count))
 
 
 class _State:
@@ -117,15 +126,13 @@ class Automaton:
         self._table = Memo(self._new_table, TABLES)
         self._growing = Lock()
 
-    def matches(self, items: "list[Any]") -> list[Match]:
-        """The items are symbols."""
+    def matches(self, items: "list[Any]", rows: "array[int]") -> list[Match]:
+        """The items are symbols. `rows` is room to work in, longer than they are."""
         table = self._table[None]
-        rows = self._scan(table, items)
+        position = self._scan(table, items, rows)
         found = []
-        position = 0
         while position < len(items):
-            row = rows[position]
-            if table.verdicts[row][self._start.number] == _SUCCESS:
+            if table.opens[rows[position]]:
                 references = self._walk(table, rows, position)
                 if references:
                     found.append((position, references))
@@ -137,32 +144,37 @@ class Automaton:
         """Return the matches, testing each specification on each item. For use on one sentence."""
         tested = list(zip(self._specifications, self._bits, strict=True))
         masks = [sum([bit for s, bit in tested if item_matches(i, s, tagset)]) for i in items]
-        return self.matches([Symbol(mask) for mask in masks])
+        return self.matches([Symbol(mask) for mask in masks], zeros(len(masks) + 1))
 
-    def _scan(self, table: _Table, items: "list[Symbol]") -> list[int]:
-        """Return the row at each position, and that at the end, which is row 0."""
-        rows = [0] * (len(items) + 1)
-        row = 0
+    def _scan(self, table: _Table, items: "list[Symbol]", rows: "array[int]") -> int:
+        """Note the row at each position, and return the first at which a match can begin."""
+        first = len(items)
+        rows[first] = row = _AT_THE_END
         for position in range(len(items) - 1, -1, -1):
-            item, letters = items[position], table.letter_by_number
-            letter = letters[item.number] if item.number < len(letters) else 0
+            item = items[position]
+            named = item.number < len(table.letter_by_number)
+            letter = table.letter_by_number[item.number] if named else 0
             known = table.steps[row * table.width + letter]
-            row = self._step(table, row, item) if known == _UNKNOWN else known
-            rows[position] = row
-        return rows
+            rows[position] = row = known or self._step(table, row, item)
+            if table.opens[row]:
+                first = position
+        return first
 
     def _step(self, table: _Table, later: int, item: Symbol) -> int:
         mask = item.mask & self._tested
-        with self._growing:
-            letter = table.letter(item, mask)
-            row = table.steps[later * table.width + letter]
-            if row == _UNKNOWN:
-                after, verdicts = table.verdicts[later], bytearray(self._idle)
-                for test in self._passed[mask]:
-                    verdicts[test.number] = after[test.first]
-                row = table.row(self._through_forks(verdicts))
+        letter = table.letter_by_mask.get(mask, 0)
+        row = table.steps[later * table.width + letter]
+        if row == _UNKNOWN:
+            after, verdicts = table.verdicts[later], bytearray(self._idle)
+            for test in self._passed[mask]:
+                verdicts[test.number] = after[test.first]
+            with self._growing:
+                if len(table.letter_by_mask) + 1 < table.width:
+                    letter = table.letter_by_mask.setdefault(mask, len(table.letter_by_mask) + 1)
+                row = table.row(self._through_forks(verdicts), self._start.number)
                 if letter:
                     table.steps[later * table.width + letter] = row
+        table.name(item, letter)
         return row
 
     def _tests_passed(self, mask: int) -> list[_State]:
@@ -170,7 +182,7 @@ class Automaton:
 
     def _new_table(self, _: None) -> _Table:
         table = _Table(min((1).__lshift__(len(self._bits)) + 1, _MOST_LETTERS))
-        table.row(self._idle)
+        table.row(self._idle, self._start.number)
         return table
 
     def _through_forks(self, verdicts: bytearray) -> bytes:
@@ -181,7 +193,7 @@ class Automaton:
             verdicts[fork.number] = verdict if verdict < fork.depth else fork.depth
         return bytes(verdicts)
 
-    def _walk(self, table: _Table, rows: list[int], position: int) -> list[int]:
+    def _walk(self, table: _Table, rows: "array[int]", position: int) -> list[int]:
         references = []
         state = self._start
         while state.number != _ACCEPT:

@@ -6,17 +6,14 @@ which names the rules worth trying, and then those rules' automata.
 
 from array import array
 from collections.abc import Sequence
-from functools import reduce
-from itertools import compress
-from operator import or_
 from typing import Any
 
 from spejdb.engine.errors import LimitError
 from spejdb.engine.runtime.compiled import allow_interruption
 from spejdb.engine.runtime.memo import TABLES, VOCABULARY, Memo
-from spejdb.engine.sentence import Group, Node, Sentence, Token
+from spejdb.engine.sentence import Group, Node, Sentence, Token, start_of
 from spejdb.engine.spejd import tree
-from spejdb.engine.spejd.automaton import MAX_MATCHING_WORK, Automaton, Symbol
+from spejdb.engine.spejd.automaton import MAX_MATCHING_WORK, Automaton, Match, Symbol, zeros
 from spejdb.engine.spejd.conditions import Item, is_bare, items_of
 from spejdb.engine.spejd.masks import Masks
 from spejdb.engine.spejd.matcher import Matcher
@@ -27,7 +24,6 @@ from spejdb.engine.tagset import Tagset
 
 _TOKEN_ENTRY_SIZE = 100
 _NUMBERED_PROFILES = 30_000
-_FLAGS = bytes.maketrans(b"01", b"\0\1")
 
 
 class _Profile(Symbol):
@@ -42,15 +38,13 @@ class _Profile(Symbol):
 
 
 class _Stage:
-    """A rule's place in the sieve, and what runs the rule once a sentence has passed that."""
+    """What runs a rule, once a sentence has passed its part of the sieve."""
 
     automaton: Automaton
     evaluator: Evaluator
 
-    def __init__(self, matcher: Matcher, word: int, last_link: int) -> None:
+    def __init__(self, matcher: Matcher) -> None:
         self.matcher = matcher
-        self.word = word
-        self.last_link = last_link
         self.matched = matcher.pattern.matched
         self.ready = False
 
@@ -64,7 +58,9 @@ class Cascade:
     def __init__(self, matchers: Sequence[Matcher], tagset: Tagset) -> None:
         self._masks = Masks([s for matcher in matchers for s in matcher.specifications], tagset)
         self._sieve = sieve = Sieve([matcher.pattern.elements for matcher in matchers])
-        self._stages = [_Stage(each, *sieve.last_links[n]) for n, each in enumerate(matchers)]
+        self._stages = [_Stage(each) for each in matchers]
+        self._words = array("i", [word for word, _ in sieve.last_links])
+        self._last_links = array("Q", [link for _, link in sieve.last_links])
         self._links = [sieve.links[text] for text in self._masks.bits]
         self._first_links = array("Q", sieve.first_links)
         size = 800 + 16 * len(sieve.first_links)
@@ -83,13 +79,17 @@ class Cascade:
     def run(self, sentence: Sentence, start: int, stop: int) -> None:
         items = items_of(sentence)
         profiles = [self._describe(item) for item in items]
+        rows = zeros(len(items) + 1)
         sifted, passed = -1, 0
         for index in range(start, stop):
-            stage = self._stages[index]
-            if stage.word != sifted:
-                sifted, passed = stage.word, self._sift(profiles, stage.word)
-            if passed & stage.last_link and self._fire(stage, sentence, items, profiles):
-                sifted = -1
+            if self._words[index] != sifted:
+                sifted = self._words[index]
+                passed = self._sift(profiles, sifted)
+            if passed & self._last_links[index]:
+                stage = self._stages[index]
+                found = self._find(stage, sentence, profiles, rows)
+                if found and self._fire(stage, found, sentence, items, profiles):
+                    sifted = -1
 
     def _sift(self, profiles: list[_Profile], word: int) -> int:
         """Return the links of one word that any item holds."""
@@ -101,18 +101,28 @@ class Cascade:
             held |= links
         return held
 
-    def _fire(
-        self, stage: _Stage, sentence: Sentence, items: list[Item], profiles: list[_Profile]
-    ) -> bool:
-        """Run a rule, keep the items and profiles up to date, and say whether it had an effect."""
+    def _find(
+        self, stage: _Stage, sentence: Sentence, profiles: list[_Profile], rows: "array[int]"
+    ) -> list[Match]:
         allow_interruption()
         if not stage.ready:
             stage.prepare(self._masks.bits)
-        if len(items) > stage.automaton.longest_input:
+        if len(profiles) > stage.automaton.longest_input:
             cause = f"it could take more than {MAX_MATCHING_WORK:,} steps to match"
             raise stage.matcher.stopped(cause, sentence)
+        return stage.automaton.matches(profiles, rows)
+
+    def _fire(
+        self,
+        stage: _Stage,
+        found: list[Match],
+        sentence: Sentence,
+        items: list[Item],
+        profiles: list[_Profile],
+    ) -> bool:
+        """Run a rule, keep the items and profiles up to date, and say whether it had an effect."""
         length, effects = len(items), len(sentence.effects)
-        for first, references in stage.automaton.matches(profiles):
+        for first, references in found:
             # Earlier matches may have joined items.
             first -= length - len(items)
             last = first + len(references)
@@ -162,8 +172,10 @@ class Cascade:
         return self._profiles[self._masks.of_group(kind, synh.mask, semh.mask, single_head)]
 
     def _profile_of_mask(self, mask: int) -> _Profile:
-        flags = f"{mask:0{len(self._links)}b}"[::-1].encode().translate(_FLAGS)
-        links = reduce(or_, compress(self._links, flags), 0)
+        links, bits = 0, f"{mask:b}"[::-1]
+        for n in range(len(bits)):
+            if bits[n] == "1":
+                links |= self._links[n]
         if mask not in self._numbers and (number := next(self._unused_numbers, 0)):
             self._numbers[mask] = number
         return _Profile(mask, self._numbers.get(mask, 0), self._sieve.words(links), self._owner)
@@ -178,6 +190,7 @@ def _join(
     last = first
     while items[last] is not parts[-1]:
         last += 1
-    items[first] = sentence.top_at(parts[0].start)
-    del items[first + 1 : last + 1], profiles[first + 1 : last + 1]
+    items[first] = sentence.top_at(start_of(parts[0]))
+    if last > first:
+        del items[first + 1 : last + 1], profiles[first + 1 : last + 1]
     return last - first

@@ -1,6 +1,7 @@
 cimport cython
 
 from spejdb.engine.sentence cimport Group, Sentence, Token
+from spejdb.engine.states cimport State
 
 cdef class Action:
     cdef object _rule
@@ -15,9 +16,17 @@ cdef class Evaluator:
 
     cpdef run(self, Sentence sentence, dict bound)
 
+@cython.final
+cdef class _Combinations:
+    cdef object _bit, offered, outside
+
+    cpdef _offered(self, State state)
+    @cython.locals(state=State)
+    cpdef _outside(self, key)
+
 cdef class _Agreement(Action):
     cdef bint _deletes
-    cdef object _bit
+    cdef _Combinations _combinations
 
     cpdef bint run(self, Sentence sentence, dict bound) except -1
 
@@ -53,7 +62,7 @@ cdef class _Word(Action):
 
 cdef class _WordCopy(Action):
     cdef bint _keeps_base
-    cdef object _base, _amended
+    cdef object _base, _amended, _made
 
     cpdef bint run(self, Sentence sentence, dict bound) except -1
 

@@ -7,9 +7,20 @@ from spejdb.engine.errors import LimitError
 from spejdb.engine.rule import Rule
 from spejdb.engine.runtime.compiled import allow_interruption
 from spejdb.engine.runtime.memo import TABLES, VOCABULARY, Memo
-from spejdb.engine.sentence import Group, Interpretation, Node, Sentence, Token, record
+from spejdb.engine.sentence import (
+    Group,
+    Interpretation,
+    Interpretations,
+    Node,
+    Sentence,
+    Token,
+    end_of,
+    record,
+    start_of,
+)
 from spejdb.engine.spejd import tags, tree
 from spejdb.engine.spejd.conditions import Item, tag_satisfies, text_satisfies
+from spejdb.engine.states import State
 from spejdb.engine.tagset import Tagset
 
 MAX_BASE_LENGTH = 100_000
@@ -21,6 +32,7 @@ Bound = dict[int, list[Node]]
 """The tokens and groups of a match by reference. Under 0 are all those of Match."""
 
 _INTERPRETATION_SIZE = 120
+_VERDICT_SIZE = 250
 
 
 def bind(items: list[Item], first: int, references: list[int], matched: range) -> Bound:
@@ -68,28 +80,44 @@ class _Agreement(Action):
     def __init__(self, rule: Rule, source: tree.Agreement, tagset: Tagset, null: bool) -> None:
         super().__init__(rule, source.references)
         self._deletes = source.name == "unify"
-        self._bit = _combinations(source.categories, tagset, null)
+        self._combinations = _shared_combinations(source.categories, tagset, null)
 
     def run(self, sentence: Sentence, bound: Bound) -> bool:
         tokens = tokens_of(bound, self._numbers)
         shared = -1
         for token in tokens:
-            offered = 0
-            for each in token.state.live:
-                offered |= self._bit[each.tag]
-            shared &= offered
+            shared &= self._combinations.offered[token.state]
         if shared and self._deletes:
             for token in tokens:
                 if len(token.state.live) > 1:
-                    doomed = [each for each in token.state.live if not self._bit[each.tag] & shared]
-                    sentence.delete(self._rule, token, tuple(doomed))
+                    doomed = self._combinations.outside[token.state, shared]
+                    sentence.delete(self._rule, token, doomed)
         return bool(shared)
 
 
-@lru_cache(maxsize=256)
-def _combinations(categories: Sequence[str], tagset: Tagset, null: bool) -> Memo[str, int]:
-    """Many rules agree in the same categories, and share what each tag has of them."""
-    return Memo(lambda tag: tags.combination(tag, categories, tagset, null), TABLES)
+class _Combinations:
+    """Which combinations of some categories' values a state has, each as a bit."""
+
+    def __init__(self, categories: Sequence[str], tagset: Tagset, null: bool) -> None:
+        self._bit: Memo[str, int] = Memo(
+            lambda tag: tags.combination(tag, categories, tagset, null), TABLES
+        )
+        self.offered = Memo(self._offered, VOCABULARY)
+        self.outside = Memo(self._outside, VOCABULARY, _VERDICT_SIZE)
+
+    def _offered(self, state: State) -> int:
+        offered = 0
+        for each in state.live:
+            offered |= self._bit[each.tag]
+        return offered
+
+    def _outside(self, key: tuple[State, int]) -> Interpretations:
+        state, shared = key
+        return tuple([each for each in state.live if not self._bit[each.tag] & shared])
+
+
+# Many rules agree in the same categories.
+_shared_combinations = lru_cache(maxsize=256)(_Combinations)
 
 
 class _Selection(Action):
@@ -175,7 +203,7 @@ class _Word(Action):
         for new in self._new:
             interpretations += new.made(sentence, bound, "")
             _check_count(len(interpretations))
-        sentence.make_word(self._rule, matched[0].start, matched[-1].end, interpretations)
+        sentence.make_word(self._rule, start_of(matched[0]), end_of(matched[-1]), interpretations)
         return True
 
 
@@ -187,11 +215,17 @@ class _WordCopy(Action):
         self._amended: Memo[str, list[str]] = Memo(
             lambda tag: tags.amend(tag, source.fragment.text, tagset), TABLES
         )
+        self._made: Memo[State, State | None] = Memo(lambda _: None, VOCABULARY)
 
     def run(self, sentence: Sentence, bound: Bound) -> bool:
         matched, sources = bound[0], tokens_of(bound, self._numbers)
         if not (matched and sources):
             return False
+        # Most such words cover just the token that they copy, and so follow from its state.
+        alone = self._keeps_base and len(matched) == len(sources) == 1 and matched[0] is sources[0]
+        if alone and (known := self._made[sources[0].state]):
+            sentence.add_word(self._rule, sources[0].start, sources[0].end, known)
+            return True
         copies: list[Interpretation] = []
         chosen: list[Interpretation] = []
         for source in sources:
@@ -204,7 +238,10 @@ class _WordCopy(Action):
                 if original in source.state.chosen:
                     chosen += made
                 _check_count(len(copies))
-        sentence.make_word(self._rule, matched[0].start, matched[-1].end, copies, tuple(chosen))
+        start, end = start_of(matched[0]), end_of(matched[-1])
+        word = sentence.make_word(self._rule, start, end, copies, tuple(chosen))
+        if alone:
+            self._made[sources[0].state] = word.state
         return True
 
 
@@ -227,8 +264,8 @@ class _Grouping(Action):
         semh = semantic[0]
         sentence.make_group(
             self._rule,
-            matched[0].start,
-            matched[-1].end,
+            start_of(matched[0]),
+            end_of(matched[-1]),
             kind,
             _token_of(syntactic[0]),
             semh if isinstance(semh, Token) else semh.semh,
