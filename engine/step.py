@@ -10,6 +10,7 @@ from spejdb.engine.errors import InputError, Notice, Place
 from spejdb.engine.formats.decoding import decode, read_bytes
 from spejdb.engine.regex.values import Value
 from spejdb.engine.rule import Rule
+from spejdb.engine.runtime.turns import turns
 from spejdb.engine.sentence import Delete, Sentence
 from spejdb.engine.tagset import Tagset
 
@@ -158,9 +159,10 @@ class Step(ABC):
 
     def applied(self, sentences: Iterable[Sentence], start: int, stop: int) -> Iterator[Sentence]:
         """Yield each sentence as `apply` would leave it. A step may read ahead to save time."""
-        for sentence in sentences:
-            self.apply(sentence, start, stop)
-            yield sentence
+        for some in turns(sentences):
+            for sentence in some:
+                self.apply(sentence, start, stop)
+            yield from some
 
     def requirement(self, index: int) -> Requirement:
         return ()

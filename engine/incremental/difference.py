@@ -8,7 +8,7 @@ from spejdb.engine.incremental.corrections import corrections_in, without_correc
 from spejdb.engine.incremental.gold import GoldChange, gold_change
 from spejdb.engine.incremental.revision import Revision
 from spejdb.engine.rule import CORRECTION, Rule
-from spejdb.engine.sentence import Effect, MakeGroup, MakeWord, Trace
+from spejdb.engine.sentence import Effect, MakeGroup, MakeWord, Trace, record
 
 _Fact = tuple[Rule, object]
 
@@ -50,13 +50,15 @@ class Comparer:
         if not lost and not gained and same_segments:
             return None
         cause = self._first_changed(suspects) if same_segments else None
-        involved = dict.fromkeys([effect.rule for effect in lost + gained])
+        involved = {effect.rule: None for effect in lost + gained}
         others = [rule for rule in involved if rule is not cause and rule is not CORRECTION]
-        return Difference(lost, gained, cause, others, gold_change(before, after))
+        return record(Difference, (lost, gained, cause, others, gold_change(before, after)))
 
     def _first_changed(self, rules: list[Rule]) -> Rule | None:
         changed = [rule for rule in rules if rule in self._changed_at]
-        return min(changed, key=self._changed_at.__getitem__) if changed else None
+        if len(changed) > 1:
+            return min(changed, key=self._changed_at.__getitem__)
+        return changed[0] if changed else None
 
 
 def _facts(trace: Trace) -> list[_Fact]:

@@ -8,6 +8,8 @@ cdef class Reannotator:
     cdef set _rerun
     cdef object _pipeline, _gaps
 
+    @cython.locals(start=Py_ssize_t, stored=list)
+    cpdef _go_on(self, Sentence sentence, before)
     cdef _replay(self, Sentence sentence, list stored, Py_ssize_t stop)
     cdef Py_ssize_t _reach(self, list stored, Py_ssize_t start, Py_ssize_t stop) except -1
     cdef _keep_matches(self, Sentence sentence, before, Py_ssize_t stop)

@@ -12,7 +12,7 @@ from spejdb.engine.incremental.corrections import (
 from spejdb.engine.incremental.revision import Revision
 from spejdb.engine.pipeline import Pipeline
 from spejdb.engine.rule import CORRECTION, Rule
-from spejdb.engine.sentence import Effect, Segment, Sentence, Trace
+from spejdb.engine.sentence import Effect, Segment, Sentence, Trace, record
 
 
 class Reannotation(NamedTuple):
@@ -41,7 +41,9 @@ class Reannotator:
     def reannotate(self, before: Trace) -> Reannotation:
         return next(self.reannotate_all([before]))
 
-    def reannotate_all(self, traces: Iterable[Trace], whole: bool = False) -> Iterator[Reannotation]:
+    def reannotate_all(
+        self, traces: Iterable[Trace], whole: bool = False
+    ) -> Iterator[Reannotation]:
         """Give the first rules that must run all the sentences at once, and go on one by one."""
         if whole:
             old, new = range(len(self._old_position)), range(len(self._pipeline.rules))
@@ -91,13 +93,13 @@ class Reannotator:
                     self._pipeline.apply(sentence, new.stop)
                     evaluated = True
                 self._keep_matches(sentence, before, old.start)
-                return Reannotation(sentence, evaluated)
+                return record(Reannotation, (sentence, evaluated))
         self._keep_matches(sentence, before, len(self._old_position))
         done = len(sentence.effects)
         if sentence.matches == before.matches and sentence.effects == stored[:done]:
-            return Reannotation(None, evaluated)
+            return record(Reannotation, (None, evaluated))
         self._replay(sentence, stored, len(self._old_position))
-        return Reannotation(sentence, evaluated)
+        return record(Reannotation, (sentence, evaluated))
 
     def _replay(self, sentence: Sentence, stored: list[Effect], stop: int) -> None:
         start = len(sentence.effects)

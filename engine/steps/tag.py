@@ -1,9 +1,9 @@
 """The step `tag`: the tagger whose model comes with spejdb."""
 
 from collections.abc import Iterable, Iterator
-from itertools import islice
 
 from spejdb.engine.rule import Rule, digest_of
+from spejdb.engine.runtime.turns import turns
 from spejdb.engine.sentence import Interpretation, Interpretations, Sentence, Token
 from spejdb.engine.step import Finding, Settings, Step, StepFiles
 from spejdb.engine.tagger.choice import Chances, likeliest, listed, unlikely
@@ -40,8 +40,7 @@ class TagStep(Step):
         self._tag(sentence, self._tagger.probabilities(sentence))
 
     def applied(self, sentences: Iterable[Sentence], start: int, stop: int) -> Iterator[Sentence]:
-        remaining = iter(sentences)
-        while some := list(islice(remaining, _READ_AHEAD)):
+        for some in turns(sentences, _READ_AHEAD):
             for sentence, weighed in zip(some, self._tagger.weigh_all(some), strict=True):
                 self._tag(sentence, weighed)
                 yield sentence
@@ -64,7 +63,8 @@ class TagStep(Step):
     ) -> None:
         adding, choosing = self.rules
         verdicts = [
-            (token, self._verdict(token, *each, adds)) for token, each in _choices(sentence, weighed)
+            (token, self._verdict(token, *each, adds))
+            for token, each in _choices(sentence, weighed)
         ]
         for token, (added, _, _) in verdicts:
             if added:

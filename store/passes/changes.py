@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from spejdb.engine.incremental.difference import Difference
 from spejdb.engine.rule import Rule
-from spejdb.engine.sentence import Effect, Segment, Sentence, Trace
+from spejdb.engine.sentence import Effect, Segment, Sentence, Trace, record
 from spejdb.store.passes.transition import Transition
 from spejdb.store.tables.rule_ids import RuleEdit
 
@@ -99,7 +99,8 @@ class Diff:
 def change_of(sentence_id: int, difference: Difference, ids: Mapping[Rule, int]) -> Change:
     cause = ids[difference.cause] if difference.cause else NO_EDIT
     knock_on = [ids[rule] for rule in difference.knock_on]
-    return Change(sentence_id, cause, knock_on, *map(len, difference.gold))
+    fixed, broken = difference.gold
+    return record(Change, (sentence_id, cause, knock_on, len(fixed), len(broken)))
 
 
 def changed_sentence(

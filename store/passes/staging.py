@@ -17,9 +17,8 @@ from spejdb.store.server.database import driver
 from spejdb.store.tables import binary, schema
 from spejdb.store.tables.corpora import Corpus, partition, run_row
 from spejdb.store.tables.entries import Entry, EntryWriter
-from spejdb.store.tables.rows import WRITTEN_COLUMNS, write_annotation, write_tokens
+from spejdb.store.tables.rows import WRITTEN_COLUMNS, Row
 from spejdb.store.tables.statements import AnyRow, statement
-from spejdb.store.tables.trees import Tree
 
 Progress = Callable[[int, int], None]
 """Called with the work done so far and the total."""
@@ -122,22 +121,16 @@ def stage(
     """Each sentence is encoded as it comes, while it is still in the processor's cache."""
     fields, corpus_id, rows = binary.Fields(), entries.corpus.id, []
     for document_id, id, paragraph, sentence, cause, knock_on, before in sentences:
-        own = entries.entries_of(sentence, before)
         fields.begin(len(_STAGED_COLUMNS))
         for number in (corpus_id, run, document_id, paragraph, cause):
             fields.integer(number)
         fields.bigint(id)
         fields.integers(list(knock_on) or None)
-        write_annotation(fields, sentence, own, rule_ids)
-        rows.append((fields.take(), own, len(sentence.segments), Tree(sentence)))
-    if not rows:
-        return
-    entries.save()
-    pieces: list[bytearray] = []
-    for written, own, length, tree in rows:
-        write_tokens(fields, own, length, tree)
-        pieces += (written, fields.take())
-    copy_rows(connection, schema.staged_sentence, corpus_id, _STAGED_COLUMNS, b"".join(pieces))
+        rows.append(Row(fields, sentence, entries.entries_of(sentence, before), rule_ids))
+    if rows:
+        entries.save()
+        written = b"".join([row.finished(fields) for row in rows])
+        copy_rows(connection, schema.staged_sentence, corpus_id, _STAGED_COLUMNS, written)
 
 
 def copy_rows(

@@ -15,6 +15,9 @@ cdef class Fields:
     cpdef integer(self, value)
     cpdef bigint(self, int64_t value)
     cpdef text(self, str value)
+    cpdef Py_ssize_t open(self) except -1
+    cpdef character(self, int64_t code)
+    cpdef close(self, Py_ssize_t start)
     cpdef bits(self, str mask)
     cpdef uuid(self, bytes value)
     cpdef jsonb(self, value)
@@ -30,6 +33,9 @@ cdef class Fields:
     cdef inline int _number(self, int64_t value, Py_ssize_t size) except -1
     @cython.locals(byte=int64_t, first=Py_ssize_t, n=Py_ssize_t)
     cdef int _bits(self, str mask) except -1
+    cdef int _text(self, str value) except -1
     cdef int _sized(self, bytes content) except -1
     cdef inline int _put(self, int64_t value, Py_ssize_t size) except -1
+    cdef inline int _write(self, Py_ssize_t at, int64_t value, Py_ssize_t size) except -1
     cdef inline Py_ssize_t _reserve(self, Py_ssize_t size) except -1
+    cdef int _grow(self) except -1

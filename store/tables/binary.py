@@ -1,4 +1,4 @@
-# cython: overflowcheck=False
+# cython: overflowcheck=False, wraparound=False
 # No sum here exceeds the size of what has been written.
 """Values in PostgreSQL's binary format, which the server reads without parsing them."""
 
@@ -50,7 +50,26 @@ class Fields:
 
     def text(self, value: str | None) -> None:
         self._announce(_TEXT)
-        self._sized(None if value is None else value.encode())
+        self._text(value)
+
+    def open(self) -> int:
+        """Begin a text whose characters follow. `close` takes the result."""
+        self._announce(_TEXT)
+        return self._reserve(4)
+
+    def character(self, code: int) -> None:
+        if code < 0x80:
+            self._put(code, 1)
+        elif code < 0x800:
+            self._put(0xC080 | code >> 6 << 8 | code & 63, 2)
+        elif code < 0x10000:
+            self._put(0xE08080 | code >> 12 << 16 | (code >> 6 & 63) << 8 | code & 63, 3)
+        else:
+            self._put(0xF080 | code >> 18 << 8 | code >> 12 & 63, 2)
+            self._put(0x8080 | (code >> 6 & 63) << 8 | code & 63, 2)
+
+    def close(self, start: int) -> None:
+        self._write(start, self._end - start - 4, 4)
 
     def bits(self, mask: str) -> None:
         self._announce(_BITS)
@@ -74,8 +93,7 @@ class Fields:
         self._array(_INTEGER, values, 4)
 
     def texts(self, values: list[str] | list[str | None] | None) -> None:
-        encoded = [None if each is None else each.encode() for each in values or ()]
-        self._array(_TEXT, None if values is None else encoded, 0)
+        self._array(_TEXT, values, 0)
 
     def masks(self, values: list[str]) -> None:
         self._array(_BITS, values, 0)
@@ -96,20 +114,18 @@ class Fields:
     def _array(self, kind: int, values: list[Any] | None, size: int) -> None:
         if self._typed:
             self._put(_ARRAYS[kind], 4)
-        start = self._end
-        self._put(-1, 4)
-        if values is not None:
+        if values is None:
+            self._put(-1, 4)
+        else:
+            start = self._reserve(4)
             self._elements(kind, values, size)
-            end, self._end = self._end, start
-            self._put(end - start - 4, 4)
-            self._end = end
+            self.close(start)
 
     def _elements(self, kind: int, values: list[Any], size: int) -> None:
         """`size` is that of a number, or 0 if the values are not numbers."""
         # The dimensions; no flags, which the server works out; the type; the bounds.
         self._put(1 if values else 0, 4)
-        self._put(0, 4)
-        self._put(kind, 4)
+        self._put(kind, 8)
         if values:
             self._put(len(values), 4)
             self._put(1, 4)
@@ -118,14 +134,20 @@ class Fields:
                 self._number(value, size)
             elif kind == _BITS:
                 self._bits(value)
+            elif kind == _TEXT:
+                self._text(value)
             else:
                 self._sized(value)
 
     def _number(self, value: int, size: int) -> None:
         if value >> (8 * size - 1) not in (0, -1):
             raise OverflowError(f"{value} does not fit in {size} bytes")
-        self._put(size, 4)
-        self._put(value, size)
+        at = self._reserve(4 + size)
+        self._write(at, size, 4)
+        self._write(at + 4, value, size)
+
+    def _text(self, value: str | None) -> None:
+        self._sized(None if value is None else value.encode())
 
     def _bits(self, mask: str) -> None:
         self._put(4 + (len(mask) + 7) // 8, 4)
@@ -140,20 +162,23 @@ class Fields:
         self._put(-1 if content is None else len(content), 4)
         if content:
             at = self._reserve(len(content))
-            written = self._bytes
             for n in range(len(content)):
-                written[at + n] = content[n]
+                self._bytes[at + n] = content[n]
 
     def _put(self, value: int, size: int) -> None:
-        last = self._reserve(size) + size - 1
-        written = self._bytes
+        self._write(self._reserve(size), value, size)
+
+    def _write(self, at: int, value: int, size: int) -> None:
         for n in range(size):
-            written[last - n] = value >> 8 * n & 255
+            self._bytes[at + size - 1 - n] = value >> 8 * n & 255
 
     def _reserve(self, size: int) -> int:
         """Return where the next so many bytes go."""
         at = self._end
         self._end += size
         if self._end > len(self._bytes):
-            self._bytes += bytes(self._end)
+            self._grow()
         return at
+
+    def _grow(self) -> None:
+        self._bytes += bytes(self._end)

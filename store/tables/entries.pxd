@@ -17,6 +17,9 @@ cdef class Entry:
     cdef public Py_ssize_t id, all_class, disambiguated_class
 
     cpdef disambiguated(self)
+    cdef tuple tag_sets(self)
+    @cython.locals(parts=list)
+    cpdef bytes digest(self)
 
 @cython.final
 cdef class EntryReader:

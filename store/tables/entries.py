@@ -3,6 +3,7 @@
 import hashlib
 from collections.abc import Sequence
 from functools import partial
+from sys import intern
 from typing import Any
 
 from sqlalchemy import Connection, select, text
@@ -77,16 +78,23 @@ class Entry:
         chosen, live = self.state.segment.chosen, self.state.live
         return (chosen and tuple([each for each in chosen if each in live])) or live
 
+    def tag_sets(self) -> tuple[frozenset[str], frozenset[str]]:
+        """Return all its tags, and those of its disambiguated interpretations."""
+        interpretations, own = self.state.interpretations, self.disambiguated()
+        tags = _tags_of(interpretations)
+        return tags, tags if own is interpretations else _tags_of(own)
+
     def digest(self) -> bytes:
         segment, interpretations = self.state.segment, self.state.interpretations
         parts = [
             segment.orth,
-            f"{segment.space:d} {len(segment.interpretations)}",
+            ("1 " if segment.space else "0 ") + str(len(segment.interpretations)),
             mask(interpretations, self.state.live),
             mask(interpretations, segment.chosen),
         ]
-        for interpretation in interpretations + segment.gold:
-            parts += interpretation
+        for each in interpretations + segment.gold:
+            parts.append(each[0])
+            parts.append(each[1])
         return hashlib.blake2b("\0".join(parts).encode(), digest_size=16).digest()
 
 
@@ -150,7 +158,7 @@ class EntryReader:
 
     def _read_tags(self, connection: Connection) -> None:
         tags = select(schema.tag.c.id, schema.tag.c.tag).filter_by(corpus_id=self._corpus.id)
-        self._tags = dict(connection.execute(tags).all())
+        self._tags = {id: intern(tag) for id, tag in connection.execute(tags)}
 
 
 class EntryWriter:
@@ -204,10 +212,7 @@ class EntryWriter:
     def _insert(self, connection: Connection, pending: _Pending) -> None:
         self._row_type = self._row_type or connection.execute(_ROW_TYPE).scalar_one()
         entries = [alike[0] for alike in pending.values()]
-        sets = [
-            (_tags_of(entry.state.interpretations), _tags_of(entry.disambiguated()))
-            for entry in entries
-        ]
+        sets = [entry.tag_sets() for entry in entries]
         self._numbers.define({each for pair in sets for each in pair})
         fields, classes, rows = Fields(True), self._numbers.classes, []
         for digest, entry, (all_tags, own_tags) in zip(pending, entries, sets, strict=True):
@@ -239,8 +244,10 @@ def _write(fields: Fields, digest: bytes, entry: Entry, tag_ids: dict[str, int])
     for selected in (entry.state.live, segment.chosen, entry.disambiguated()):
         fields.bits(mask(interpretations, selected))
     fields.jsonb(segment.gold or None)
-    fields.text(search_key(segment.orth))
-    fields.text(search_key(segment.orth[::-1]))
+    # Folding goes character by character.
+    folded = fold(segment.orth)
+    fields.text(folded[:SEARCH_KEY_LENGTH])
+    fields.text(folded[::-1][:SEARCH_KEY_LENGTH])
     fields.texts(sorted({search_key(base) for base in set(bases)}))
 
 

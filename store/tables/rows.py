@@ -1,8 +1,5 @@
 """A sentence's annotation as a row of arrays, and back."""
 
-import sys
-from array import array
-from codecs import utf_32_be_decode, utf_32_le_decode
 from collections.abc import Mapping
 from enum import IntEnum, IntFlag
 from typing import Any
@@ -42,7 +39,6 @@ class EffectFlag(IntFlag):
 # Plain integers, for the loops that run once per effect.
 _DELETE, _ADD, _WORD, _GROUP = map(int, EffectKind)
 _EMPTIED, _DELETED_GOLD, _RESOLVED = map(int, EffectFlag)
-_decode_natively = utf_32_le_decode if sys.byteorder == "little" else utf_32_be_decode
 
 WRITTEN_COLUMNS = (
     "group_types", "group_starts", "group_ends", "group_synh", "group_semh", "group_single_head",
@@ -81,30 +77,41 @@ def read_row(row: tuple[Any, ...], tokens: list[Entry], rules: Mapping[int, Rule
     )
 
 
-def write_tokens(fields: Fields, entries: list[Entry], length: int, tree: Tree) -> None:
-    """Write the last values of WRITTEN_COLUMNS, which need the entries' numbers."""
-    all_classes = _characters([entry.all_class for entry in entries])
-    fields.integer(length)
-    fields.integers([entry.id for entry in entries])
-    fields.text(all_classes[:length])
-    fields.text(_characters([entries[n].disambiguated_class for n in range(length)]))
-    fields.text(all_classes[length:])
-    fields.integer(tree.nesting)
-    fields.text(_characters(tree.codes(entries)))
+class Row:
+    """A sentence on its way to WRITTEN_COLUMNS. The last of them wait for its entries' numbers."""
+
+    def __init__(
+        self, fields: Fields, sentence: Sentence, entries: list[Entry], rule_ids: Mapping[Rule, int]
+    ) -> None:
+        """Whatever `fields` holds is the beginning of the row."""
+        _write_tree(fields, sentence, rule_ids)
+        _write_effects(fields, sentence, entries, rule_ids)
+        _write_matches(fields, sentence, rule_ids)
+        self._written = fields.take()
+        self._entries = entries
+        self._length = len(sentence.segments)
+        self._tree = Tree(sentence)
+
+    def finished(self, fields: Fields) -> bytearray:
+        entries, length = self._entries, self._length
+        fields.integer(length)
+        fields.integers([entry.id for entry in entries])
+        _write_classes(fields, entries, 0, length, False)
+        _write_classes(fields, entries, 0, length, True)
+        _write_classes(fields, entries, length, len(entries), False)
+        fields.integer(self._tree.nesting)
+        self._tree.write(fields, entries)
+        return self._written + fields.take()
 
 
-def _characters(codes: list[int]) -> str:
-    """As joining `chr` of each would, without making a string of each."""
-    return _decode_natively(array("I", codes))[0]
-
-
-def write_annotation(
-    fields: Fields, sentence: Sentence, entries: list[Entry], rule_ids: Mapping[Rule, int]
+def _write_classes(
+    fields: Fields, entries: list[Entry], start: int, stop: int, disambiguated: bool
 ) -> None:
-    """Write the other values of WRITTEN_COLUMNS."""
-    _write_tree(fields, sentence, rule_ids)
-    _write_effects(fields, sentence, entries, rule_ids)
-    _write_matches(fields, sentence, rule_ids)
+    text = fields.open()
+    for n in range(start, stop):
+        entry = entries[n]
+        fields.character(entry.disambiguated_class if disambiguated else entry.all_class)
+    fields.close(text)
 
 
 def _write_tree(fields: Fields, sentence: Sentence, rule_ids: Mapping[Rule, int]) -> None:
@@ -129,14 +136,14 @@ def _write_effects(
     confidences: dict[int, float] = {}
     next_word, next_group = len(sentence.segments), 0
     for effect in sentence.effects:
-        if isinstance(effect, MakeGroup):
+        if type(effect) is MakeGroup:
             kind, target, bits = _GROUP, next_group, ""
             next_group += 1
-        elif isinstance(effect, MakeWord):
+        elif type(effect) is MakeWord:
             kind, target = _WORD, next_word
             bits = mask(entries[target].state.interpretations, effect.interpretations)
             next_word += 1
-        else:
+        elif type(effect) is Delete or type(effect) is Add:
             kind, target = _DELETE if type(effect) is Delete else _ADD, effect.token
             bits = mask(entries[target].state.interpretations, effect.interpretations)
             if effect.confidence is not None:
@@ -176,12 +183,17 @@ def effect_flags(sentence: Sentence) -> dict[int, int]:
     for n in range(len(effects)):
         effect = effects[n]
         if type(effect) is Delete:
-            live = sentence.tokens[effect.token].state.live
-            if not live:
-                responsible[effect.token, _EMPTIED] = n
-            gold = segments[effect.token].reference if effect.token < len(segments) else ()
-            if gold and set(gold).isdisjoint(live) and set(gold) & set(effect.interpretations):
-                responsible[effect.token, _DELETED_GOLD] = n
+            at = effect.token
+            state = sentence.tokens[at].state
+            if not state.alive:
+                responsible[at, _EMPTIED] = n
+            gold = (segments[at].gold or segments[at].chosen) if at < len(segments) else ()
+            if (
+                gold
+                and set(gold).isdisjoint(state.live)
+                and set(gold) & set(effect.interpretations)
+            ):
+                responsible[at, _DELETED_GOLD] = n
         elif type(effect) is MakeWord:
             for position in range(effect.start, effect.end):
                 if segments[position].unknown and not Segment("", effect.interpretations).unknown:

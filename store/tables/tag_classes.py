@@ -1,14 +1,14 @@
 """Numbering a corpus's tags, and the sets of them that class strings are made of."""
 
 import json
+from sys import intern
 
 from sqlalchemy import Connection, func, select
 
 from spejdb.engine.errors import LimitError
 from spejdb.engine.tagset import POS
-from spejdb.store.tables import schema
 from spejdb.store.tables.corpora import Corpus
-from spejdb.store.tables.statements import statement
+from spejdb.store.tables.statements import binary_rows, statement
 
 _FIRST_CLASS = 0x100
 _SURROGATES = range(0xD800, 0xE000)
@@ -23,34 +23,36 @@ class TagClasses:
         self._corpus = corpus
         self.tags: dict[str, int] = {}
         self.classes: dict[frozenset[str], int] = {}
+        self._last_class = _FIRST_CLASS - 1
 
     def define(self, wanted: set[frozenset[str]]) -> None:
         """Give new tags and sets of tags the next free numbers, one writer at a time."""
-        if wanted <= self.classes.keys():
+        if all(map(self.classes.__contains__, wanted)):
             return
-        tags, classes = dict(self.tags), dict(self.classes)
-        with self._corpus.database.writing() as connection:
-            connection.execute(select(func.pg_advisory_xact_lock(_TAG_LOCKS, self._corpus.id)))
-            self._catch_up(connection, tags, classes)
-            new = wanted.difference(classes)
-            self._insert_tags(connection, tags, set().union(*new).difference(tags))
-            self._insert_classes(connection, tags, classes, new)
-        self.tags, self.classes = tags, classes
+        try:
+            with self._corpus.database.writing() as connection:
+                connection.execute(select(func.pg_advisory_xact_lock(_TAG_LOCKS, self._corpus.id)))
+                self._catch_up(connection)
+                new = [each for each in wanted if each not in self.classes]
+                self._insert_tags(connection, set().union(*new).difference(self.tags))
+                self._insert_classes(connection, new)
+        except BaseException:
+            # Some of the numbers may never have been committed.
+            self.tags, self.classes, self._last_class = {}, {}, _FIRST_CLASS - 1
+            raise
 
-    def _catch_up(
-        self, connection: Connection, tags: dict[str, int], classes: dict[frozenset[str], int]
-    ) -> None:
-        tag, tag_class, corpus_id = schema.tag.c, schema.tag_class.c, self._corpus.id
-        new_tags = select(tag.tag, tag.id).where(tag.corpus_id == corpus_id, tag.id > len(tags))
-        tags.update(connection.execute(new_tags).all())
-        names = {id: name for name, id in tags.items()}
-        new_classes = select(tag_class.id, tag_class.tag_ids).where(
-            tag_class.corpus_id == corpus_id, tag_class.id > max(classes.values(), default=0)
-        )
-        for id, tag_ids in connection.execute(new_classes):
-            classes[frozenset(names[each] for each in tag_ids)] = id
+    def _catch_up(self, connection: Connection) -> None:
+        known = {"corpus": self._corpus.id, "tags": len(self.tags), "classes": self._last_class}
+        rows = binary_rows(connection, "tables/read_new_classes", known)
+        self.tags.update({intern(tag): id for id, tag, members in rows if members is None})
+        names = {id: name for name, id in self.tags.items()} if rows else {}
+        for id, _, members in rows:
+            if members is not None:
+                self.classes[frozenset(map(names.__getitem__, members))] = id
+                self._last_class = max(self._last_class, id)
 
-    def _insert_tags(self, connection: Connection, tags: dict[str, int], new: set[str]) -> None:
+    def _insert_tags(self, connection: Connection, new: set[str]) -> None:
+        tags = self.tags
         rows: list[dict[str, object]] = []
         for name in sorted(new):
             tags[name] = len(tags) + 1
@@ -59,20 +61,14 @@ class TagClasses:
             rows.append({"id": tags[name], "tag": name, "pos": pos, "categories": categories})
         self._insert(connection, "tables/insert_tags", rows)
 
-    def _insert_classes(
-        self,
-        connection: Connection,
-        tags: dict[str, int],
-        classes: dict[frozenset[str], int],
-        new: set[frozenset[str]],
-    ) -> None:
+    def _insert_classes(self, connection: Connection, new: list[frozenset[str]]) -> None:
         rows: list[dict[str, object]] = []
-        id = max(classes.values(), default=_FIRST_CLASS - 1)
+        tags, classes, id = self.tags, self.classes, self._last_class
         for members in sorted(new, key=sorted):
             id = _SURROGATES.stop if id + 1 in _SURROGATES else id + 1
             if id > _LAST_CLASS:
                 raise LimitError(f"a corpus can have at most {len(classes):,} distinct tag sets")
-            classes[members] = id
+            classes[members] = self._last_class = id
             rows.append({"id": id, "tag_ids": sorted(tags[name] for name in members)})
         self._insert(connection, "tables/insert_classes", rows)
 

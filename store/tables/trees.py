@@ -10,6 +10,7 @@ from functools import lru_cache
 from hashlib import sha256
 
 from spejdb.engine.sentence import MAX_DEPTH, Group, Node, Sentence
+from spejdb.store.tables.binary import Fields
 from spejdb.store.tables.entries import Entry
 
 HEADS = 0x20000
@@ -37,14 +38,15 @@ class Tree:
         if sentence.groups:
             self._add(sentence.top, [])
 
-    def codes(self, entries: list[Entry]) -> list[int]:
-        codes = []
+    def write(self, fields: Fields, entries: list[Entry]) -> None:
+        text = fields.open()
         for code in self._codes:
-            if code < 0:
-                own = entries[~code // 2].disambiguated_class
-                code = min(own, _HEADS - 1) + ~code % 2 * _HEADS
-            codes.append(code)
-        return codes
+            if code >= 0:
+                fields.character(code)
+            else:
+                entry = entries[~code // 2]
+                fields.character(min(entry.disambiguated_class, _HEADS - 1) + ~code % 2 * _HEADS)
+        fields.close(text)
 
     def _add(self, nodes: Sequence[Node], around: list[str]) -> None:
         for node in nodes:

@@ -16,6 +16,7 @@ from spejdb.store.server.database import reach
 from spejdb.store.server.embedded import EmbeddedServer
 from spejdb.store.server.programs import ENVIRONMENT, MAJOR, program
 from spejdb.store.server.versions import REVISION
+from spejdb.store.tables.binary import Fields
 from spejdb.store.tables.corpora import exclusive, resolve_run
 from spejdb.store.tables.sentences import SentenceReader
 from spejdb.store.tables.trees import Tree
@@ -72,8 +73,8 @@ def assert_has_the_strings_that_a_run_writes(corpus):
     with corpus.database.reading() as connection:
         for page in SentenceReader(corpus, resolve_run(connection, corpus)).pages(connection):
             for each in page:
-                codes = Tree(each.trace.replay()).codes(each.entries)
-                assert stored.get(each.id, "") == "".join(map(chr, codes))
+                Tree(each.trace.replay()).write(fields := Fields(), each.entries)
+                assert stored.get(each.id, "") == fields.take()[4:].decode()
 
 
 @pytest.mark.parametrize("fixture", RECORDED, ids=lambda path: path.stem)
