@@ -9,9 +9,12 @@ from typing import Any
 from sqlalchemy import Connection, update
 
 from spejdb.engine.errors import LimitError, Place
-from spejdb.engine.sentence import UNKNOWN_TAG, Document, Origin, Sentence
+from spejdb.engine.rule import Rule
+from spejdb.engine.runtime.turns import turns
+from spejdb.engine.sentence import Document, Origin, Sentence, Span
+from spejdb.engine.states import State
 from spejdb.store.passes.import_plan import ImportFile
-from spejdb.store.passes.staging import Staged, copy_rows, stage
+from spejdb.store.passes.staging import Staged, Stager, copy_rows
 from spejdb.store.tables import schema
 from spejdb.store.tables.binary import Fields
 from spejdb.store.tables.documents import MAX_NAME_BYTES
@@ -23,8 +26,8 @@ from spejdb.store.tables.statements import statement
 _ROWS_PER_COPY = 2_000
 _PUNCTUATION_TAGS = ("interp", "PUNCT")
 _ORIGIN_COLUMNS = (
-    "corpus_id", "document_id", "number", "start_offset", "source_id", "segment_ids", "text",
-    "starts", "ends", "alternatives", "markup",
+    "corpus_id", "number", "start_offset", "source_id", "segment_ids", "text", "starts", "ends",
+    "alternatives", "markup", "document_id",
 )  # fmt: skip
 
 
@@ -48,26 +51,31 @@ class _Row:
         }
 
 
+_Encoded = tuple[_Row, int, bytearray, Sequence[Span]]
+"""A sentence's document, its number there, its origin's row if it has one, and its spans."""
+
+
 class DocumentWriter:
     def __init__(self, connection: Connection, entries: EntryWriter, run: int) -> None:
         self.counts: Counter[str] = Counter()
         self._connection = connection
         self._corpus = entries.corpus
-        self._entries = entries
         self._run = run
+        self._rule_ids: dict[Rule, int] = {}
+        self._stager = Stager(entries, run, self._rule_ids)
+        self._fields = Fields()
         self._documents: list[_Row] = []
-        self._sentences: list[tuple[_Row, int, Sentence]] = []
+        self._sentences: list[_Encoded] = []
+        self._states: Counter[State] = Counter()
 
     def add(self, document: Document, file: ImportFile) -> None:
         _check_name(document.name, file)
         self._documents.append(row := _Row(document, file))
-        for sentence in document.sentences:
-            row.sentences += 1
-            row.segments += len(sentence.segments)
-            if sentence.origin.spans or row.sentences == schema.SENTENCES_PER_DOCUMENT:
-                _check_sentence(sentence, row)
-            self._sentences.append((row, row.sentences, sentence))
-            if len(self._sentences) == _ROWS_PER_COPY:
+        for sentences in turns(document.sentences):
+            self._register_rules(sentences)
+            for sentence in sentences:
+                self._encode(sentence, row)
+            if len(self._sentences) >= _ROWS_PER_COPY:
                 self.flush()
         if row.id:
             self._connection.execute(update(schema.document).filter_by(id=row.id), row.learned())
@@ -78,8 +86,24 @@ class DocumentWriter:
         if self._documents:
             self._write_documents()
         if self._sentences:
-            self._write_sentences([(row.id, n, sentence) for row, n, sentence in self._sentences])
-        self._documents, self._sentences = [], []
+            self._write_sentences()
+        self._documents, self._sentences, self._states = [], [], Counter()
+
+    def _register_rules(self, sentences: Sequence[Sentence]) -> None:
+        rules = {effect.rule for sentence in sentences for effect in sentence.effects}
+        if new := rules.difference(self._rule_ids):
+            self._rule_ids.update(register_imported(self._corpus, new))
+
+    def _encode(self, sentence: Sentence, row: _Row) -> None:
+        origin = sentence.origin
+        row.sentences += 1
+        row.segments += len(sentence.segments)
+        if origin.spans or row.sentences == schema.SENTENCES_PER_DOCUMENT:
+            _check_sentence(sentence, row)
+        self._stager.add(Staged(row.id, row.sentences, origin.paragraph, sentence))
+        _write_origin(self._fields, (self._corpus.id, row.sentences), origin)
+        self._sentences.append((row, row.sentences, self._fields.take(), origin.spans))
+        self._states.update(sentence.states()[: len(sentence.segments)])
 
     def _write_documents(self) -> None:
         rows = [
@@ -92,21 +116,17 @@ class DocumentWriter:
         for row, id in zip(self._documents, sorted(ids), strict=True):
             row.id = id
 
-    def _write_sentences(self, numbered: Sequence[tuple[int, int, Sentence]]) -> None:
-        connection, corpus = self._connection, self._corpus
-        sentences = [sentence for _, _, sentence in numbered]
-        rules = {effect.rule for sentence in sentences for effect in sentence.effects}
-        staged = [Staged(id, n, each.origin.paragraph, each) for id, n, each in numbered]
-        rule_ids = register_imported(corpus, rules) if rules else {}
-        stage(connection, self._entries, self._run, staged, rule_ids)
-        fields = Fields()
-        for id, n, each in numbered:
-            _write_origin(fields, (corpus.id, id, n), each.origin)
-        if origins := bytes(fields.take()):
+    def _write_sentences(self) -> None:
+        connection, corpus, fields = self._connection, self._corpus, self._fields
+        self._stager.flush(connection, [row.id for row, *_ in self._sentences])
+        for row, _, origin, _ in self._sentences:
+            if origin:
+                fields.again(origin)
+                fields.integer(row.id)
+        if origins := fields.take():
             copy_rows(connection, schema.origin, corpus.id, _ORIGIN_COLUMNS, origins)
-        spans = {(id, n): each.origin.spans for id, n, each in numbered if each.origin.spans}
-        write_spans(connection, corpus, spans)
-        self.counts.update(_count(sentences))
+        write_spans(connection, corpus, {(r.id, n): own for r, n, _, own in self._sentences if own})
+        self.counts.update(_count(self._states), sentences=len(self._sentences))
 
 
 def _check_name(name: str, file: ImportFile) -> None:
@@ -131,8 +151,8 @@ def _check_sentence(sentence: Sentence, row: _Row) -> None:
             )
 
 
-def _write_origin(fields: Fields, key: tuple[int, int, int], origin: Origin) -> None:
-    """Write its row, unless the source said nothing of the sentence."""
+def _write_origin(fields: Fields, key: tuple[int, int], origin: Origin) -> None:
+    """Write its row but for the document, unless the source said nothing of the sentence."""
     said = origin.id or origin.segment_ids or origin.text or origin.starts or origin.ends
     if not (said or origin.alternatives or origin.markup):
         return
@@ -149,14 +169,12 @@ def _write_origin(fields: Fields, key: tuple[int, int, int], origin: Origin) -> 
     fields.jsonb(origin.markup or None)
 
 
-def _count(sentences: Sequence[Sentence]) -> dict[str, int]:
-    segments = [segment for sentence in sentences for segment in sentence.segments]
-    tags = [each[1][0][1] if each[1] else UNKNOWN_TAG for each in segments]
-    suspects = [each for each, tag in zip(segments, tags, strict=True) if tag == UNKNOWN_TAG]
-    punctuation = sum(n for tag, n in Counter(tags).items() if tag.startswith(_PUNCTUATION_TAGS))
-    return {
-        "sentences": len(sentences),
-        "segments": len(segments),
-        "words": len(segments) - punctuation,
-        "unknown": sum(each.unknown for each in suspects),
-    }
+def _count(states: Counter[State]) -> dict[str, int]:
+    unknown = punctuation = 0
+    for state, count in states.items():
+        segment = state.segment
+        if segment.unknown:
+            unknown += count
+        elif segment.interpretations[0].tag.startswith(_PUNCTUATION_TAGS):
+            punctuation += count
+    return {"segments": states.total(), "words": states.total() - punctuation, "unknown": unknown}

@@ -27,7 +27,7 @@ Outcome = dict[str, Any]
 _TAKEN_OVER = "another command has taken over this corpus"
 _INHERITED = ("steps", "settings", "analyser", "analysis", "backlog", "last_rule_id")
 _STAGED_COLUMNS = (
-    "corpus_id", "since", "document_id", "paragraph", "cause", "id", "knock_on", *WRITTEN_COLUMNS,
+    "corpus_id", "since", "paragraph", "cause", "id", "knock_on", *WRITTEN_COLUMNS, "document_id",
 )  # fmt: skip
 
 
@@ -111,6 +111,40 @@ def do_batch(corpus: Corpus, id: UUID, work: Callable[[Connection, AnyRow], Outc
     return outcome
 
 
+class Stager:
+    """Encodes each sentence as it comes, while it is still in the processor's cache."""
+
+    def __init__(self, entries: EntryWriter, run: int, rule_ids: Mapping[Rule, int]) -> None:
+        self._entries = entries
+        self._run = run
+        self._rule_ids = rule_ids
+        self._fields = binary.Fields()
+        self._rows: list[Row] = []
+
+    def add(self, staged: Staged) -> None:
+        _, id, paragraph, sentence, cause, knock_on, before = staged
+        fields = self._fields
+        fields.begin(len(_STAGED_COLUMNS))
+        for number in (self._entries.corpus.id, self._run, paragraph, cause):
+            fields.integer(number)
+        fields.bigint(id)
+        fields.integers(list(knock_on) or None)
+        entries = self._entries.entries_of(sentence, before)
+        self._rows.append(Row(fields, sentence, entries, self._rule_ids))
+
+    def flush(self, connection: Connection, document_ids: Iterable[int]) -> None:
+        """Write the rows, given each one's document, which an import learns last."""
+        if not self._rows:
+            return
+        self._entries.save()
+        for row, document_id in zip(self._rows, document_ids, strict=True):
+            row.write(self._fields)
+            self._fields.integer(document_id)
+        written, self._rows = self._fields.take(), []
+        corpus_id = self._entries.corpus.id
+        copy_rows(connection, schema.staged_sentence, corpus_id, _STAGED_COLUMNS, written)
+
+
 def stage(
     connection: Connection,
     entries: EntryWriter,
@@ -118,23 +152,15 @@ def stage(
     sentences: Iterable[Staged],
     rule_ids: Mapping[Rule, int],
 ) -> None:
-    """Each sentence is encoded as it comes, while it is still in the processor's cache."""
-    fields, corpus_id, rows = binary.Fields(), entries.corpus.id, []
-    for document_id, id, paragraph, sentence, cause, knock_on, before in sentences:
-        fields.begin(len(_STAGED_COLUMNS))
-        for number in (corpus_id, run, document_id, paragraph, cause):
-            fields.integer(number)
-        fields.bigint(id)
-        fields.integers(list(knock_on) or None)
-        rows.append(Row(fields, sentence, entries.entries_of(sentence, before), rule_ids))
-    if rows:
-        entries.save()
-        written = b"".join([row.finished(fields) for row in rows])
-        copy_rows(connection, schema.staged_sentence, corpus_id, _STAGED_COLUMNS, written)
+    stager, document_ids = Stager(entries, run, rule_ids), []
+    for each in sentences:
+        stager.add(each)
+        document_ids.append(each.document_id)
+    stager.flush(connection, document_ids)
 
 
 def copy_rows(
-    connection: Connection, table: Table, corpus_id: int, columns: Sequence[str], rows: bytes
+    connection: Connection, table: Table, corpus_id: int, columns: Sequence[str], rows: bytearray
 ) -> None:
     """Add rows that `binary.Fields` has written to a corpus's partition."""
     command = f"COPY {partition(table, corpus_id)} ({', '.join(columns)}) FROM STDIN"

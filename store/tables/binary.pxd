@@ -10,6 +10,7 @@ cdef class Fields:
     cdef Py_ssize_t _end
 
     cpdef bytearray take(self)
+    cpdef again(self, bytearray taken)
     cpdef begin(self, int64_t fields)
     cpdef boolean(self, bint value)
     cpdef integer(self, value)

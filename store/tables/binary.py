@@ -30,6 +30,11 @@ class Fields:
         end, self._end = self._end, 0
         return self._bytes[:end]
 
+    def again(self, taken: bytearray) -> None:
+        """Go on with what `take` once returned."""
+        at = self._reserve(len(taken))
+        self._bytes[at : self._end] = taken
+
     def begin(self, fields: int) -> None:
         self._put(fields, 4 if self._typed else 2)
 

@@ -33,7 +33,7 @@ cdef class EntryReader:
 @cython.final
 cdef class EntryWriter:
     cdef readonly object corpus
-    cdef list[Entry] _unnumbered
+    cdef dict _unnumbered
     cdef object _known, _numbers, _row_type
 
     @cython.locals(entry=Entry, state=State, n=Py_ssize_t)

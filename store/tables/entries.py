@@ -171,7 +171,7 @@ class EntryWriter:
     def __init__(self, corpus: Corpus) -> None:
         self.corpus = corpus
         self._numbers = TagClasses(corpus)
-        self._unnumbered: list[Entry] = []
+        self._unnumbered: _Pending = {}
         self._known = Memo(partial(_new_entry, self._unnumbered), VOCABULARY, _ENTRY_SIZE)
         self._row_type = 0
 
@@ -190,14 +190,9 @@ class EntryWriter:
 
     def save(self) -> None:
         """Number the entries that this writer has not met before."""
-        alike: dict[bytes, list[Entry]] = {}
-        for entry in self._unnumbered:
-            alike.setdefault(entry.digest(), []).append(entry)
-        if alike:
-            self._intern(alike)
-        self._unnumbered.clear()
-
-    def _intern(self, pending: _Pending) -> None:
+        pending = self._unnumbered
+        if not pending:
+            return
         with self.corpus.database.autocommitting() as connection:
             self._find(connection, pending)
             if pending:
@@ -251,8 +246,9 @@ def _write(fields: Fields, digest: bytes, entry: Entry, tag_ids: dict[str, int])
     fields.texts(sorted({search_key(base) for base in set(bases)}))
 
 
-def _new_entry(unnumbered: list[Entry], state: State) -> Entry:
-    unnumbered.append(entry := Entry(state))
+def _new_entry(unnumbered: _Pending, state: State) -> Entry:
+    entry = Entry(state)
+    unnumbered.setdefault(entry.digest(), []).append(entry)
     return entry
 
 

@@ -16,7 +16,7 @@ cdef class Row:
     cdef Py_ssize_t _length
     cdef Tree _tree
 
-    cpdef bytearray finished(self, Fields fields)
+    cpdef write(self, Fields fields)
 
 @cython.locals(entry=Entry, n=Py_ssize_t)
 cdef _write_classes(Fields fields, list[Entry] entries, Py_ssize_t start, Py_ssize_t stop, bint disambiguated)

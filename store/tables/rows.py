@@ -92,8 +92,9 @@ class Row:
         self._length = len(sentence.segments)
         self._tree = Tree(sentence)
 
-    def finished(self, fields: Fields) -> bytearray:
+    def write(self, fields: Fields) -> None:
         entries, length = self._entries, self._length
+        fields.again(self._written)
         fields.integer(length)
         fields.integers([entry.id for entry in entries])
         _write_classes(fields, entries, 0, length, False)
@@ -101,7 +102,6 @@ class Row:
         _write_classes(fields, entries, length, len(entries), False)
         fields.integer(self._tree.nesting)
         self._tree.write(fields, entries)
-        return self._written + fields.take()
 
 
 def _write_classes(
