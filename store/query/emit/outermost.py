@@ -41,10 +41,14 @@ def outermost(
     other_start, other_stop = (f"s.{edge}[other]" for edge in item.edges())
     # One is made after those inside it.
     hides = f"other > {n} AND {other_start} <= {start} AND {other_stop} >= {stop}"
+    others, alike = listing, rest
     if runs:
         hides = f"({hides} OR {other_stop} = {start})"
-    hiding = " AND ".join([hides, *tests.all(rest, Subject(item.kind, "other"))])
-    sources[-1] += f"\nLEFT JOIN {listing} other ON {hiding}"
+    elif item.kind == "group":
+        others = f"generate_series({n} + 1, cardinality(s.group_starts))"
+        alike = item.condition
+    hiding = " AND ".join([hides, *tests.all(alike, Subject(item.kind, "other"))])
+    sources[-1] += f"\nLEFT JOIN {others} other ON {hiding}"
     if runs:
         stop = _end_of_run(item, stop, listing, tests.all(rest, Subject(item.kind, "other")))
     number = f"{n} + {FIRST_NUMBERS[item.kind]}"
@@ -57,7 +61,9 @@ def outermost(
 def _listing(item: Item) -> tuple[str, Condition]:
     if found := numbers(item):
         return f"unnest({found[0]})", found[1]
-    return f"generate_subscripts(s.{item.kind}_starts, 1)", item.condition
+    # The server expects a thousand rows of `generate_subscripts`, and plans badly for so many.
+    zeros = f"array_fill(0, ARRAY[cardinality(s.{item.kind}_starts)])"
+    return f"unnest(array_positions({zeros}, 0))", item.condition
 
 
 def _end_of_run(item: Item, stop: str, listing: str, tests: Sequence[str]) -> str:

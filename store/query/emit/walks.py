@@ -53,7 +53,9 @@ def walk(plan: Walk, with_sentences: bool) -> tuple[list[str], list[str]]:
     sifted = [passes(plan, each, "m.start", "m.stop") for each in plan.hit_filters]
     if lists_outermost(plan):
         [item] = items(plan.routes[0].pieces[0])
-        sources, tests = outermost(source, tests, item, tests_for(plan), plan.in_bulk, plan.runs)
+        # Parallel workers are trusted with the quicker form only if they hand over a total.
+        totalled = plan.in_bulk and not with_sentences
+        sources, tests = outermost(source, tests, item, tests_for(plan), totalled, plan.runs)
         return [*sources, "LATERAL (SELECT own.*, own.start AS mark) m"], tests + sifted
     tests += _needed_spans(plan) + sifted
     found = None
