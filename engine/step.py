@@ -1,7 +1,7 @@
 """The one interface of every kind of step."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
@@ -163,6 +163,10 @@ class Step(ABC):
             for sentence in some:
                 self.apply(sentence, start, stop)
             yield from some
+
+    def notices_at(self, lines: Collection[tuple[str, int]]) -> list[Notice]:
+        """Return those of `notices` that are about some lines, each given with its file."""
+        return [each for each in self.notices if (each.place.file, each.place.line) in lines]
 
     def requirement(self, index: int) -> Requirement:
         return ()

@@ -1,7 +1,7 @@
 """Warnings about a grammar that is accepted but probably not what its author meant."""
 
 import re
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence, Set
 
 from spejdb.engine.errors import Notice, suggestion
 from spejdb.engine.spejd import tags, tree
@@ -23,18 +23,21 @@ def unless_present(notices: Iterable[Notice], classes: Collection[str]) -> list[
     ]
 
 
-def notices_of(grammar: Grammar, tagset: Tagset) -> list[Notice]:
+def notices_of(grammar: Grammar, tagset: Tagset, lines: Set[int] | None = None) -> list[Notice]:
+    """With `lines`, the passages that hold none of them are not looked into."""
     notices = list(grammar.overridden)
     unused: dict[str, Notice] = {}
     defined = set()
     references = range(0)
     for passage in grammar.passages:
+        own = range(passage.line_at(0), passage.line_at(len(passage.text)) + 1)
+        wanted = lines is None or not lines.isdisjoint(own)
         for statement in passage.statements:
             remarks: list[_Remark] = []
             for leaf in tree.leaves(_elements(statement)):
                 if isinstance(leaf, tree.MacroUse):
                     unused.pop(leaf.name, None)
-                else:
+                elif wanted:
                     remarks += _unknown_values(leaf, tagset)
             if isinstance(statement, tree.MacroStatement):
                 name, place = statement.name, passage.place(statement.offset)
@@ -44,6 +47,8 @@ def notices_of(grammar: Grammar, tagset: Tagset) -> list[Notice]:
                 unused[name] = Notice(f"the macro {name!r} is never used", place)
             elif isinstance(statement, tree.GazetteerStatement):
                 references = range(1, statement.length + 1)
+            elif not wanted:
+                continue
             elif isinstance(statement, tree.EntryStatement):
                 remarks += _of_predicates(statement.predicates, len(references), references, tagset)
             else:

@@ -1,6 +1,6 @@
 """A Spejd grammar as a step."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from functools import cached_property, lru_cache
 
 from spejdb.engine.errors import Notice
@@ -26,6 +26,7 @@ class SpejdStep(Step):
     def __init__(self, files: StepFiles, tagset: Tagset, settings: Settings) -> None:
         super().__init__(files, tagset, settings)
         self.grammar = Grammar(files, tagset)
+        self._triggers: dict[Rule, str] = {}
         self._gazetteers = [
             Gazetteer([GazetteerLine(self._rule(line), line, tagset, settings) for line in lines])
             for lines in self.grammar.gazetteers
@@ -43,6 +44,12 @@ class SpejdStep(Step):
         from spejdb.engine.spejd.notices import notices_of
 
         return notices_of(self.grammar, self.tagset)
+
+    def notices_at(self, lines: Collection[tuple[str, int]]) -> list[Notice]:
+        from spejdb.engine.spejd.notices import notices_of
+
+        found = notices_of(self.grammar, self.tagset, {line for _, line in lines})
+        return [each for each in found if (each.place.file, each.place.line) in lines]
 
     def apply(self, sentence: Sentence, start: int = 0, stop: int | None = None) -> None:
         stop = len(self.rules) if stop is None else min(stop, len(self.rules))
@@ -62,7 +69,7 @@ class SpejdStep(Step):
         return requirement_of(compiled.pattern, self.tagset)
 
     def trigger(self, index: int) -> str:
-        return self._trigger(self.compiled[index].source)
+        return self._triggers[self.rules[index]]
 
     def explain(self, sentence: Sentence, index: int, start: int, end: int) -> list[Finding]:
         from spejdb.engine.spejd.explanation import explain
@@ -84,7 +91,7 @@ class SpejdStep(Step):
         whole = [each for each in statement.predicates if not isinstance(each, tree.WordCopy)]
         respelt = [t for p in whole for t, _ in tags_of(p) if tags.is_respelt(t, self.tagset)]
         digest = digest_of(
-            self._trigger(source),
+            trigger := self._trigger(source),
             [str(predicate) for predicate in statement.predicates],
             agrees and self.settings.null_agreement,
             # The first release kept a tag's values in the order in which the rule gave them.
@@ -95,4 +102,6 @@ class SpejdStep(Step):
         else:
             title = statement.title or tree.written(statement.pattern.match)
         text = passage.text[statement.offset : statement.end]
-        return Rule(title, digest, self.files.name, passage.line_at(statement.offset), text)
+        rule = Rule(title, digest, self.files.name, passage.line_at(statement.offset), text)
+        self._triggers[rule] = trigger
+        return rule

@@ -40,7 +40,7 @@ def expand(text: str, tagset: Tagset) -> list[str]:
 
 def is_respelt(text: str, tagset: Tagset) -> bool:
     """Say whether a tag has its values in another order than the tagset's."""
-    return _as_written(text, tagset) != expand(text, tagset)
+    return any(tagset.spelling(tag) != tag for tag in _as_written(text, tagset))
 
 
 def _as_written(text: str, tagset: Tagset) -> list[str]:

@@ -239,8 +239,7 @@ def warnings_about(corpus: Corpus, pipeline: Pipeline, revision: Revision) -> li
         notice
         for step in pipeline.steps
         if not step.rules or any(rule.step in files for rule in step.rules)
-        for notice in step.notices
-        if not step.rules or (notice.place.file, notice.place.line) in lines
+        for notice in (step.notices_at(lines) if step.rules else step.notices)
     ]
     if not notices:
         return []
