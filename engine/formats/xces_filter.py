@@ -9,6 +9,7 @@ from spejdb.engine.errors import LimitError
 from spejdb.engine.formats.annotated.xces_writer import WrittenSentences, frame, sentence_xml
 from spejdb.engine.pipeline import Pipeline
 from spejdb.engine.runtime.processes import on_processes
+from spejdb.engine.runtime.turns import turns
 from spejdb.engine.sentence import Document, Origin, Sentence, Trace
 
 _BATCH_SENTENCES = 100
@@ -63,12 +64,13 @@ def _by_document(
 
 def _parse(sentences: Iterable[Sentence], first: int, pipeline: Pipeline) -> list[str]:
     written = []
-    for number, sentence in enumerate(sentences, first):
-        try:
-            pipeline.apply(sentence)
-        except LimitError as error:
-            raise LimitError(f"{error.cause} (sentence {number})", error.place) from None
-        written.append(sentence_xml(sentence, number))
+    for some in turns(enumerate(sentences, first)):
+        for number, sentence in some:
+            try:
+                pipeline.apply(sentence)
+            except LimitError as error:
+                raise LimitError(f"{error.cause} (sentence {number})", error.place) from None
+        written += [sentence_xml(sentence, number) for number, sentence in some]
     return written
 
 

@@ -77,6 +77,8 @@ def affixes(expression: Expression, limit: int, backwards: bool) -> set[str]:
 def _edge(expression: Expression, limit: int, backwards: bool) -> tuple[set[str], bool]:
     """Return the affixes, and whether they are whole matches, so that what follows adds to them."""
     match expression:
+        case Characters([(first, last)]) if first == last:
+            return {fold(chr(first))}, True
         case Series(parts):
             found = {""}
             for part in reversed(parts) if backwards else parts:

@@ -53,9 +53,10 @@ class PlainTokens:
         """Replace each run of plain tokens by one element, keeping all else at its line."""
         safe, tail = True, ""
         for piece in pieces:
-            if "<!" in (joined := tail + piece):
+            if "!" in tail or _has_declaration(piece) or piece.startswith("!"):
+                joined = tail + piece
                 safe = safe and not any(mark in joined for mark in _QUOTING)
-            tail = joined[-10:]
+            tail = (tail + piece[-10:])[-10:]
             if self._cached > _CACHED_CHARACTERS:
                 self._following, self._bodies, self._bases, self._tags = {}, {}, {}, {}
                 self._cached = 0
@@ -147,3 +148,11 @@ class PlainTokens:
             return None
         self._cached += len(text)
         return self._tags.setdefault(text, intern(found[1]))
+
+
+def _has_declaration(text: str) -> bool:
+    """Look for `<!` by its rare character, which is found many times faster."""
+    at = text.find("!", 1)
+    while at > 0 and text[at - 1] != "<":
+        at = text.find("!", at + 1)
+    return at > 0
