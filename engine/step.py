@@ -39,6 +39,8 @@ class HasTag(NamedTuple):
     accepts: Callable[[str], bool]
     then: Callable[[str], bool] | None = None
     """If given, the token that directly follows it when the rule runs has such a tag."""
+    every: tuple[Callable[[str], bool], Callable[[str], bool]] | None = None
+    """If given with `then`, tests that all the live tags of the one token and the other pass."""
 
 
 class HasGroup(NamedTuple):

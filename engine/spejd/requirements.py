@@ -1,6 +1,6 @@
 """What a sentence must contain for a rule to have any chance of matching."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import partial
 from itertools import islice, pairwise, product
 
@@ -52,8 +52,15 @@ def requirement_of(pattern: tree.Pattern, tagset: Tagset) -> Requirement:
             # Any one need of each specification makes a sound clause; these cover every need.
             for rank in range(max(map(len, offers))):
                 requirement.append([needs[min(rank, len(needs) - 1)] for needs in offers])
-    tests = [_tag_test(each, tagset) for each in pattern.elements if each != tree.NO_SPACE]
-    neighbours = [[HasTag(first, then)] for first, then in pairwise(tests) if first and then]
+    neighbours = []
+    for pair in pairwise(each for each in pattern.elements if each != tree.NO_SPACE):
+        first, then = (_tag_conditions(each) for each in pair)
+        if first and then:
+            every = [[each for each in own if each.universal] for own in (first, then)]
+            tests = [partial(_accepts, own, tagset) for own in (first, then, *every)]
+            neighbours.append(
+                [HasTag(tests[0], tests[1], (tests[2], tests[3]) if any(every) else None)]
+            )
     return requirement + neighbours[:_NEIGHBOURS]
 
 
@@ -70,20 +77,20 @@ def _needs(specification: tree.Specification, tagset: Tagset) -> list[Need]:
     plain = [each for each in specification.conditions if not each.negated]
     needs: list[Need] = [HasForm(each.value) for each in plain if each.attribute == tree.ORTH]
     needs += [HasBase(each.value) for each in plain if each.attribute == tree.BASE]
-    if accepts := _tag_test(specification, tagset):
-        needs.append(HasTag(accepts))
+    if on_tag := _tag_conditions(specification):
+        needs.append(HasTag(partial(_accepts, on_tag, tagset)))
     return needs
 
 
-def _tag_test(element: tree.Element, tagset: Tagset) -> Callable[[str], bool] | None:
-    """Return a test that some tag passes in each token of an element that cannot be empty."""
+def _tag_conditions(element: tree.Element) -> list[tree.Condition]:
+    """Return conditions that some tag meets in each token of an element that cannot be empty."""
     if isinstance(element, tree.Repeat) and element.quantifier == "+":
-        return _tag_test(element.body, tagset)
+        return _tag_conditions(element.body)
     if not isinstance(element, tree.TokenSpecification):
-        return None
+        return []
     on_tag = [c for c in element.conditions if c.attribute not in (tree.ORTH, tree.BASE)]
     # A token that has no tag at all meets negated conditions.
-    return None if all(c.negated for c in on_tag) else partial(_accepts, on_tag, tagset)
+    return [] if all(c.negated for c in on_tag) else on_tag
 
 
 def _accepts(conditions: Sequence[tree.Condition], tagset: Tagset, tag: str) -> bool:

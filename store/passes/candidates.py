@@ -5,7 +5,8 @@ through before. So it can change only if a withdrawn rule matched it, or if a ne
 requirement is met by something that it once held; and a stored row holds all that it ever did.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from functools import cached_property
 from typing import Any
 
 from sqlalchemy import (
@@ -15,6 +16,7 @@ from sqlalchemy import (
     Text,
     and_,
     any_,
+    case,
     exists,
     false,
     func,
@@ -34,7 +36,8 @@ from spejdb.store.tables import schema
 from spejdb.store.tables.arrays import integers
 from spejdb.store.tables.corpora import Corpus
 from spejdb.store.tables.entries import search_key
-from spejdb.store.tables.statements import AnySelect
+from spejdb.store.tables.rows import EffectKind
+from spejdb.store.tables.statements import AnyRow, AnySelect
 
 # Past these sizes a test costs more than it saves, and is left out: that only adds candidates.
 _MOST_RULES = 60
@@ -45,6 +48,7 @@ _MOST_INDEX_KEYS = 400
 
 _sentence = schema.sentence.c
 _entry = schema.entry.c
+_TagTest = Callable[[str], bool]
 
 
 def candidates(
@@ -108,10 +112,10 @@ class _Resolver:
     def _clause(self, clause: Sequence[Need], scan: bool) -> ColumnElement[bool] | None:
         if len(clause) == 1 and isinstance(clause[0], HasTag) and clause[0].then:
             # A given word leaves few enough.
-            return self._neighbours(clause[0], HasTag(clause[0].then)) if scan else None
+            return self._neighbours(clause[0], clause[0].then) if scan else None
         forms = [need.value for need in clause if isinstance(need, HasForm)]
         bases = [need.value for need in clause if isinstance(need, HasBase)]
-        tags = [need for need in clause if isinstance(need, HasTag)]
+        tags = [need.accepts for need in clause if isinstance(need, HasTag)]
         patterns = any(value.literals is None for value in forms + bases)
         classes = self._classes(tags) if tags else []
         if classes is None or (patterns and not scan):
@@ -129,16 +133,24 @@ class _Resolver:
             tests.append(strings.regexp_match(_any_of(classes)))
         return or_(false(), *tests)
 
-    def _neighbours(self, first: HasTag, second: HasTag) -> ColumnElement[bool] | None:
+    def _neighbours(self, need: HasTag, then: _TagTest) -> ColumnElement[bool] | None:
         """They are two segments side by side, or one is a word that was there in time."""
-        left, right = self._classes([first]), self._classes([second])
+        left, right = self._classes([need.accepts]), self._classes([then])
         if not (left and right):
             return None
-        return or_(
-            _sentence.all_classes.regexp_match(_any_of(left) + _any_of(right)),
-            ~_sentence.word_rules.bool_op("<@")(integers(self._later))
+        later = integers(self._later)
+        anyhow = or_(
+            _side_by_side(left, right),
+            ~_sentence.word_rules.bool_op("<@")(later)
             & _sentence.word_classes.regexp_match(_any_of(left + right)),
         )
+        if not need.every:
+            return anyhow
+        # Unless an earlier rule acted, or any added a tag, a class is what the new rule will see.
+        added = any_(_sentence.effect_kinds) == int(EffectKind.ADD)
+        altered = added | ~_sentence.matched_rules.bool_op("<@")(later)
+        left, right = map(self._throughout, (left, right), need.every)
+        return case((altered, anyhow), else_=_side_by_side(left, right))
 
     def _entries_of_words(self, forms: Sequence[Value], bases: Sequence[Value]) -> list[int]:
         found = []
@@ -160,12 +172,25 @@ class _Resolver:
         listing = select(_entry.id).where(_entry.corpus_id == self._corpus.id, or_(*tests))
         return list(self._connection.scalars(listing.limit(_MOST_ENTRIES_OF_A_PATTERN + 1)))
 
-    def _classes(self, needs: Sequence[HasTag]) -> list[int] | None:
-        tag, tag_class = schema.tag.c, schema.tag_class.c
-        tags = self._connection.execute(
-            select(tag.id, tag.tag).filter_by(corpus_id=self._corpus.id)
+    @cached_property
+    def _tags(self) -> Sequence[AnyRow]:
+        listing = select(schema.tag.c.id, schema.tag.c.tag).filter_by(corpus_id=self._corpus.id)
+        return self._connection.execute(listing).all()
+
+    def _throughout(self, classes: list[int], test: _TagTest) -> list[int]:
+        """Return those of the classes whose every tag passes."""
+        tag_class = schema.tag_class.c
+        refused = [id for id, name in self._tags if not test(name)]
+        listing = select(tag_class.id).where(
+            tag_class.corpus_id == self._corpus.id,
+            tag_class.id == any_(integers(classes)),
+            ~_holds_any(tag_class.tag_ids, refused),
         )
-        accepted = [id for id, name in tags if any(need.accepts(name) for need in needs)]
+        return sorted(self._connection.scalars(listing)) if refused else classes
+
+    def _classes(self, tests: Sequence[_TagTest]) -> list[int] | None:
+        tag_class = schema.tag_class.c
+        accepted = [id for id, name in self._tags if any(test(name) for test in tests)]
         listing = select(tag_class.id).where(
             tag_class.corpus_id == self._corpus.id, _holds_any(tag_class.tag_ids, accepted)
         )
@@ -181,6 +206,12 @@ def _form_matches(value: Value) -> ColumnElement[bool]:
         if (affixes := value.affixes(backwards)) is not None
     ]
     return and_(*ends, _entry.orth.regexp_match(value.postgres))
+
+
+def _side_by_side(left: Sequence[int], right: Sequence[int]) -> ColumnElement[bool]:
+    if not (left and right):
+        return false()
+    return _sentence.all_classes.regexp_match(_any_of(left) + _any_of(right))
 
 
 def _any_of(classes: Sequence[int]) -> str:
