@@ -19,7 +19,7 @@ from spejdb.engine.runtime.processes import collecting_seldom
 from spejdb.engine.step import Settings
 from spejdb.store.errors import RegressionError
 from spejdb.store.passes.annotation_worker import AnnotationJob, SegmentSource
-from spejdb.store.passes.batches import batched, plan_work
+from spejdb.store.passes.batches import batched, enlargement, plan_work
 from spejdb.store.passes.changes import BROKEN_KEPT, Tally
 from spejdb.store.passes.corrections import place_corrections
 from spejdb.store.passes.publishing import Publication
@@ -46,7 +46,7 @@ from spejdb.store.tables.sentences import among
 
 Steps = Pipeline | Iterable[StepName] | None
 
-_FEWEST_BATCHES_SWAPPED = 8
+_FEWEST_BATCHES_SWAPPED = 5
 _MOST_SWAPS = 40
 
 
@@ -264,7 +264,7 @@ def _begin(
     job = AnnotationJob(corpus, base, pipeline, transition.old, ids, assignment.segments)
     if not run.resumed:
         work = plan_work(connection, job, transition.revision, assignment.full, assignment.revisit)
-        plan = batched(work).subquery()
+        plan = batched(work, enlargement(connection, corpus)).subquery()
         rows = select(literal(corpus.id), func.gen_random_uuid(), *plan.c)
         columns = ["corpus_id", "id", "sentence_ids", "whole"]
         connection.execute(insert(schema.batch).from_select(columns, rows))

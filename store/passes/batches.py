@@ -25,6 +25,11 @@ from spejdb.store.tables.statements import AnySelect
 
 BATCH_SENTENCES = 500
 
+# Each batch costs a dozen statements. Still, the last are small, so that workers end together.
+_SMALL_BATCHES = 16
+_LARGE_BATCH_SEGMENTS = 36_000
+_MOST_TIMES_LARGER = 4
+
 
 def plan_work(
     connection: Connection,
@@ -50,10 +55,22 @@ def plan_work(
     return union_all(annotated, _work(sentences_of(corpus, backlog), whole=True)).subquery()
 
 
-def batched(work: FromClause) -> AnySelect:
+def enlargement(connection: Connection, corpus: Corpus) -> int:
+    """Return how many times larger a batch may be, given how long the corpus's sentences are."""
+    document = schema.document.c
+    sizes = select(func.sum(document.sentences), func.sum(document.segments))
+    sentences, segments = connection.execute(sizes.filter_by(corpus_id=corpus.id, until=None)).one()
+    fitting = _LARGE_BATCH_SEGMENTS * int(sentences or 0) // int(segments or 1)
+    return max(1, min(round(fitting / BATCH_SENTENCES), _MOST_TIMES_LARGER))
+
+
+def batched(work: FromClause, times_larger: int = 1) -> AnySelect:
     """Select each batch's `sentence_ids`, and whether it needs the `whole` pipeline."""
-    order = func.row_number().over(partition_by=work.c.whole, order_by=work.c.id)
-    numbered = select(work, ((order - 1) // BATCH_SENTENCES).label("batch")).subquery().c
+    order = func.row_number().over(partition_by=work.c.whole, order_by=work.c.id.desc())
+    counted = select(work, ((order - 1) // BATCH_SENTENCES).label("small")).subquery()
+    small = counted.c.small
+    number = func.least(small, _SMALL_BATCHES + (small - _SMALL_BATCHES) // times_larger)
+    numbered = select(counted, number.label("batch")).subquery().c
     ids = func.array_agg(aggregate_order_by(numbered.id, numbered.id))
     return select(ids.label("sentence_ids"), numbered.whole).group_by(
         numbered.whole, numbered.batch
