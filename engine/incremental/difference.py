@@ -5,7 +5,7 @@ from itertools import zip_longest
 from typing import NamedTuple
 
 from spejdb.engine.incremental.corrections import corrections_in, without_corrections
-from spejdb.engine.incremental.gold import GoldChange, gold_change
+from spejdb.engine.incremental.gold import NO_CHANGE, GoldChange, gold_change
 from spejdb.engine.incremental.revision import Revision
 from spejdb.engine.rule import CORRECTION, Rule
 from spejdb.engine.sentence import Effect, MakeGroup, MakeWord, Trace, record
@@ -26,7 +26,8 @@ class Difference(NamedTuple):
 class Comparer:
     """Compares traces across a revision. The earlier ones name rules by `Revision.old_rules`."""
 
-    def __init__(self, revision: Revision) -> None:
+    def __init__(self, revision: Revision, has_gold: bool = True) -> None:
+        self._has_gold = has_gold
         self._changed_at = {revision.old_rules[was]: was for was in revision.withdrawn}
         for position, placed in enumerate(revision.new):
             if position not in revision.steady:
@@ -52,7 +53,8 @@ class Comparer:
         cause = self._first_changed(suspects) if same_segments else None
         involved = {effect.rule: None for effect in lost + gained}
         others = [rule for rule in involved if rule is not cause and rule is not CORRECTION]
-        return record(Difference, (lost, gained, cause, others, gold_change(before, after)))
+        gold = gold_change(before, after) if self._has_gold else NO_CHANGE
+        return record(Difference, (lost, gained, cause, others, gold))
 
     def _first_changed(self, rules: list[Rule]) -> Rule | None:
         changed = [rule for rule in rules if rule in self._changed_at]

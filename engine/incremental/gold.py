@@ -16,7 +16,7 @@ class GoldChange(NamedTuple):
     broken: Sequence[int] = ()
 
 
-_NO_CHANGE = GoldChange()
+NO_CHANGE = GoldChange()
 
 
 def gold_change(before: Trace, after: Trace) -> GoldChange:
@@ -32,7 +32,7 @@ def gold_change(before: Trace, after: Trace) -> GoldChange:
         if before.segments[position].reference == new.reference
     ]
     if not marked:
-        return _NO_CHANGE
+        return NO_CHANGE
     old, new = (without_corrections(trace).replay().tokens for trace in (before, after))
     fixed, broken = [], []
     for position, gold in marked:

@@ -140,6 +140,7 @@ def carry_out(
         if assignment.refuse_broken and not judged:
             raise no_gold(corpus, "to break")
         unfinished, job, transition = _begin(connection, corpus, assignment)
+        job = replace(job, has_gold=judged)
         batches = batch_outcomes(connection, corpus)
     earlier = [outcome for outcome in batches.values() if outcome]
     run, edits, gold = job.base + 1, transition.edits, Tally(BROKEN_KEPT)

@@ -54,6 +54,8 @@ class AnnotationJob:
     old: RuleList
     new_ids: Sequence[int]
     segments: SegmentSource | None = None
+    has_gold: bool = True
+    """False spares looking for gold marks in every sentence."""
 
     def start(self) -> Callable[[UUID], Outcome]:
         return Annotator(self).store
@@ -78,7 +80,7 @@ class Annotator:
         revision = Revision(job.old.placed, placed_rules(job.pipeline))
         old_rules = dict(zip(job.old.ids, revision.old_rules, strict=True))
         self._job = job
-        self.comparer = Comparer(revision)
+        self.comparer = Comparer(revision, job.has_gold)
         self._reannotator = Reannotator(job.pipeline, revision)
         self._reader = SentenceReader(job.corpus, job.base, old_rules)
         self._entries = EntryWriter(job.corpus)

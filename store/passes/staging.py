@@ -165,4 +165,5 @@ def copy_rows(
     """Add rows that `binary.Fields` has written to a corpus's partition."""
     command = f"COPY {partition(table, corpus_id)} ({', '.join(columns)}) FROM STDIN"
     with driver(connection).cursor() as cursor, cursor.copy(f"{command} (FORMAT binary)") as copy:
-        copy.write(binary.HEADER + rows + binary.TRAILER)
+        for piece in (binary.HEADER, rows, binary.TRAILER):
+            copy.write(piece)

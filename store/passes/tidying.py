@@ -48,13 +48,14 @@ def tidy(corpus: Corpus, written: int, sentences: int) -> None:
     elif written < MANY_ROWS:
         vacuum_and_analyse(corpus)
     else:
-        with meanwhile(lambda: _tidy_vocabulary(corpus)):
-            _tidy_partitions(corpus, list(_SEARCHED))
+        # The sentences take about as long as all the rest.
+        with meanwhile(lambda: _tidy_all_but_sentences(corpus)):
+            _tidy_partitions(corpus, [schema.sentence])
 
 
 def vacuum_and_analyse(corpus: Corpus) -> None:
-    _tidy_partitions(corpus, list(_SEARCHED))
-    _tidy_vocabulary(corpus)
+    _tidy_partitions(corpus, [schema.sentence])
+    _tidy_all_but_sentences(corpus)
 
 
 def flush_indexes(corpus: Corpus) -> None:
@@ -74,8 +75,9 @@ def _tidy_partitions(corpus: Corpus, tables: Sequence[Table]) -> None:
         connection.execute(text(f"VACUUM (ANALYZE, TRUNCATE false) {', '.join(names)}"))
 
 
-def _tidy_vocabulary(corpus: Corpus) -> None:
-    _tidy_partitions(corpus, [schema.entry])
+def _tidy_all_but_sentences(corpus: Corpus) -> None:
+    others = [table for table in _SEARCHED if table is not schema.sentence]
+    _tidy_partitions(corpus, [schema.entry, *others])
     names = ", ".join(table.fullname for table in (schema.document, schema.tag, schema.tag_class))
     with _sampling(corpus) as connection:
         connection.execute(text(f"VACUUM (ANALYZE, SKIP_LOCKED, TRUNCATE false) {names}"))
