@@ -5,6 +5,7 @@ from sqlalchemy import (
     FromClause,
     all_,
     any_,
+    case,
     false,
     func,
     literal,
@@ -66,10 +67,15 @@ def enlargement(connection: Connection, corpus: Corpus) -> int:
 
 def batched(work: FromClause, times_larger: int = 1) -> AnySelect:
     """Select each batch's `sentence_ids`, and whether it needs the `whole` pipeline."""
-    order = func.row_number().over(partition_by=work.c.whole, order_by=work.c.id.desc())
-    counted = select(work, ((order - 1) // BATCH_SENTENCES).label("small")).subquery()
+    order = func.row_number().over(partition_by=work.c.whole, order_by=work.c.id)
+    total = func.count().over(partition_by=work.c.whole)
+    counted = select(
+        work,
+        ((order - 1) // BATCH_SENTENCES).label("small"),
+        (total // BATCH_SENTENCES - _SMALL_BATCHES).label("joined"),
+    ).subquery()
     small = counted.c.small
-    number = func.least(small, _SMALL_BATCHES + (small - _SMALL_BATCHES) // times_larger)
+    number = case((small < counted.c.joined, small // times_larger), else_=small)
     numbered = select(counted, number.label("batch")).subquery().c
     ids = func.array_agg(aggregate_order_by(numbered.id, numbered.id))
     return select(ids.label("sentence_ids"), numbered.whole).group_by(

@@ -4,11 +4,15 @@ from itertools import pairwise
 from threading import Event
 
 import pytest
+from hypothesis import given, strategies as st
+from sqlalchemy import select, true
 
 from spejdb.engine.rule import imported_rule
 from spejdb.engine.sentence import Add, Delete, Interpretation, Segment, Sentence
 from spejdb.store.passes import annotation, batches, publishing, tidying
 from spejdb.store.passes.annotation import annotate
+from spejdb.store.tables import schema
+from spejdb.store.tables.binary import Fields
 from spejdb.store.tables.sentences import read_sentences
 from spejdb.store.upkeep.verification import verify
 from tests.notation import sentence
@@ -129,3 +133,48 @@ def test_a_pattern_on_forms_finds_its_sentence(make_corpus, tmp_path, pattern):
     rule = f'Match: [orth~"{pattern}"/i]; Eval: group(A, 1, 1);'
     report = annotate(make_corpus(TEXT), [write(tmp_path, "grammar.sr", rule)])
     assert (report.evaluated, report.changed) == (1, 1)
+
+
+ONLY_PREP = 'Rule "only" Match: [pos~~prep] [pos~adj]; Eval: group(P, 1, 1);\n'
+NO_PARTICLE = 'Rule "sift" Match: [orth~z]; Eval: delete(pos~qub, 1);\n'
+ALSO_PARTICLE = 'Rule "also" Match: [orth~w]; Eval: add(qub, "w", 1);\n'
+
+
+@pytest.mark.parametrize(
+    ("earlier", "later", "evaluated", "changed"),
+    [("", "", 1, 1), (NO_PARTICLE, "", 2, 2), ("", NO_PARTICLE, 1, 1), ("", ALSO_PARTICLE, 1, 1)],
+)
+def test_a_new_rule_is_not_tried_where_a_tag_would_fail_its_test_of_all(
+    make_corpus, tmp_path, earlier, later, evaluated, changed
+):
+    zlej = "złej zły/adj:sg:gen:f:pos"
+    text = [sentence("w w/prep:loc", zlej), sentence("z z/prep:gen:nwok z/qub", zlej)]
+    corpus = make_corpus(text, "ipi")
+    annotate(corpus, [write(tmp_path, "grammar.sr", earlier + later + WORD)])
+    report = annotate(corpus, [write(tmp_path, "grammar.sr", earlier + ONLY_PREP + later + WORD)])
+    assert (report.evaluated, report.changed) == (evaluated, changed)
+    assert verify(corpus).problems == []
+
+
+def test_batches_are_large_until_near_the_end(make_corpus, monkeypatch):
+    monkeypatch.setattr(batches, "BATCH_SENTENCES", 2)
+    monkeypatch.setattr(batches, "_SMALL_BATCHES", 3)
+    corpus = make_corpus(TEXT * 5)
+    work = select(schema.sentence.c.id, true().label("whole"))
+    work = work.where(schema.sentence.c.corpus_id == corpus.id).subquery()
+    with corpus.database.reading() as connection:
+        planned = batches.batched(work, batches.enlargement(connection, corpus))
+        found = sorted(connection.scalars(planned))
+    assert [len(ids) for ids in found] == [8, 8, 2, 2, 2, 2, 1]
+    assert [id % 100 for ids in found for id in ids] == list(range(1, 26))
+
+
+@given(st.text(st.characters(exclude_categories=["Cs"])))
+def test_characters_are_written_as_their_text_is(text):
+    one_by_one, whole = Fields(), Fields()
+    start = one_by_one.open()
+    for character in text:
+        one_by_one.character(ord(character))
+    one_by_one.close(start)
+    whole.text(text)
+    assert one_by_one.take() == whole.take()
