@@ -1,10 +1,14 @@
+from itertools import combinations
+from pathlib import Path
+
 import pytest
 
 from spejdb.engine.errors import InputError, LimitError
 from spejdb.engine.formats.annotated.annotation import MAX_DEPTH
+from spejdb.engine.formats.annotated.plain_tokens import PlainTokens
 from spejdb.engine.formats.inputs import find_inputs
 from spejdb.engine.formats.reading import ReadOptions, detect_tagset, read_documents
-from spejdb.engine.formats.source import MAX_UNIT_LENGTH
+from spejdb.engine.formats.source import MAX_UNIT_LENGTH, Source
 from spejdb.engine.sentence import MAX_SEGMENT_LENGTH, MAX_SEGMENTS
 from spejdb.engine.tagset import load_tagset
 from tests.notation import live, segment
@@ -163,3 +167,10 @@ def test_the_tagset_is_detected_past_a_broken_file(tmp_path, tag, name):
     (tmp_path / "a.xml").write_text("<cesAna><")
     (tmp_path / "b.xml").write_text(xces(tok(tag=tag)))
     assert detect_tagset(find_inputs([tmp_path]), ReadOptions()).name == name
+
+
+def test_a_quotation_is_noticed_wherever_the_pieces_of_a_file_end():
+    text = f"<a>Stój! <![CDATA[{tok('pies')}]]></a>"
+    for first, second in combinations(range(text.index("[<") + 2), 2):
+        pieces = [text[:first], text[first:second], text[second:]]
+        assert "".join(PlainTokens(Source(Path("a.xml"))).condense(pieces)) == text

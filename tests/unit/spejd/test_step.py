@@ -115,3 +115,15 @@ def test_a_rule_that_does_not_fire_says_why(grammar, segments, position, text, b
 def test_a_strategy_can_be_the_reason():
     findings = explained("Match: []* []; Eval: ;", [PO, DOM], 0, strategy="possessive")
     assert findings == [("the pattern fits, but not under the possessive strategy", [])]
+
+
+def test_the_notices_of_some_lines_are_those_that_the_whole_grammar_has_there():
+    built = step(
+        "Define unused = [pos~verb];\nDefine used = [pos~noun];\n"
+        'Rule "a" Match: $used [case~ablative];\nEval: group(A, 1, 3);\n'
+        'Rule "b" Match: [pos~prep];\nEval: add(adj:sg, "b", 1);\n'
+    )
+    assert {notice.place.line for notice in built.notices} == {1, 2, 3, 4, 6}
+    for line in range(1, 8):
+        own = [notice for notice in built.notices if notice.place.line == line]
+        assert built.notices_at({("test.sr", line)}) == own

@@ -1,5 +1,6 @@
 """The step `tag`, and the pipeline `standard`."""
 
+from importlib.resources import files
 from itertools import islice
 from statistics import fmean
 
@@ -24,7 +25,7 @@ from spejdb.engine.incremental.ablation import Ablator
 from spejdb.engine.sentence import Trace
 from spejdb.engine.steps.evaluation import evaluate_sentences, right_tags
 from spejdb.engine.tagger.shipped import model
-from spejdb.engine.tagger.shipped.inference import windows
+from spejdb.engine.tagger.shipped.inference import Tagger, windows
 from spejdb.engine.tagger.shipped.network import WINDOW
 from tests.notation import live
 
@@ -50,6 +51,18 @@ def test_each_segment_gets_one_interpretation_of_the_corpus_s_tagset(name):
     assert {len(token.live) for token in sentence.tokens} == {1}
     assert all(tagset.values(token.live[0].tag) for token in sentence.tokens)
     assert left(sentence, "domu") == ["dom/subst:sg:loc:m3"]
+
+
+def test_a_sentence_s_chances_do_not_depend_on_what_is_tagged_with_it():
+    text = (files("spejdb.engine") / "data/demo.txt").read_text(encoding="utf-8")
+    long = " ".join(["stary kot i duże psy"] * WINDOW)
+    sentences = [Sentence([]), *ANALYSER.sentences([text, long, text]), Sentence([])]
+    tagger = Tagger(model.read_model(model.FILE), SGJP)
+    assert list(tagger.weigh_all(sentences)) == list(map(tagger.probabilities, sentences))
+    together = list(TAG.applied(Sentence(each.segments) for each in sentences))
+    for each in sentences:
+        TAG.apply(each)
+    assert [each.effects for each in together] == [each.effects for each in sentences]
 
 
 def test_context_decides():
