@@ -1,13 +1,11 @@
 """Making a run visible, all at once: the staged rows replace the current ones."""
 
-import json
 import time
-from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from threading import Event
-from typing import Any
+from typing import Any, NamedTuple
 
 import psycopg
 from sqlalchemy import (
@@ -26,19 +24,26 @@ from sqlalchemy import (
 )
 
 from spejdb.store.passes import tidying
+from spejdb.store.passes.counters import Counters, hashing
 from spejdb.store.passes.staging import clear_staging
 from spejdb.store.server.database import driver
 from spejdb.store.tables import schema
-from spejdb.store.tables.arrays import array
 from spejdb.store.tables.corpora import Corpus
 from spejdb.store.tables.names import record_group_types, record_titles, record_words
 from spejdb.store.tables.rule_ids import RuleList
-from spejdb.store.tables.statements import binary_rows, statement
+from spejdb.store.tables.statements import statement
 
 _COLUMNS = ("corpus_id", *schema.ANNOTATION_COLUMNS)
 _PAST_THE_LAST_ID = 2**63 - 1
 _FLUSH_SECONDS = 1
 _FREQUENCIES_HELD = 500_000
+
+
+class _Ids(NamedTuple):
+    """Of staged rows, with both ends."""
+
+    first: int
+    last: int
 
 
 class Publication:
@@ -50,9 +55,8 @@ class Publication:
         self._run = run
         self._key = {"corpus": corpus.id, "run": run}
         self._swapped_up_to = 0
-        self._written = 0
-        self._frequencies: Counter[int] = Counter()
-        self._counters: defaultdict[int, Counter[str]] = defaultdict(Counter)
+        self._written = self._withdrawn = 0
+        self._counters = Counters(corpus, run)
 
     @contextmanager
     def following(self) -> Iterator[Callable[[bool], None]]:
@@ -87,16 +91,26 @@ class Publication:
         document = schema.document.c
         current = select(func.sum(document.sentences)).filter_by(corpus_id=corpus.id, until=None)
         sentences = connection.scalar(current) or 0
-        with _second_connection(connection, corpus) as swapped:
-            self._retire_documents()
-            self._swap(_PAST_THE_LAST_ID)
+        self._retire_documents()
+        rest = self._withdraw(_PAST_THE_LAST_ID)
+        # Another connection can count an import's staged rows, but would not see any that went.
+        apart = not self._withdrawn
+
+        def aside(other: Connection) -> None:
+            record_words(other, corpus)
+            if apart:
+                self._counters.count(other, *rest)
+
+        with _second_connection(connection, corpus, aside) as swapped:
+            self._swap_in(rest)
             swapped.set()
-            self._save_frequencies()
+            if not apart:
+                self._counters.count(connection, *rest)
+                self._counters.save_frequencies(connection)
             connection.execute(statement("passes/publish_causes"), self._key)
-            changes = json.dumps([{"rule_id": id, **each} for id, each in self._counters.items()])
-            listed = {"rules": _as_json(rules), "changes": changes}
-            connection.execute(statement("passes/publish_rules"), self._key | listed)
-            record_titles(connection, corpus, run)
+        self._counters.save_frequencies(connection)
+        self._counters.save_rules(connection, rules)
+        record_titles(connection, corpus, run)
         finished = update(schema.run).filter_by(corpus_id=corpus.id, number=run)
         connection.execute(
             finished.values(
@@ -118,34 +132,31 @@ class Publication:
         if stop := self._connection.scalar(pending):
             # Every query reads a GIN index's whole pending list, so it is kept short meanwhile.
             self._connection.execute(text("SET LOCAL gin_pending_list_limit = '8MB'"))
-            self._swap(stop)
-        if nearly_done or len(self._frequencies) > _FREQUENCIES_HELD:
-            self._save_frequencies()
+            ids = self._withdraw(stop)
+            self._swap_in(ids)
+            self._counters.count(self._connection, *ids)
+        if nearly_done or len(self._counters.frequencies) > _FREQUENCIES_HELD:
+            self._counters.save_frequencies(self._connection)
 
-    def _swap(self, stop: int) -> None:
-        """Swap in the staged rows whose ids are below `stop`, and count what came and went."""
-        connection = self._connection
-        first, last, self._swapped_up_to = self._swapped_up_to, stop - 1, stop
+    def _withdraw(self, stop: int) -> _Ids:
+        """Take out the rows that the next staged ones replace, up to the id `stop`."""
+        ids, self._swapped_up_to = _Ids(self._swapped_up_to, stop - 1), stop
         current, staged = schema.sentence.c, schema.staged_sentence.c
-        chosen = (staged.corpus_id == self._corpus.id) & staged.id.between(first, last)
-        replaced = chosen & (current.id == staged.id) & current.id.between(first, last)
+        replaced = self._staged(ids) & (current.id == staged.id) & current.id.between(*ids)
         self._move_to_past(replaced, [staged.cause, staged.knock_on])
-        self._insert(chosen)
-        parameters = {**self._key, "first": first, "last": last}
-        connection.execute(statement("passes/publish_blocks"), parameters)
-        connection.execute(statement("passes/publish_trees"), parameters)
-        record_group_types(connection, self._corpus, first, last)
-        for id, *changes in connection.execute(statement("passes/count_effects"), parameters):
-            named = zip(schema.RULE_COUNTERS, changes, strict=True)
-            self._counters[id].update({name: int(change) for name, change in named if change})
-        self._frequencies.update(dict(binary_rows(connection, "passes/count_entries", parameters)))
+        return ids
 
-    def _save_frequencies(self) -> None:
-        """The same entries come and go all through a corpus, so their counts are written seldom."""
-        changes = {id: change for id, change in sorted(self._frequencies.items()) if change}
-        listed = {"ids": array(changes), "changes": array(changes.values())}
-        self._connection.execute(statement("passes/publish_frequencies"), self._key | listed)
-        self._frequencies.clear()
+    def _swap_in(self, ids: _Ids) -> None:
+        connection = self._connection
+        self._insert(self._staged(ids))
+        connection.execute(statement("passes/publish_blocks"), self._key | ids._asdict())
+        connection.execute(statement("passes/publish_trees"), self._key | ids._asdict())
+        with hashing(connection):
+            record_group_types(connection, self._corpus, *ids)
+
+    def _staged(self, ids: _Ids) -> ColumnElement[bool]:
+        staged = schema.staged_sentence.c
+        return (staged.corpus_id == self._corpus.id) & staged.id.between(*ids)
 
     def _retire_documents(self) -> None:
         document, size = schema.document.c, schema.SENTENCES_PER_DOCUMENT
@@ -161,7 +172,7 @@ class Publication:
         rows = select(*(current[name] for name in _COLUMNS), *why, literal(self._run)).where(test)
         names = [*_COLUMNS, *(column.name for column in why), "until"]
         self._connection.execute(insert(schema.past_sentence).from_select(names, rows))
-        self._connection.execute(delete(schema.sentence).where(test))
+        self._withdrawn += self._connection.execute(delete(schema.sentence).where(test)).rowcount
 
     def _insert(self, chosen: ColumnElement[bool]) -> None:
         """Insert in the corpus's order. An import's workers could not know documents' numbers."""
@@ -186,7 +197,9 @@ def publish(
 
 
 @contextmanager
-def _second_connection(connection: Connection, corpus: Corpus) -> Iterator[Event]:
+def _second_connection(
+    connection: Connection, corpus: Corpus, aside: Callable[[Connection], None]
+) -> Iterator[Event]:
     """Do meanwhile what need not be in the run's transaction, if there is much of it.
 
     The caller sets the event once it has inserted its rows.
@@ -195,12 +208,12 @@ def _second_connection(connection: Connection, corpus: Corpus) -> Iterator[Event
     staged = select(literal(1)).where(schema.staged_sentence.c.corpus_id == corpus.id)
     if not connection.scalar(staged.offset(tidying.MANY_ROWS - 1).limit(1)):
         yield inserted
-        record_words(connection, corpus)
+        aside(connection)
         return
 
     def work() -> None:
         with corpus.database.writing() as other:
-            record_words(other, corpus)
+            aside(other)
         while not inserted.wait(_FLUSH_SECONDS):
             tidying.flush_indexes(corpus)
 
@@ -211,24 +224,3 @@ def _second_connection(connection: Connection, corpus: Corpus) -> Iterator[Event
             yield inserted
         finally:
             inserted.set()
-
-
-def _as_json(rules: RuleList) -> str:
-    rows = [
-        {
-            "rule_id": id,
-            "digest": rule.digest,
-            "position": position,
-            "step_number": step_number,
-            "divisible": divisible,
-            "trigger": trigger,
-            "step": rule.step,
-            "title": rule.title,
-            "line": rule.line,
-            "text": rule.text,
-        }
-        for position, ((rule, step_number, divisible, trigger), id) in enumerate(
-            zip(rules.placed, rules.ids, strict=True), 1
-        )
-    ]
-    return json.dumps(rows, ensure_ascii=False)

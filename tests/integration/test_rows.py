@@ -11,6 +11,8 @@ from spejdb.engine.rule import imported_rule
 from spejdb.engine.sentence import Add, Delete, Interpretation, Segment, Sentence
 from spejdb.store.passes import annotation, batches, publishing, tidying
 from spejdb.store.passes.annotation import annotate
+from spejdb.store.passes.importing import import_files
+from spejdb.store.query import query
 from spejdb.store.tables import schema
 from spejdb.store.tables.binary import Fields
 from spejdb.store.tables.sentences import read_sentences
@@ -50,6 +52,16 @@ def test_a_large_run_is_published_as_a_small_one_is(make_corpus, tmp_path, monke
     assert verify(large).problems == []
 
 
+def test_a_large_import_is_counted_whether_or_not_it_replaces_a_document(
+    import_corpus, tmp_path, monkeypatch
+):
+    monkeypatch.setattr(tidying, "MANY_ROWS", 1)
+    corpus = import_corpus(write(tmp_path, "a.txt", "Kot śpi. Kot je."))
+    for name, text, cats in (("b.txt", "Kot biegnie.", 3), ("a.txt", "Pies śpi.", 1)):
+        import_files(corpus.database, corpus.name, [write(tmp_path, name, text)])
+        assert (query(corpus, "Kot").count(), verify(corpus).problems) == (cats, [])
+
+
 @pytest.fixture
 def in_many_swaps(monkeypatch):
     monkeypatch.setattr(batches, "BATCH_SENTENCES", 3)
@@ -81,7 +93,7 @@ def test_rows_swapped_in_during_a_run_are_seen_only_after_it(make_corpus, tmp_pa
 @pytest.mark.usefixtures("in_many_swaps")
 def test_a_run_interrupted_after_some_swaps_is_carried_on(make_corpus, tmp_path, monkeypatch):
     corpus, grammar = make_corpus(TEXT * 8), write(tmp_path, "grammar.sr", GRAMMAR)
-    before, swapped, swap = snapshot(corpus), Event(), publishing.Publication._swap
+    before, swapped, swap = snapshot(corpus), Event(), publishing.Publication._swap_in
 
     def noted_swap(*arguments):
         swap(*arguments)
@@ -92,7 +104,7 @@ def test_a_run_interrupted_after_some_swaps_is_carried_on(make_corpus, tmp_path,
             assert swapped.wait(60)
             raise KeyboardInterrupt
 
-    monkeypatch.setattr(publishing.Publication, "_swap", noted_swap)
+    monkeypatch.setattr(publishing.Publication, "_swap_in", noted_swap)
     with pytest.raises(KeyboardInterrupt):
         annotate(corpus, [grammar], jobs=1, progress=interrupt)
     assert snapshot(corpus) == before
