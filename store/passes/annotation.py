@@ -217,9 +217,10 @@ def _do_batches(
         for outcome in results:
             outcomes.append(outcome)
             left = len(pending) - len(outcomes)
-            # The last swap ends about when the workers do.
-            if len(outcomes) >= stride and left % stride == stride // 3:
-                catch_up(left < 2 * stride)
+            # Near the end one swap follows another, so that the last has little to do.
+            nearly_done = 0 < left < 2 * stride
+            if len(outcomes) >= stride and (nearly_done or len(outcomes) % stride == 0):
+                catch_up(nearly_done)
             if progress:
                 progress(len(batches) - len(pending) + len(outcomes), len(batches))
     return outcomes

@@ -76,6 +76,9 @@ class Publication:
             try:
                 yield catch_up
                 for each in swaps:
+                    # The workers have finished, so their core is free for this.
+                    with self._corpus.database.writing() as other:
+                        record_words(other, self._corpus)
                     each.result()
             finally:
                 if swaps and not swaps[-1].done():
