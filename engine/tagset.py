@@ -42,6 +42,7 @@ class Tagset:
         self._ranges: dict[str, tuple[float, float]] = {}
         self._read: dict[str, Mapping[str, str]] = {}
         self._spellings: dict[str, str] = {}
+        self._allowed: set[str] = set()
         self._parse()
 
     def __eq__(self, other: object) -> bool:
@@ -122,6 +123,8 @@ class Tagset:
 
     def fault(self, tag: str) -> str | None:
         """Say why the tagset does not allow a tag, or return None if it does."""
+        if tag in self._allowed:
+            return None
         pos, *rest = self._fields(tag)
         if pos not in self.classes:
             return f"{pos!r} is not a grammatical class{suggestion(pos, self.classes)}"
@@ -133,7 +136,10 @@ class Tagset:
             free.remove(slot)
             given.add(slot.attribute)
         missing = [s.attribute for s in free if not s.optional and s.attribute not in given]
-        return f"{pos} needs a value of {missing[0]}" if missing else None
+        if missing:
+            return f"{pos} needs a value of {missing[0]}"
+        self._allowed.add(tag)
+        return None
 
     def _parse(self) -> None:
         section = None

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
+from operator import attrgetter
 from typing import NamedTuple
 
 from spejdb.engine.errors import InputError, LimitError, Place
@@ -30,6 +31,8 @@ UNTITLED = "(source)"
 """The title of the rule behind annotation for which a file names none."""
 GENERATED = "sdb"
 """Starts the identifiers that writers make up, which readers do not keep."""
+
+_START, _END = attrgetter("start"), attrgetter("end")
 
 MARK_NAMES = ("added_by", "deleted_by", "restored_by", "confidence")
 Marks = dict[str, str | None]
@@ -150,7 +153,8 @@ def identifiers(sentence: Sentence, number: int) -> dict[Node, str]:
     )
     kinds: tuple[tuple[str, Sequence[Node]], ...] = (("w", sentence.words), ("g", sentence.groups))
     for letter, nodes in kinds:
-        for n, node in enumerate(sorted(nodes, key=lambda each: (each.end, -each.start)), 1):
+        innermost_first = sorted(nodes, key=_START, reverse=True)
+        for n, node in enumerate(sorted(innermost_first, key=_END), 1):
             ids[node] = f"{prefix}{letter}{n}"
     return ids
 

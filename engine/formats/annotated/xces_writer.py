@@ -22,6 +22,7 @@ from spejdb.engine.formats.xml_stream import (
     escape,
     is_attribute_name,
 )
+from spejdb.engine.rule import Rule
 from spejdb.engine.sentence import (
     GROUP_LAYER,
     Document,
@@ -149,7 +150,7 @@ def _elements(
         elif type(effect) is MakeWord:
             word = next(words)
             opening = (
-                f'<syntok id="{ids[word]}"{_attribute("rule", title_of(word.rule))}>\n'
+                f'<syntok id="{ids[word]}"{_rule(word.rule)}>\n'
                 f"{token_body(word.state, changes.get(word.number, ()))}"
             )
             elements.append((effect.start, effect.end, opening, "</syntok>\n"))
@@ -185,12 +186,17 @@ def _group(group: Group, ids: Mapping[Node, str], given: Mapping[str, str] | Non
         ]
         rest += attributes({key: given[key] for key in free})
     return (
-        f'<group id="{ids[group]}"{_attribute("rule", title_of(group.rule))}'
+        f'<group id="{ids[group]}"{_rule(group.rule)}'
         f' synh="{ids[group.synh]}" semh="{ids[group.semh]}"'
-        f"{_attribute('type', group.type)}{rest}>\n"
+        f"{_type(group.type)}{rest}>\n"
     )
 
 
 @lru_cache(maxsize=4096)
-def _attribute(name: str, value: str | None) -> str:
-    return attributes({name: value})
+def _rule(rule: Rule | None) -> str:
+    return attributes({"rule": title_of(rule)})
+
+
+@lru_cache(maxsize=4096)
+def _type(type: str) -> str:
+    return attributes({"type": type})
