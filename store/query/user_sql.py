@@ -71,7 +71,8 @@ def read_sql(database: Database, statement: str) -> Iterator[Rows]:
         except psycopg.Error as error:
             if isinstance(error, psycopg.DataError) and not error.diag.message_primary:
                 raise InputError(f"{error}; cast the value to text") from None
-            if not error.diag.message_primary:
+            # A session that was ended from outside is no mistake in the statement.
+            if not error.diag.message_primary or error.diag.severity_nonlocalized != "ERROR":
                 raise
             raise _mistake(error, statement) from None
         finally:

@@ -1,4 +1,5 @@
 import zipfile
+from concurrent.futures import ThreadPoolExecutor, wait
 from uuid import uuid4
 
 import pytest
@@ -195,3 +196,21 @@ def test_a_password_never_shows(url, tmp_path, cli):
     result = cli("corpora", "--db", url.format(tmp_path), status=1)
     assert "database" in result.stderr
     assert "sesame" not in result.output
+
+
+def test_a_session_that_is_ended_under_a_statement_is_not_the_statement_s_mistake(database):
+    sleepers = """
+        SELECT pg_terminate_backend(pid) FROM pg_stat_activity
+        WHERE datname = current_database() AND wait_event = 'PgSleep'
+    """
+
+    def sleep():
+        with read_sql(database, "SELECT pg_sleep(60)"):
+            pass
+
+    with ThreadPoolExecutor(1) as thread, database.autocommitting() as connection:
+        sleeping = thread.submit(sleep)
+        while not wait([sleeping], 0.05).done:
+            connection.execute(text(sleepers))
+    with pytest.raises(StoreError, match="terminating"):
+        sleeping.result()
