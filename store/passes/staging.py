@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 from uuid import UUID
 
-from sqlalchemy import Connection, Table, delete, insert, select, text, update
+from sqlalchemy import Connection, Table, delete, func, insert, select, text, update
 
 from spejdb.engine.rule import Rule
 from spejdb.engine.sentence import Sentence
@@ -87,7 +87,10 @@ def discard_run(connection: Connection, corpus: Corpus) -> None:
 def clear_staging(connection: Connection, corpus: Corpus) -> None:
     # Batches first: this waits for any worker that is still writing, and stops those yet to start.
     connection.execute(delete(schema.batch).filter_by(corpus_id=corpus.id))
-    connection.execute(text(f"TRUNCATE {partition(schema.staged_sentence, corpus.id)}"))
+    staged = partition(schema.staged_sentence, corpus.id)
+    if connection.scalar(select(func.to_regclass(staged))) is None:
+        raise StoreError(f"the corpus {corpus.name!r} has been removed")
+    connection.execute(text(f"TRUNCATE {staged}"))
 
 
 def batch_outcomes(connection: Connection, corpus: Corpus) -> dict[UUID, Outcome | None]:

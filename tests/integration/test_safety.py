@@ -12,6 +12,7 @@ from spejdb.store.passes.dry_runs import preview
 from spejdb.store.passes.importing import import_files
 from spejdb.store.passes.removal import remove_corpus
 from spejdb.store.passes.revert import revert
+from spejdb.store.passes.staging import discard_run
 from spejdb.store.provenance.diffs import diff
 from spejdb.store.provenance.rules import list_rules
 from spejdb.store.provenance.why import why
@@ -214,3 +215,11 @@ def test_a_session_that_is_ended_under_a_statement_is_not_the_statement_s_mistak
             connection.execute(text(sleepers))
     with pytest.raises(StoreError, match="terminating"):
         sleeping.result()
+
+
+def test_a_run_cannot_be_discarded_once_its_corpus_is_gone(new_database_url, tmp_path):
+    with connect(new_database_url()) as database:
+        import_files(database, "gone", [write(tmp_path, "a.txt", "Kot śpi.")])
+        remove_corpus(corpus := get_corpus(database, "gone"))
+        with pytest.raises(StoreError, match="has been removed"), database.writing() as connection:
+            discard_run(connection, corpus)
