@@ -12,7 +12,7 @@ from sqlalchemy import Connection, Table, delete, func, insert, select, text, up
 
 from spejdb.engine.rule import Rule
 from spejdb.engine.sentence import Sentence
-from spejdb.store.errors import StoreError
+from spejdb.store.errors import NotFoundError, StoreError
 from spejdb.store.server.database import driver
 from spejdb.store.tables import binary, schema
 from spejdb.store.tables.corpora import Corpus, partition, run_row
@@ -89,7 +89,7 @@ def clear_staging(connection: Connection, corpus: Corpus) -> None:
     connection.execute(delete(schema.batch).filter_by(corpus_id=corpus.id))
     staged = partition(schema.staged_sentence, corpus.id)
     if connection.scalar(select(func.to_regclass(staged))) is None:
-        raise StoreError(f"the corpus {corpus.name!r} has been removed")
+        raise NotFoundError(f"the corpus {corpus.name!r} has been removed")
     connection.execute(text(f"TRUNCATE {staged}"))
 
 

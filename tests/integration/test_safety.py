@@ -6,7 +6,7 @@ import pytest
 from sqlalchemy import make_url, text
 
 from spejdb.engine.errors import InputError
-from spejdb.store.errors import StoreError
+from spejdb.store.errors import NotFoundError, StoreError
 from spejdb.store.passes.annotation import annotate
 from spejdb.store.passes.dry_runs import preview
 from spejdb.store.passes.importing import import_files
@@ -221,5 +221,5 @@ def test_a_run_cannot_be_discarded_once_its_corpus_is_gone(new_database_url, tmp
     with connect(new_database_url()) as database:
         import_files(database, "gone", [write(tmp_path, "a.txt", "Kot śpi.")])
         remove_corpus(corpus := get_corpus(database, "gone"))
-        with pytest.raises(StoreError, match="has been removed"), database.writing() as connection:
+        with pytest.raises(NotFoundError, match="removed"), database.writing() as connection:
             discard_run(connection, corpus)
