@@ -7,7 +7,7 @@ result is the same, to the last bit, whatever came with it.
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache, partial
-from itertools import pairwise
+from itertools import accumulate, pairwise
 
 import numpy as np
 
@@ -24,11 +24,13 @@ _MARGIN = 10
 """Words of context that a window has on each side, where a sentence needs several."""
 _STACKED_WORDS = 512
 """More would not stay in the processor's cache."""
+_FLOAT = 4
 _PLACES = np.arange(WINDOW)
 DISTANCES = np.clip(_PLACES - _PLACES[:, None], -REACH, REACH) + REACH
 
 Window = tuple[WordFeatures, ...]
-WordChances = list[list[float]]
+Chances = bytes
+"""32-bit floats: for each word those of its candidates, and then the chance that none is right."""
 Weighed = list[tuple[Interpretations, list[float]]]
 """Each segment's candidates and their chances, whose sum is less than 1."""
 
@@ -44,44 +46,60 @@ class NeuralTagger:
         return next(self.weigh_all([sentence]))
 
     def weigh_all(self, sentences: Sequence[Sentence]) -> Iterator[Weighed]:
-        for words, chances in zip(*self.words_and_chances(sentences), strict=True):
-            yield [(word.interpretations, own) for word, own in zip(words, chances, strict=True)]
+        for words, chances in self.words_and_chances(sentences):
+            edges = pairwise(_edges(words))
+            yield [
+                (word.interpretations, list(chances[start : stop - 1]))
+                for word, (start, stop) in zip(words, edges, strict=True)
+            ]
 
     def words_and_chances(
         self, sentences: Sequence[Sentence]
-    ) -> tuple[list[list[WordFeatures]], list[WordChances]]:
+    ) -> Iterator[tuple[list[WordFeatures], Sequence[float]]]:
+        """The chances are laid out as in `Chances`."""
         described, start = list(map(self.describer.words, sentences)), self.describer.start
         texts = [
             (start, *words[read.start : read.stop])
             for words in described
             for read, _ in windows(len(words))
         ]
-        results, joined = iter(self._chances(tuple(texts))), []
+        results = iter(self._chances(tuple(texts)))
         for words in described:
-            chances: WordChances = []
+            joined = bytearray()
             for read, judged in windows(len(words)):
-                first = 1 + judged.start - read.start
-                chances += next(results)[first : first + len(judged)]
-            joined.append(chances)
-        return described, joined
+                # The mark of the start has one chance.
+                own = next(results)[_FLOAT:]
+                if judged != read:
+                    edges = _edges(words[read.start : judged.stop])
+                    own = own[_FLOAT * edges[judged.start - read.start] : _FLOAT * edges[-1]]
+                joined += own
+            yield words, memoryview(joined).cast("f")
 
 
-def fastest_chances(model: NeuralModel) -> Callable[[tuple[Window, ...]], list[WordChances]]:
+def _edges(words: Sequence[WordFeatures]) -> list[int]:
+    """Return where each word's chances start, and where the last one's end."""
+    return [0, *accumulate([len(word.interpretations) + 1 for word in words])]
+
+
+def fastest_chances(
+    model: NeuralModel, wide: bool = True
+) -> Callable[[tuple[Window, ...]], list[Chances]]:
+    """`wide` allows AVX-512, which changes no result."""
     if compiled_files():
         from spejdb.engine.tagger.neural import native
 
         if native.is_supported():
             tables = native_tables(model.weights)
-            return partial(native.chances, tables, model.vectors, SURE, model.sharpness)
+            return partial(native.chances, tables, model.vectors, SURE, model.sharpness, wide)
     return partial(plain_chances, model)
 
 
-def plain_chances(model: NeuralModel, texts: Sequence[Window]) -> list[WordChances]:
+def plain_chances(model: NeuralModel, texts: Sequence[Window]) -> list[Chances]:
     """Texts of one length go through NumPy together, but each has matrix products of its own."""
     by_length: dict[int, list[int]] = defaultdict(list)
     for n, words in enumerate(texts):
         by_length[len(words)].append(n)
-    found: dict[int, WordChances] = {}
+    found: dict[int, Chances] = {}
     with one_thread():
         for length, alike in by_length.items():
             for first in range(0, len(alike), height := _STACKED_WORDS // length):
@@ -125,10 +143,9 @@ class _Stack(WordArrays):
         self._owners = np.arange(len(words)).repeat(sizes)
         self._cells = traits.reshape(-1, TRAITS).T.copy() + self._owners * self._traits
 
-    def by_text(self, chances: Array) -> list[WordChances]:
-        listed, edges = chances.tolist(), [*self._starts.tolist(), len(chances)]
-        words = [listed[start : stop - 1] for start, stop in pairwise(edges)]
-        return [words[n : n + self._length] for n in range(0, len(words), self._length)]
+    def by_text(self, chances: Array) -> list[Chances]:
+        texts = np.split(chances.astype(np.float32), self._starts[self._length :: self._length])
+        return [each.tobytes() for each in texts]
 
     def in_doubt(self, chances: Array) -> Array:
         """Say of each candidate whether its word is. Each word ends with the chance of none."""

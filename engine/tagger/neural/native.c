@@ -18,14 +18,12 @@
 #include <immintrin.h>
 #define VECTORISED static __attribute__((target("avx2,fma")))
 #define IS_SUPPORTED (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma"))
-/* Multiply the two 16-bit halves of each lane by those of `inputs`, and add the products. */
-#define PAIR_PRODUCTS(weights, inputs) \
-    (ints) _mm256_madd_epi16((__m256i)(weights), _mm256_set1_epi32(inputs))
+#define CAN_BE_WIDE __builtin_cpu_supports("avx512vnni")
 #else
 /* Elsewhere the file only has to compile. Without AVX2 it proved slower than NumPy. */
 #define VECTORISED static
 #define IS_SUPPORTED 0
-#define PAIR_PRODUCTS(weights, inputs) (weights)
+#define CAN_BE_WIDE 0
 #endif
 
 /* The network's sizes, as the Python modules and scripts/tagger_fitting.py have them. */
@@ -81,7 +79,7 @@ typedef struct {
 typedef struct {
     int16_t levels[BLOCK][WIDTH];
     Word words[BLOCK];
-    int windows, gaps[BLOCK];
+    int windows, gaps[BLOCK], wide;
 } Block;
 #define EACH(n, places) \
     for (int k = 0, n; k < (places)->count && (n = (places)->at[k], 1); k++)
@@ -131,6 +129,37 @@ VECTORISED inline float quantise(const float *values, int count, int16_t *restri
     return size;
 }
 
+/* Multiply each input by a panel. A lane has a column's weights in two rows, as 16-bit halves.
+ * The sums are exact, so both ways give the same. */
+#ifdef __x86_64__
+VECTORISED inline void sum_tile(const pair *inputs[TILE], const ints *weights, int pairs,
+                                ints sums[TILE][2]) {
+    memset(sums, 0, sizeof(ints[TILE][2]));
+    for (Py_ssize_t n = 0; n < pairs; n++)
+        for (int r = 0; r < TILE; r++)
+            for (int c = 0; c < 2; c++)
+                sums[r][c] += (ints)_mm256_madd_epi16((__m256i)weights[2 * n + c],
+                                                      _mm256_set1_epi32(inputs[r][n]));
+}
+
+static __attribute__((target("avx512f,avx512vnni"))) void sum_wide_tile(
+    const pair *inputs[TILE], const ints *weights, int pairs, ints sums[TILE][2]) {
+    /* Twelve sums at once keep the multipliers busy. */
+    __v16si halves[TILE][2] = {0};
+    for (Py_ssize_t n = 0; n < pairs; n += 2)
+        for (int r = 0; r < TILE; r++)
+            for (int h = 0; h < 2; h++)
+                halves[r][h] = (__v16si)_mm512_dpwssd_epi32(
+                    (__m512i)halves[r][h], _mm512_loadu_si512(weights + 2 * (n + h)),
+                    _mm512_set1_epi32(inputs[r][n + h]));
+    for (int r = 0; r < TILE; r++)
+        _mm512_storeu_si512(sums[r], (__m512i)(halves[r][0] + halves[r][1]));
+}
+#else
+#define sum_tile(...) ((void)0)
+#define sum_wide_tile(...) ((void)0)
+#endif
+
 /* Multiply the levels that begin `back` places before each word, into its product at `first`. */
 #define MULTIPLY(block, places, back, matrix, first) \
     multiply(block, places, back, **(matrix), Py_ARRAY_LENGTH(matrix), \
@@ -143,15 +172,13 @@ VECTORISED void multiply(Block *block, const Places *places, int back, const int
         for (int k = 0; k < places->count; k += TILE) {
             int at[TILE];
             const pair *inputs[TILE];
-            ints sums[TILE][2] = {0};
+            ints sums[TILE][2];
             for (int r = 0; r < TILE; r++) {
                 at[r] = places->at[Py_MIN(k + r, places->count - 1)];
                 inputs[r] = (const pair *)(block->levels + at[r] - back);
             }
-            for (Py_ssize_t n = 0; n < pairs; n++)
-                for (int r = 0; r < TILE; r++)
-                    for (int c = 0; c < 2; c++)
-                        sums[r][c] += PAIR_PRODUCTS(weights[2 * n + c], inputs[r][n]);
+            if (block->wide) sum_wide_tile(inputs, weights, pairs, sums);
+            else sum_tile(inputs, weights, pairs, sums);
             for (int r = 0; r < TILE; r++)
                 for (int c = 0; c < 2; c++)
                     AT(block->words[at[r]].product, first + panel * PANEL + c * LANES) =
@@ -364,23 +391,15 @@ static int take_word(Word *word, PyObject *given, size_t features, size_t traits
     return 1;
 }
 
-/* Append a list for each window, with a list of its candidates' chances for each word. */
+/* Append the bytes of each window's chances, which lie side by side. */
 static int give_chances(const Block *block, PyObject *results) {
     for (int w = 0; w < block->windows; w++) {
-        int start = block->gaps[w] + 1, length = block->gaps[w + 1] - start;
-        PyObject *window = PyList_New(length), *chances, *chance;
+        const float *start = block->words[block->gaps[w] + 1].chances;
+        const float *stop = block->words[block->gaps[w + 1]].chances;
+        PyObject *window = PyBytes_FromStringAndSize((char *)start, (stop - start) * sizeof *start);
         int failed = !window || PyList_Append(results, window);
         Py_XDECREF(window);
         if (failed) return 0;
-        for (int n = 0; n < length; n++) {
-            const Word *word = block->words + start + n;
-            if (!(chances = PyList_New(word->candidates - 1))) return 0;
-            PyList_SET_ITEM(window, n, chances);
-            for (Py_ssize_t c = 0; c < word->candidates - 1; c++) {
-                if (!(chance = PyFloat_FromDouble(word->chances[c]))) return 0;
-                PyList_SET_ITEM(chances, c, chance);
-            }
-        }
     }
     return 1;
 }
@@ -409,9 +428,9 @@ static int weigh_all(Block *block, PyObject *windows, const Py_buffer *network,
         }
         float *room = PyMem_New(float, 2 * candidates), *free = room;
         if (!room) return !!PyErr_NoMemory();
-        for (Word *word = block->words + 1; word < block->words + gap; word++) {
-            word->scores = free, word->chances = free + word->candidates;
-            free += 2 * word->candidates;
+        for (Word *word = block->words + 1; word <= block->words + gap; word++) {
+            word->scores = free, word->chances = free + candidates;
+            free += word->candidates;
         }
         weigh(block, network->buf, vectors->buf, sure, sharpness);
         int given = give_chances(block, results);
@@ -425,11 +444,13 @@ static PyObject *chances(PyObject *module, PyObject *arguments) {
     Py_buffer network, vectors;
     PyObject *windows;
     float sure, sharpness;
-    if (!PyArg_ParseTuple(arguments, "y*y*ffO!", &network, &vectors, &sure, &sharpness,
+    int wide;
+    if (!PyArg_ParseTuple(arguments, "y*y*ffpO!", &network, &vectors, &sure, &sharpness, &wide,
                           &PyTuple_Type, &windows))
         return NULL;
     Block *block = PyMem_New(Block, 1);
     PyObject *results = block ? PyList_New(0) : PyErr_NoMemory();
+    if (block) block->wide = wide && CAN_BE_WIDE;
     if (results && !weigh_all(block, windows, &network, &vectors, sure, sharpness, results))
         Py_CLEAR(results);
     PyMem_Free(block);

@@ -56,7 +56,7 @@ class TagStep(Step):
         findings = []
         weighed = zip(sentence.tokens, self._tagger.probabilities(sentence), strict=False)
         for token, (candidates, weights) in weighed:
-            if start <= token.start < end and has_choice(token.live, weights):
+            if start <= token.start < end and has_choice(token.live, candidates):
                 chances = summed(candidates, weights)
                 added, doomed, _ = verdict(token.live, chances, self.settings.threshold, True)
                 adds = f"adds {' '.join(added)} and " if added else ""
@@ -66,5 +66,5 @@ class TagStep(Step):
 
     def _tag(self, sentences: list[Sentence], adding: Rule | None, choosing: Rule | None) -> None:
         weighed = self._tagger.words_and_chances(sentences)
-        for sentence, words, chances in zip(sentences, *weighed, strict=True):
+        for sentence, (words, chances) in zip(sentences, weighed, strict=True):
             apply_verdicts(sentence, words, chances, self.settings.threshold, adding, choosing)

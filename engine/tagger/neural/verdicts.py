@@ -1,5 +1,7 @@
 """From the chances of each segment's candidates to what the step `tag` adds and deletes."""
 
+from collections.abc import Sequence
+
 from spejdb.engine.model.rule import Rule
 from spejdb.engine.model.sentence import Interpretation, Interpretations, Sentence
 from spejdb.engine.model.states import State
@@ -10,25 +12,29 @@ from spejdb.engine.tagger.neural.description import WordFeatures
 def apply_verdicts(
     sentence: Sentence,
     words: list[WordFeatures],
-    all_weights: list[list[float]],
+    weights: Sequence[float],
     threshold: float,
     adding: Rule | None,
     choosing: Rule | None,
 ) -> None:
-    """A rule that is None is left out."""
-    deletions = []
+    """`weights` are laid out as the network gives them. A rule that is None is left out."""
+    deletions, stop = [], 0
     for n in range(len(words)):
-        token, word, weights = sentence.tokens[n], words[n], all_weights[n]
-        if not has_choice(token.state.live, weights):
+        token, word = sentence.tokens[n], words[n]
+        start, stop = stop, stop + len(word[2]) + 1
+        if not has_choice(token.state.live, word[2]):
             continue
-        top = _place_of_most(weights)
-        confidence, outcomes = weights[top], word[3]
+        top = 0
+        for place in range(1, stop - start - 1):
+            if weights[start + place] > weights[start + top]:
+                top = place
+        confidence, outcomes = weights[start + top], word[3]
         # Nearly every choice is this plain, and the rest would cost as much as the network.
         left = None
         if confidence > 0.5 and confidence > threshold:
             left = outcomes[top] = outcomes[top] or _leaving_only(token.state, word[2], top)
         if left is None:
-            chances = summed(word[2], weights)
+            chances = summed(word[2], [weights[at] for at in range(start, stop)])
             added, doomed, confidence = verdict(token.live, chances, threshold, adding is not None)
             if added and adding:
                 sentence.add(adding, token, [added], chances[added])
@@ -49,8 +55,8 @@ def _leaving_only(state: State, candidates: Interpretations, place: int) -> Stat
     return state.without(doomed) if is_alone else None
 
 
-def has_choice(live: Interpretations, weights: list[float]) -> bool:
-    return len(weights) > 1 or len(live) > 1
+def has_choice(live: Interpretations, candidates: Interpretations) -> bool:
+    return len(candidates) > 1 or len(live) > 1
 
 
 def verdict(
@@ -72,11 +78,3 @@ def summed(candidates: Interpretations, weights: list[float]) -> Chances:
     for n in range(len(candidates)):
         chances[candidates[n]] = chances.get(candidates[n], 0.0) + weights[n]
     return chances
-
-
-def _place_of_most(weights: list[float]) -> int:
-    top = 0
-    for n in range(1, len(weights)):
-        if weights[n] > weights[top]:
-            top = n
-    return top

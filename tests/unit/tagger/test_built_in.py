@@ -1,7 +1,7 @@
 """The step `tag`, and the pipeline `standard`."""
 
 from importlib.resources import files
-from itertools import chain, islice
+from itertools import islice
 from statistics import fmean
 
 import numpy as np
@@ -96,9 +96,15 @@ def test_the_network_in_c_agrees_with_the_plain_one(monkeypatch, sure):
     monkeypatch.setattr(inference, "SURE", sure)
     shipped, texts = windows_of_the_demo()
     fast, plain = fastest_chances(shipped)(texts), plain_chances(shipped, texts)
-    assert [list(map(len, each)) for each in fast] == [list(map(len, each)) for each in plain]
-    fast, plain = (np.concatenate(list(chain(*each))) for each in (fast, plain))
+    assert list(map(len, fast)) == list(map(len, plain))
+    fast, plain = (np.frombuffer(b"".join(each), np.float32) for each in (fast, plain))
     assert abs(fast - plain).max() < 0.002
+
+
+@needs_native
+def test_wider_registers_change_no_result():
+    shipped, texts = windows_of_the_demo()
+    assert fastest_chances(shipped)(texts) == fastest_chances(shipped, wide=False)(texts)
 
 
 @needs_native
