@@ -1,7 +1,8 @@
 WITH total AS MATERIALIZED (
-    SELECT entry_id, CAST(sum(n) AS bigint) AS segments
+    -- A sum of bigints would be a numeric, which is slow.
+    SELECT entry_id, sum(n) AS segments
     FROM (
-        SELECT unnest(entry_ids) AS entry_id, unnest(entry_changes) AS n
+        SELECT unnest(entry_ids) AS entry_id, CAST(unnest(entry_changes) AS integer) AS n
         FROM spejdb_core.staged_count WHERE corpus_id = :corpus
     ) part
     GROUP BY entry_id HAVING sum(n) <> 0
@@ -19,8 +20,9 @@ WHEN NOT MATCHED THEN
     INSERT (corpus_id, entry_id, all_class, disambiguated_class, segments, lemmas)
     VALUES (
         :corpus, c.entry_id, c.all_class, c.disambiguated_class, c.segments,
-        CASE WHEN bit_count(c.disambiguated) > 0 AND c.bases[1] = ALL(c.bases)
-            THEN ARRAY[c.bases[1]]
+        CASE WHEN bit_count(c.disambiguated) = 1
+                OR bit_count(c.disambiguated) > 1 AND c.bases[1] = ALL(c.bases)
+            THEN ARRAY[c.bases[position(B'1' IN c.disambiguated)]]
             ELSE ARRAY(
                 SELECT DISTINCT c.bases[n] FROM generate_subscripts(c.bases, 1) n
                 WHERE get_bit(c.disambiguated, n - 1) = 1 ORDER BY 1
