@@ -8,6 +8,7 @@ cdef class State:
     cdef readonly bint alive, space
 
     cpdef State without(self, listed)
+    cpdef State keeping(self, kept)
     cpdef State with_added(self, added)
     cpdef State choosing(self, chosen)
     cpdef State respelt(self, norm)

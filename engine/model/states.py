@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from spejdb.engine.runtime.memo import VOCABULARY, Memo
 
 if TYPE_CHECKING:
-    from spejdb.engine.model.sentence import Interpretations, Segment
+    from spejdb.engine.model.sentence import Interpretation, Interpretations, Segment
 
 _SEGMENT_SIZE = 750
 _CHANGE_SIZE = 350
@@ -55,6 +55,15 @@ class State:
     def without(self, listed: "Interpretations") -> "State":
         """Return this very state if none of them is live."""
         return _WITHOUT[self, listed] if listed else self
+
+    def keeping(self, kept: "Interpretation") -> "State":
+        """Delete all the others. The caller is to remember the result."""
+        live = tuple([each for each in self.live if each == kept])
+        gone = tuple([each for each in self.live if each != kept])
+        if not gone:
+            return self
+        VOCABULARY.spend(_CHANGE_SIZE)
+        return State(self.segment, self.interpretations, live, self.chosen, gone, self.norm)
 
     def with_added(self, added: "Interpretations") -> "State":
         return _WITH_ADDED[self, added]

@@ -1,6 +1,7 @@
 """The step `guess`: interpretations for unknown words, from their endings."""
 
 import re
+from functools import lru_cache
 
 from spejdb.engine.model.sentence import Interpretation
 from spejdb.engine.model.states import State
@@ -63,6 +64,8 @@ class GuessStep(UnknownWordStep):
         return [[HasTag(NO_WORD_TAGS.__contains__)]]
 
 
+# The tagger asks about the same forms a moment later.
+@lru_cache(maxsize=4_096)
 def guesses(form: str, initial: bool) -> tuple[str, list[Interpretation]] | None:
     """Return the title of the rule for a form, and its guesses with sgjp tags."""
     if not _WORD.fullmatch(form):

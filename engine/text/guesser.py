@@ -6,10 +6,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 from importlib.resources import files
+from sys import intern
 from typing import NamedTuple
 
 from spejdb.engine.model.rule import digest_of
-from spejdb.engine.model.sentence import Interpretation
+from spejdb.engine.model.sentence import Interpretation, record
 
 LONGEST_ENDING = 7
 MOST_GUESSES = 24
@@ -48,11 +49,12 @@ class Guesser:
                 prefix, cut, ending, tags = self.recipes[number]
                 has_room = not guesses or len({*guesses, *tags}) <= MOST_GUESSES
                 if has_room and prefix + cut < len(form):
+                    base = form[prefix : len(form) - cut] + ending
                     for tag in tags:
-                        guesses.setdefault(tag, form[prefix : len(form) - cut] + ending)
+                        guesses.setdefault(tag, base)
             if guesses:
                 break
-        return [Interpretation(base, tag) for tag, base in guesses.items()]
+        return [record(Interpretation, (base, tag)) for tag, base in guesses.items()]
 
     def to_bytes(self) -> bytes:
         text = json.dumps([self.recipes, self.endings], ensure_ascii=False, separators=(",", ":"))
@@ -61,10 +63,8 @@ class Guesser:
     @classmethod
     def from_bytes(cls, data: bytes) -> "Guesser":
         recipes, endings = json.loads(gzip.decompress(data))
-        return cls(
-            [Recipe(prefix, cut, ending, tuple(tags)) for prefix, cut, ending, tags in recipes],
-            endings,
-        )
+        listed = [record(Recipe, (*rest, tuple(map(intern, tags)))) for *rest, tags in recipes]
+        return cls(listed, endings)
 
 
 def shape_of(form: str) -> str:

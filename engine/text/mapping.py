@@ -1,9 +1,10 @@
 """Morfeusz's tags in other tagsets."""
 
 from collections.abc import Callable, Iterable
+from sys import intern
 
 from spejdb.engine.errors import InputError, Place
-from spejdb.engine.model.sentence import Interpretation, Interpretations
+from spejdb.engine.model.sentence import Interpretation, Interpretations, record
 from spejdb.engine.model.tagset import Tagset
 
 _COLLECTIVITY = ("col", "ncol", "pt")
@@ -99,7 +100,7 @@ class TagMapping:
         """Return what an sgjp tag becomes: nothing if the tagset has no place for it."""
         if tag not in self._tags:
             allowed = (each for each in self._convert(tag) if not self._tagset.fault(each))
-            self._tags[tag] = tuple(map(self._tagset.spelling, allowed))
+            self._tags[tag] = tuple(intern(self._tagset.spelling(each)) for each in allowed)
         return self._tags[tag]
 
     def is_lost(self, tag: str) -> bool:
@@ -109,7 +110,7 @@ class TagMapping:
     def interpretations(self, pairs: Iterable[tuple[str, str]]) -> Interpretations:
         """Map pairs of base and sgjp tag, dropping duplicates."""
         mapped = {(base, each): None for base, tag in pairs for each in self.tags(tag)}
-        return tuple([Interpretation(*pair) for pair in mapped])
+        return tuple([record(Interpretation, pair) for pair in mapped])
 
     def _convert(self, tag: str) -> list[str]:
         converted = []

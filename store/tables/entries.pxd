@@ -15,7 +15,10 @@ cpdef unmask(interpretations, str bits)
 cdef class Entry:
     cdef readonly State state, first
     cdef public Py_ssize_t id, all_class, disambiguated_class
+    cdef object _listed
+    cdef str _mask
 
+    cpdef str mask_of(self, listed)
     cpdef disambiguated(self)
     cdef tuple tag_sets(self)
     @cython.locals(parts=list)
@@ -28,6 +31,7 @@ cdef class EntryReader:
 
     @cython.locals(bases=list, tag_ids=list, first=State, state=State)
     cdef _decode(self, connection, tuple row, Entry entry)
+    @cython.locals(entry=Entry)
     cdef _entry(self, id, dict missing)
 
 @cython.final

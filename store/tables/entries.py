@@ -66,13 +66,20 @@ def unmask(interpretations: Interpretations, bits: str) -> Interpretations:
 class Entry:
     """A state as the store has it."""
 
-    __slots__ = ("all_class", "disambiguated_class", "first", "id", "state")
+    __slots__ = ("_listed", "_mask", "all_class", "disambiguated_class", "first", "id", "state")
 
     def __init__(self, state: State) -> None:
         # `first` is the state that its token began in, but only if the entry was read.
         self.state = self.first = state
         # Until the store has given it numbers.
         self.id = self.all_class = self.disambiguated_class = 0
+        self._listed: Interpretations | None = None
+
+    def mask_of(self, listed: Interpretations) -> str:
+        """Most tokens with this entry came to it by the same deletion."""
+        if listed is not self._listed:
+            self._listed, self._mask = listed, mask(self.state.interpretations, listed)
+        return self._mask
 
     def disambiguated(self) -> Interpretations:
         chosen, live = self.state.segment.chosen, self.state.live
@@ -133,6 +140,7 @@ class EntryReader:
             entry = missing.get(id)
         if entry is None:
             entry = missing[id] = Entry.__new__(Entry)
+            entry._listed = None
         return entry
 
     def _decode(self, connection: Connection, row: tuple[Any, ...], entry: Entry) -> None:

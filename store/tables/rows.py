@@ -25,7 +25,7 @@ from spejdb.engine.scoring.judge import costs_gold, gold_marks
 from spejdb.engine.scoring.structure import wrong_effects
 from spejdb.store.errors import StoreError
 from spejdb.store.tables.binary import Fields
-from spejdb.store.tables.entries import Entry, mask, unmask
+from spejdb.store.tables.entries import Entry, unmask
 from spejdb.store.tables.phrases import PHRASE_COLUMNS, phrase_columns
 from spejdb.store.tables.structure import (
     attribute_pairs,
@@ -209,12 +209,12 @@ def _write_effects(
         bits = ""
         if type(effect) is Delete or type(effect) is Add:
             kind, target = _DELETE if type(effect) is Delete else _ADD, effect.token
-            bits = mask(entries[target].state.interpretations, effect.interpretations)
+            bits = entries[target].mask_of(effect.interpretations)
             if effect.confidence is not None:
                 confidences[len(kinds)] = effect.confidence
         elif type(effect) is MakeWord:
             kind, target = _WORD, next_word
-            bits = mask(entries[target].state.interpretations, effect.interpretations)
+            bits = entries[target].mask_of(effect.interpretations)
             next_word += 1
         elif (
             type(effect) is MakeGroup

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from itertools import product
+from sys import intern
 
 from spejdb.engine.model.sentence import UNKNOWN_TAG, Interpretation, Interpretations, record
 from spejdb.engine.model.tagset import Tagset
@@ -20,7 +21,7 @@ _GENDERS = ("m1", "m2", "m3", "f", "n")
 
 
 def _tags(*fields: Sequence[str]) -> list[str]:
-    return [":".join(values) for values in product(*fields)]
+    return [intern(":".join(values)) for values in product(*fields)]
 
 
 _ORDINALS = _tags(["adj"], ["sg", "pl"], _CASES, _GENDERS, ["pos"])

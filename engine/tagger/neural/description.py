@@ -120,7 +120,9 @@ class Describer:
         lexemes: dict[str, int] = {}
         traits = []
         last: object = None
+        last_use: object = None
         shared: tuple[Any, ...] = ()
+        of_use = b""
         for interpretation, tag, source in candidates:
             base = interpretation[0]
             own, kind = self._tags[tag]
@@ -135,9 +137,12 @@ class Describer:
                 elif tag == NUMBER:
                     source = f"digits {self.proposer.today}"
                 shared = source, base[:1].isupper(), uses, lemmas.get(base, 0) if lemmas else 0
+                last_use = None
             note = notes.get((base, tag), _NO_NOTE) if notes else _NO_NOTE
+            if last_use != (use := (counts.get(tag, 0) if counts else 0, note)):
+                last_use, of_use = use, self._uses[shared, use]
             traits.append(own)
-            traits.append(self._uses[shared, counts.get(tag, 0) if counts else 0, note])
+            traits.append(of_use)
         traits.append(self._none)
         return b"".join(traits), lexemes
 
@@ -168,8 +173,8 @@ class Describer:
         names.append(f"rest={':'.join(rest)}" if rest else "")
         return _packed(map(self._trait, names)), lexeme_of("", tag)
 
-    def _describe_use(self, use: tuple[tuple[Any, ...], int, tuple[str, ...]]) -> bytes:
-        (source, capital, of_lexeme, of_lemma), of_tag, note = use
+    def _describe_use(self, use: tuple[tuple[Any, ...], tuple[int, tuple[str, ...]]]) -> bytes:
+        (source, capital, of_lexeme, of_lemma), (of_tag, note) = use
         frequencies = map(_frequency, ("lexeme", "tag", "lemma"), (of_lexeme, of_tag, of_lemma))
         return _packed(map(self._trait, (f"source={source} {capital}", *frequencies, *note)))
 
@@ -178,6 +183,7 @@ def _packed(numbers: Iterable[int | None], count: int = 0) -> bytes:
     return array("I", [each or 0 for each in numbers]).tobytes().ljust(4 * count, b"\0")
 
 
+@lru_cache(maxsize=4_096)
 def _frequency(kind: str, count: int) -> str:
     return f"{kind} frequency={min(round(1.5 * math.log2(1 + count)), _MOST_FREQUENT)}"
 

@@ -50,9 +50,7 @@ def apply_verdicts(
 def _leaving_only(state: State, candidates: Interpretations, place: int) -> State | None:
     """Return None if the candidate must first be added, or shares its interpretation."""
     best = candidates[place]
-    doomed = tuple([each for each in state.live if each != best])
-    is_alone = len(doomed) < len(state.live) and candidates.count(best) == 1
-    return state.without(doomed) if is_alone else None
+    return state.keeping(best) if best in state.live and candidates.count(best) == 1 else None
 
 
 def has_choice(live: Interpretations, candidates: Interpretations) -> bool:
