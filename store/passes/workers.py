@@ -26,6 +26,7 @@ _Result = TypeVar("_Result")
 
 # One for its batch, one for new entries and one for new tags.
 _CONNECTIONS_PER_WORKER = 3
+_LARGE_CLUSTER = 16
 
 _logger = logging.getLogger(__name__)
 
@@ -45,6 +46,11 @@ class Workers:
     jobs: int | None = None
     scheduler: str | None = None
 
+    @property
+    def expected(self) -> int:
+        """How many to divide work for. A cluster may grow, so it is taken to be large."""
+        return _LARGE_CLUSTER if self.scheduler else self.jobs or cores()
+
     def run(
         self, job: Job[_Task, _Result], tasks: Iterable[_Task]
     ) -> Generator[_Result, None, None]:
@@ -58,7 +64,7 @@ class Workers:
                     yield result
             return
         remaining = iter(tasks)
-        first = list(islice(remaining, self.jobs or cores()))
+        first = list(islice(remaining, self.expected))
         count = len(first)
         if count > 1 and count > (room := _room_for_workers(job.corpus)):
             _logger.warning("The database has connections for %d of %d jobs.", room, count)

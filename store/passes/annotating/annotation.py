@@ -153,7 +153,7 @@ def execute_run(
         structures = gold_structures(connection, corpus, layers)
         if assignment.refuse_broken and not (judged or structures):
             raise no_gold(corpus, "to break")
-        unfinished, job, transition = _begin(connection, corpus, assignment)
+        unfinished, job, transition = _begin(connection, corpus, assignment, workers)
         job = replace(job, has_gold=judged)
         batches = batch_outcomes(connection, corpus)
     earlier = [outcome for outcome in batches.values() if outcome]
@@ -311,7 +311,7 @@ def _count_edits(connection: Connection, corpus: Corpus, fields: Sequence[str]) 
 
 
 def _begin(
-    connection: Connection, corpus: Corpus, assignment: Assignment
+    connection: Connection, corpus: Corpus, assignment: Assignment, workers: Workers
 ) -> tuple[UnfinishedRun, AnnotationJob, Transition]:
     base, pipeline = resolve_run(connection, corpus), assignment.pipeline
     unused_ids = count(run_row(connection, corpus, base).last_rule_id + 1)
@@ -325,7 +325,7 @@ def _begin(
     job = AnnotationJob(corpus, base, pipeline, transition.old, ids, assignment.segments)
     if not run.resumed:
         work = plan_work(connection, job, transition.revision, assignment.full, assignment.revisit)
-        plan = batched(work).subquery()
+        plan = batched(work, workers.expected).subquery()
         rows = select(literal(corpus.id), func.gen_random_uuid(), *plan.c)
         columns = ["corpus_id", "id", "sentence_ids", "whole"]
         connection.execute(insert(schema.batch).from_select(columns, rows))

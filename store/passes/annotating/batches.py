@@ -6,6 +6,7 @@ from sqlalchemy import (
     Integer,
     all_,
     any_,
+    case,
     false,
     func,
     literal,
@@ -26,9 +27,8 @@ from spejdb.store.tables.statements import AnySelect
 
 BATCH_SENTENCES = 500
 
-# Each batch costs some twenty statements, so those of a long run are larger.
-_ENOUGH_BATCHES = 48
-_MOST_TIMES_LARGER = 4
+# Each batch costs some twenty statements, so all but a run's last ones are larger.
+_TIMES_LARGER = 4
 
 
 def plan_work(
@@ -55,16 +55,17 @@ def plan_work(
     return union_all(annotated, _work(sentences_of(corpus, backlog), whole=True)).subquery()
 
 
-def batched(work: FromClause) -> AnySelect:
-    """Select each batch's `sentence_ids`, and whether it needs the `whole` pipeline."""
+def batched(work: FromClause, workers: int) -> AnySelect:
+    """Select each batch's `sentence_ids`, and whether it needs the `whole` pipeline.
+
+    The last batches are small, so that the workers finish together.
+    """
     # The sentences of a block share a rank, so one worker writes each block.
     block = work.c.id // schema.SENTENCES_PER_BLOCK
-    order = func.rank().over(partition_by=work.c.whole, order_by=block)
-    even = func.greatest(
-        BATCH_SENTENCES, func.count().over(partition_by=work.c.whole) // _ENOUGH_BATCHES
-    )
-    size = func.least(even, BATCH_SENTENCES * _MOST_TIMES_LARGER, type_=Integer)
-    numbered = select(work, ((order - 1) // size).label("batch")).subquery().c
+    later = func.rank(type_=Integer).over(partition_by=work.c.whole, order_by=block.desc()) - 1
+    small = later // BATCH_SENTENCES
+    batch = case((small < workers * _TIMES_LARGER, small), else_=small - small % _TIMES_LARGER)
+    numbered = select(work, batch.label("batch")).subquery().c
     ids = func.array_agg(aggregate_order_by(numbered.id, numbered.id))
     return select(ids.label("sentence_ids"), numbered.whole).group_by(
         numbered.whole, numbered.batch

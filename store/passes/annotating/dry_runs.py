@@ -96,10 +96,11 @@ def preview(
         drawn = None
         if sample:
             drawn = draw(connection, SentenceIds(connection, corpus, base), work, sample, seed)
-        batches = _Batches(connection, work, drawn)
+        workers = Workers(jobs, scheduler)
+        batches = _Batches(connection, batched(work, workers.expected).subquery(), drawn)
         with (
             closing(iter(batches)) as tasks,
-            closing(Workers(jobs, scheduler).run(PreviewJob(job), tasks)) as results,
+            closing(workers.run(PreviewJob(job), tasks)) as results,
         ):
             for done, (count, changes) in enumerate(results, 1):
                 evaluated += count
@@ -118,8 +119,8 @@ def preview(
 class _Batches:
     """Those of a sample, or else of all the work. How many there are is known after the first."""
 
-    def __init__(self, connection: Connection, work: FromClause, sample: Sample | None) -> None:
-        self._connection, self._work, self._sample = connection, work, sample
+    def __init__(self, connection: Connection, plan: FromClause, sample: Sample | None) -> None:
+        self._connection, self._plan, self._sample = connection, plan, sample
         self.total = 0
 
     def __iter__(self) -> Generator[tuple[Sequence[int], bool], None, None]:
@@ -128,7 +129,7 @@ class _Batches:
             self.total = len(batches)
             yield from batches
             return
-        counted = select(batched(self._work).subquery(), func.count().over())
+        counted = select(self._plan, func.count().over())
         with self._connection.execute(counted.execution_options(yield_per=50)) as rows:
             for sentence_ids, whole, total in rows:
                 self.total = total
