@@ -102,8 +102,9 @@ class Proposer:
     ) -> list[Candidate]:
         first: list[Candidate] = []
         rest: list[Candidate] = []
+        of_guesser = set(guessed) if guessed else None
         for each in live:
-            tag, source = each[1], "guesser" if guessed and each in guessed else "analyser"
+            tag, source = each[1], "guesser" if of_guesser and each in of_guesser else "analyser"
             # Of two that the model cannot tell apart the first wins, and `oko` is mostly an eye.
             own = first if tag.endswith(":col") else rest
             if self._coarse and (finer := self._finer_tags(form, each, entries)):

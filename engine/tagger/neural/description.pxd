@@ -6,7 +6,7 @@ from spejdb.engine.model.states cimport State
 cdef class Describer:
     cdef readonly object proposer, start
     cdef object _usage, _feature, _trait, _nkjp, _initial_words, _inner_words, _word
-    cdef object _tags, _uses, _ambiguities, _endings, _looks, _none
+    cdef object _tags, _sources, _uses, _ambiguities, _endings, _looks, _none
 
     @cython.locals(state=State, n=Py_ssize_t)
     cpdef list words(self, Sentence sentence)

@@ -4,7 +4,7 @@ import math
 from array import array
 from collections.abc import Callable, Iterable, Mapping
 from functools import lru_cache, partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from spejdb.engine.model.sentence import UNKNOWN_TAG, Interpretations, Sentence, record
 from spejdb.engine.model.states import State
@@ -62,6 +62,7 @@ class Describer:
         # Unlike states, these outlast the emptying of the vocabulary.
         self._word = lru_cache(_CACHED_WORDS)(self._describe)
         self._tags = Memo(self._describe_tag, TABLES)
+        self._sources = Memo(self._describe_source, TABLES)
         self._uses = Memo(self._describe_use, TABLES)
         self._ambiguities = Memo(self._describe_ambiguity, TABLES)
         self._endings = Memo(self._describe_ending, VOCABULARY)
@@ -118,17 +119,14 @@ class Describer:
         """Also return the uses of the analyser's and the guesser's lexemes."""
         lemmas = self._usage.lemmas.get(lower)
         lexemes: dict[str, int] = {}
+        # A lexeme's candidates from one source share most of their numbers.
+        shared: dict[tuple[str, str, str], bytes] = {}
         traits = []
-        last: object = None
-        last_use: object = None
-        shared: tuple[Any, ...] = ()
-        of_use = b""
         for interpretation, tag, source in candidates:
             base = interpretation[0]
             own, kind = self._tags[tag]
-            # A lexeme's candidates mostly stand together.
-            if last != (key := (base, kind, source)):
-                last, lexeme = key, base + kind
+            if (of_lexeme := shared.get(key := (base, kind, source))) is None:
+                lexeme = base + kind
                 uses = self._usage.lexemes.get(lexeme, 0)
                 if source in ("analyser", "guesser"):
                     lexemes[lexeme] = uses
@@ -136,13 +134,10 @@ class Describer:
                     source += str(min(list(lexemes).index(lexeme), 2))
                 elif tag == NUMBER:
                     source = f"digits {self.proposer.today}"
-                shared = source, base[:1].isupper(), uses, lemmas.get(base, 0) if lemmas else 0
-                last_use = None
+                of_lexeme = shared[key] = self._sources[source, base[:1].isupper(), uses]
             note = notes.get((base, tag), _NO_NOTE) if notes else _NO_NOTE
-            if last_use != (use := (counts.get(tag, 0) if counts else 0, note)):
-                last_use, of_use = use, self._uses[shared, use]
-            traits.append(own)
-            traits.append(of_use)
+            of_form = counts.get(tag, 0) if counts else 0, lemmas.get(base, 0) if lemmas else 0
+            traits += own, of_lexeme, self._uses[of_form, note]
         traits.append(self._none)
         return b"".join(traits), lexemes
 
@@ -173,17 +168,19 @@ class Describer:
         names.append(f"rest={':'.join(rest)}" if rest else "")
         return _packed(map(self._trait, names)), lexeme_of("", tag)
 
-    def _describe_use(self, use: tuple[tuple[Any, ...], tuple[int, tuple[str, ...]]]) -> bytes:
-        (source, capital, of_lexeme, of_lemma), (of_tag, note) = use
-        frequencies = map(_frequency, ("lexeme", "tag", "lemma"), (of_lexeme, of_tag, of_lemma))
-        return _packed(map(self._trait, (f"source={source} {capital}", *frequencies, *note)))
+    def _describe_source(self, source: tuple[str, bool, int]) -> bytes:
+        name, capital, uses = source
+        return _packed(map(self._trait, (f"source={name} {capital}", _frequency("lexeme", uses))))
+
+    def _describe_use(self, use: tuple[tuple[int, int], tuple[str, ...]]) -> bytes:
+        counts, note = use
+        return _packed(map(self._trait, (*map(_frequency, ("tag", "lemma"), counts), *note)))
 
 
 def _packed(numbers: Iterable[int | None], count: int = 0) -> bytes:
     return array("I", [each or 0 for each in numbers]).tobytes().ljust(4 * count, b"\0")
 
 
-@lru_cache(maxsize=4_096)
 def _frequency(kind: str, count: int) -> str:
     return f"{kind} frequency={min(round(1.5 * math.log2(1 + count)), _MOST_FREQUENT)}"
 
