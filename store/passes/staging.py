@@ -115,8 +115,6 @@ def do_batch(corpus: Corpus, id: UUID, work: Callable[[Connection, AnyRow], Outc
             raise StoreError(_TAKEN_OVER)
         outcome: Outcome | None = batch.outcome
         if outcome is None:
-            # A batch that a crash loses is done again, so it need not wait for the disk.
-            connection.execute(text("SET LOCAL synchronous_commit = off"))
             outcome = work(connection, batch)
             connection.execute(update(schema.batch).filter_by(**key).values(outcome=outcome))
     return outcome

@@ -251,7 +251,7 @@ def test_an_interrupted_run_is_carried_on_or_replaced(make_corpus, grammar):
         with pytest.raises(KeyboardInterrupt):
             annotate(corpus, [grammar], full=True, jobs=1, progress=interrupt)
     report = annotate(corpus, [grammar], full=True)
-    assert (report.run, report.resumed, report.evaluated, report.changed) == (2, 511, 739, 1000)
+    assert (report.run, report.resumed, report.evaluated, report.changed) == (2, 239, 1011, 1000)
     assert verify(corpus, 2000).problems == []
 
 
