@@ -1,31 +1,54 @@
 -- Totals of public.interpretations. They count like tokens first, and then open each entry once.
 -- The corpus is joined before anything is counted, so that a condition on it gets that far.
 
+CREATE TABLE spejdb_core.word_frequency (
+    corpus_id INTEGER NOT NULL,
+    entry_id INTEGER NOT NULL,
+    words BIGINT NOT NULL,
+    PRIMARY KEY (corpus_id, entry_id)
+) PARTITION BY LIST (corpus_id);
+
+DO $$
+DECLARE
+    corpus integer;
+BEGIN
+    FOR corpus IN SELECT id FROM spejdb_core.corpus LOOP
+        EXECUTE format(
+            'CREATE TABLE spejdb_core.word_frequency_%1$s '
+            'PARTITION OF spejdb_core.word_frequency FOR VALUES IN (%1$s)',
+            corpus
+        );
+    END LOOP;
+END $$;
+
+INSERT INTO spejdb_core.word_frequency (corpus_id, entry_id, words)
+SELECT corpus_id, unnest(entries[length + 1:]), count(*)
+FROM spejdb_core.published_sentence
+GROUP BY 1, 2;
+
+ANALYZE spejdb_core.frequency (corpus_id, entry_id), spejdb_core.word_frequency;
+
+-- Parallel workers can go all the way only if the interpretations are listed in FROM.
 CREATE VIEW public.interpretation_counts AS
 SELECT e.corpus, e.is_segment,
     e.orth COLLATE "default" AS orth, e.bases[n] COLLATE "default" AS base,
-    tag.tag, tag.pos, tag.categories, get_bit(e.live, n - 1) <> 0 AS live,
-    get_bit(e.chosen, n - 1) <> 0 AS chosen, get_bit(e.disambiguated, n - 1) <> 0 AS disambiguated,
-    e.tokens
+    tag.tag, tag.pos, tag.categories, get_bit(e.live, n::integer - 1) <> 0 AS live,
+    get_bit(e.chosen, n::integer - 1) <> 0 AS chosen,
+    get_bit(e.disambiguated, n::integer - 1) <> 0 AS disambiguated, e.tokens
 FROM (
-    SELECT c.name AS corpus, true AS is_segment, f.segments AS tokens, e.*,
-        generate_subscripts(e.tag_ids, 1) AS n
+    SELECT c.name AS corpus, true AS is_segment, f.segments AS tokens, e.*
     FROM spejdb_core.corpus c
     JOIN spejdb_core.frequency f ON f.corpus_id = c.id
     JOIN spejdb_core.entry e ON (e.corpus_id, e.id) = (c.id, f.entry_id)
     UNION ALL
-    SELECT corpus, false, tokens, e.*, generate_subscripts(e.tag_ids, 1)
-    FROM (
-        SELECT c.name AS corpus, s.corpus_id, unnest(s.entries[s.length + 1:]) AS id,
-            count(*) AS tokens
-        FROM spejdb_core.corpus c
-        JOIN spejdb_core.published_sentence s ON s.corpus_id = c.id AND s.word_classes <> ''
-        GROUP BY 1, 2, 3
-    ) words
-    JOIN spejdb_core.entry e USING (corpus_id, id)
+    SELECT c.name, false, f.words, e.*
+    FROM spejdb_core.corpus c
+    JOIN spejdb_core.word_frequency f ON f.corpus_id = c.id
+    JOIN spejdb_core.entry e ON (e.corpus_id, e.id) = (c.id, f.entry_id)
 ) e
+CROSS JOIN unnest(e.tag_ids) WITH ORDINALITY i (tag_id, n)
 LEFT JOIN spejdb_core.tag
-    ON tag.corpus_id * 4294967296 + tag.id = e.corpus_id * 4294967296 + e.tag_ids[n];
+    ON tag.corpus_id * 4294967296 + tag.id = e.corpus_id * 4294967296 + i.tag_id;
 
 -- What a sentence's n-th effect deleted, less what was added back and deleted again later.
 CREATE FUNCTION spejdb_core.last_deleted(

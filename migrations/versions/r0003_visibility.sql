@@ -18,6 +18,8 @@ CREATE TABLE spejdb_core.staged_count (
     replaced BIGINT[] NOT NULL,
     entry_ids INTEGER[],
     entry_changes BIGINT[],
+    word_ids INTEGER[],
+    word_changes BIGINT[],
     rule_ids INTEGER[],
     counters TEXT[] COLLATE "C",
     counter_changes BIGINT[],

@@ -61,7 +61,8 @@ def publish_prepared(
         replaced = connection.execute(statement("passes/withdraw_replaced"), key).rowcount
         # Staged rows have no statistics, so the server expects a few, and would sort to group them.
         connection.execute(text("SET LOCAL enable_sort = off"))
-        for name in ("blocks", "frequencies", "labels", "causes"):
+        publish_frequencies(connection, corpus)
+        for name in ("blocks", "labels", "causes"):
             connection.execute(statement(f"passes/publish_{name}"), key)
         changes = connection.scalar(statement("passes/sum_counters"), key)
         counters = {"rules": _as_json(rules), "changes": changes}
@@ -87,6 +88,13 @@ def publish_prepared(
     connection.execute(update(schema.corpus).filter_by(id=corpus.id).values(run=run))
     clear_staging(connection, corpus)
     return replaced
+
+
+def publish_frequencies(connection: Connection, corpus: Corpus) -> None:
+    """Add the staged changes to the counts of segments and of syntactic words."""
+    connection.execute(statement("passes/publish_frequencies"), {"corpus": corpus.id})
+    if connection.execute(statement("passes/publish_words"), {"corpus": corpus.id}).rowcount:
+        connection.execute(delete(schema.word_frequency).filter_by(corpus_id=corpus.id, words=0))
 
 
 @contextmanager

@@ -23,6 +23,7 @@ _SEARCHED = {
     ),
     schema.past_sentence: "corpus_id, id, since, until, cause",
     schema.frequency: "corpus_id, entry_id, all_class, disambiguated_class",
+    schema.word_frequency: "corpus_id, entry_id",
     schema.class_block: "corpus_id, id, document_id",
     schema.tree_block: "corpus_id, id, document_id",
     schema.run_rule: "corpus_id, run, rule_id",
@@ -93,6 +94,8 @@ def _analyse_shared_tables(connection: Connection, corpus: Corpus) -> None:
     each corpus for a two-hundredth of the store.
     """
     parents = [f"{table.fullname} (corpus_id, id)" for table in (schema.sentence, schema.entry)]
+    counts = (schema.frequency, schema.word_frequency)
+    parents += [f"{table.fullname} (corpus_id, entry_id)" for table in counts]
     tables = ", ".join([*(table.fullname for table in _SHARED), *parents])
     segments = func.sum(schema.document.c.segments)
     sizes = select(segments.filter(schema.document.c.corpus_id == corpus.id), segments)

@@ -414,6 +414,14 @@ frequency = _partitioned(
     PrimaryKeyConstraint("corpus_id", "entry_id"),
 )
 
+# And how many syntactic words.
+word_frequency = _partitioned(
+    "word_frequency",
+    _column("entry_id", Integer),
+    _column("words", BigInteger),
+    PrimaryKeyConstraint("corpus_id", "entry_id"),
+)
+
 # The latest run's class strings again, 16 sentences to a row with a space between them. A regular
 # expression counts its matches here three times as fast as in the wide rows of `sentence`.
 class_block = _partitioned(
@@ -575,6 +583,7 @@ staged_block = _partitioned(
 # The arrays of each line run side by side.
 _STAGED_ARRAYS: tuple[dict[str, Any], ...] = (
     {"entry_ids": Integer, "entry_changes": BigInteger},
+    {"word_ids": Integer, "word_changes": BigInteger},
     {"rule_ids": Integer, "counters": _TEXT, "counter_changes": BigInteger},
     {"causes": Integer, "knock_on": Integer, "cause_sentences": Integer},
     {"label_rules": Integer, "label_layers": _TEXT, "label_types": _TEXT},

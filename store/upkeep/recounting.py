@@ -2,6 +2,7 @@
 
 from sqlalchemy import Connection, text
 
+from spejdb.store.passes.publishing import publish_frequencies
 from spejdb.store.passes.staging import clear_staging
 from spejdb.store.server.database import driver
 from spejdb.store.tables import binary
@@ -14,7 +15,7 @@ from spejdb.store.tables.trees import Tree
 def recount(connection: Connection, corpus: Corpus, run: int) -> None:
     own = {"corpus": corpus.id}
     connection.execute(statement("upkeep/stage_frequencies"), own)
-    connection.execute(statement("passes/publish_frequencies"), own)
+    publish_frequencies(connection, corpus)
     clear_staging(connection, corpus)
     connection.execute(
         text("CREATE TEMP TABLE tree (id bigint, nesting integer, tree text) ON COMMIT DROP")

@@ -11,7 +11,7 @@ from spejdb.store.tables.arrays import array
 from spejdb.store.tables.corpora import creating_partitions, partition
 
 _UNFINISHED = (schema.batch, *schema.STAGED)
-_COUNTS = (schema.frequency, schema.class_block, schema.tree_block)
+_COUNTS = (schema.frequency, schema.word_frequency, schema.class_block, schema.tree_block)
 
 
 def _new(id: str) -> str:

@@ -90,6 +90,7 @@ def test_a_damaged_backup_restores_nothing(store, new_database_url, tmp_path):
         ("DELETE FROM entry WHERE orth = 'kot'", "used but missing"),
         ("UPDATE frequency SET segments = 99 WHERE segments = 2", "class or frequency"),
         ("DELETE FROM class_block", "blocks of class strings"),
+        ("INSERT INTO word_frequency SELECT corpus_id, id, 1 FROM entry", "words whose"),
         ("DELETE FROM tree_block", "strings of groups"),
         ("UPDATE frequency SET lemmas = '{}'", "lemmas"),
         ("UPDATE run_rule SET deleted = deleted + 1", "counters"),

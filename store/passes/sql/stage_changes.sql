@@ -5,14 +5,14 @@ WITH came AS MATERIALIZED (
             ELSE id + 100000000 * CAST(CAST(:numbers AS jsonb) -> CAST(document_id AS text) AS bigint)
         END AS id,
         document_id, all_classes, disambiguated_classes, nesting, tree, cause, knock_on,
-        entries[1 : length], matched_rules, matches, completions,
+        entries[1 : length], entries[length + 1 :] AS words, matched_rules, matches, completions,
         effect_rules, effect_kinds, effect_masks, effect_flags, effect_targets,
         group_rules, group_types, span_rules, span_layers, span_types, link_labels, source_labels
     FROM spejdb_core.staged_sentence
     WHERE corpus_id = :corpus AND (CAST(:first AS bigint) IS NULL
         OR id BETWEEN :first AND :last AND id = ANY (CAST(:replaced AS bigint[])))
 ), went AS MATERIALIZED (
-    SELECT id, entries[1 : length], matched_rules, matches, completions,
+    SELECT id, entries[1 : length], entries[length + 1 :] AS words, matched_rules, matches, completions,
         effect_rules, effect_kinds, effect_masks, effect_flags
     FROM spejdb_core.sentence
     WHERE corpus_id = :corpus AND id = ANY (CAST(:replaced AS bigint[]))
@@ -66,6 +66,10 @@ moved AS (
     SELECT id, sum(n) AS n
     FROM (SELECT new, segments FROM moved UNION ALL SELECT old, -segments FROM moved) side (id, n)
     WHERE id IS NOT NULL
+    GROUP BY id
+), of_words AS (
+    SELECT id, sum(n) AS n
+    FROM (SELECT unnest(words), 1 FROM came UNION ALL SELECT unnest(words), -1 FROM went) side (id, n)
     GROUP BY id
 ),
 
@@ -137,11 +141,13 @@ labels (rule_id, layer, type) AS (
 )
 
 INSERT INTO spejdb_core.staged_count (
-    corpus_id, replaced, entry_ids, entry_changes, rule_ids, counters, counter_changes,
-    causes, knock_on, cause_sentences, label_rules, label_layers, label_types
+    corpus_id, replaced, entry_ids, entry_changes, word_ids, word_changes,
+    rule_ids, counters, counter_changes, causes, knock_on, cause_sentences,
+    label_rules, label_layers, label_types
 )
 SELECT :corpus, CAST(:replaced AS bigint[]), *
 FROM (SELECT array_agg(id), array_agg(CAST(n AS bigint)) FROM of_entries WHERE n <> 0) e,
+    (SELECT array_agg(id), array_agg(n) FROM of_words WHERE n <> 0) w,
     (SELECT array_agg(id), array_agg(counter), array_agg(n) FROM of_rules WHERE n <> 0) r,
     (SELECT array_agg(cause), array_agg(rule_id), array_agg(n) FROM of_causes) c,
     (SELECT array_agg(rule_id), array_agg(layer), array_agg(type) FROM labels) l

@@ -72,6 +72,11 @@ FULL JOIN (SELECT * FROM spejdb_core.frequency WHERE corpus_id = :corpus) f USIN
 WHERE (r.all_class, r.disambiguated_class, r.segments)
     IS DISTINCT FROM (f.all_class, f.disambiguated_class, f.segments)
 UNION ALL
+SELECT 'syntactic words whose frequency differs from a recount', count(*)
+FROM (SELECT unnest(entries[length + 1 :]) AS entry_id, count(*) AS words FROM s GROUP BY 1) r
+FULL JOIN (SELECT * FROM spejdb_core.word_frequency WHERE corpus_id = :corpus) f USING (entry_id)
+WHERE r.words IS DISTINCT FROM f.words
+UNION ALL
 SELECT 'entries that are counted under other lemmas than their own', count(*)
 FROM spejdb_core.frequency f
 JOIN spejdb_core.entry e ON e.corpus_id = :corpus AND e.id = f.entry_id
