@@ -29,6 +29,16 @@ def test_an_import_records_and_says_the_spelling_unless_it_is_given(cli, corpus_
     assert "spelling=" not in given
 
 
+def test_two_modern_forms_in_a_row_warn_of_their_joined_spelling(import_corpus, folder):
+    corpus, apart = import_corpus(folder), "[norm=nie] [norm=ma]"
+    assert not corpus.query(apart).warnings()
+    annotate(corpus, ["spell"])
+    [warning] = corpus.query(apart).warnings()
+    mended = corpus.query(apart + warning.partition(", add")[2])
+    assert (corpus.query(apart).count(), mended.count(), mended.warnings()) == (0, 1, [])
+    assert not corpus.query("[norm=o] [norm=tym]").warnings()
+
+
 def test_the_modern_form_is_found_grouped_and_explained(cli, import_corpus, folder):
     corpus = import_corpus(folder)
     assert get_metadata(corpus) == {

@@ -25,14 +25,17 @@ _LACKING = {
     "person": (verbs.PAST, "a verb in the past tense has its person on its ending, or unmarked"),
     "negation": (verbs.VERBS, "a verb is negated by a segment of its own, nie"),
 }
+_NOT_IN_THE_WORD = (
+    "a syntactic word in the past tense may lack a person, as czytał does alone and in żebym "
+    "czytał, so person misses it; ask its stem, as in [pos=praet & verb.person=pri]"
+)
 
 
 def verb_notices(
     snapshot: Snapshot, parsed: ParsedQuery, search: c.ResolvedQuery
 ) -> Iterator[Notice]:
-    segments = [
-        each for each in all_items(search.pattern, search.filters) if each.kind == "segment"
-    ]
+    items = list(all_items(search.pattern, search.filters))
+    segments = [each for each in items if each.kind == "segment"]
     for category, (_, cause) in _LACKING.items():
         written = re.compile(rf"""(?<![\w"']){category}(?![\w"'])(?<!verb\.{category})""")
         if not (found := written.search(parsed.text)) or verbs.PREFIX + category in parsed.text:
@@ -48,6 +51,16 @@ def verb_notices(
                 advice = f"{cause}, so {category} misses it; write {mended}"
                 yield Notice(advice, place(parsed.text, found.start()))
                 break
+        if category == "person" and any(_word_misses_verbs(snapshot, each) for each in items):
+            yield Notice(_NOT_IN_THE_WORD, place(parsed.text, found.start()))
+
+
+def _word_misses_verbs(snapshot: Snapshot, item: Item) -> bool:
+    own = [p for p in conjuncts(item.condition) if isinstance(p, c.OfToken) and p.role == "word"]
+    tests = [test for part in own for test in _own_tests(part.condition)]
+    return any(_is_of(test, "person") for test in tests) and _misses_verbs(
+        snapshot, tests, "person"
+    )
 
 
 def _own_tests(condition: Proposition) -> Iterator[Proposition]:

@@ -91,3 +91,12 @@ def test_a_warning_gives_the_query_for_the_whole_verb(corpus, text, count):
 )
 def test_no_false_alarm(corpus, text):
     assert corpus.query(text).count() and not corpus.query(text).warnings()
+
+
+def test_a_syntactic_word_s_person_is_said_to_miss_the_past(corpus):
+    def warned(text):
+        return any("verb.person" in each for each in corpus.query(text).warnings())
+
+    assert warned("[syntok=[pos=praet & person=pri]]")
+    assert not warned("[syntok=[pos=fin & person=pri]]")
+    assert not warned("[syntok=[pos=praet]]")
