@@ -26,12 +26,12 @@ def apply_verdicts(
             continue
         top = 0
         for place in range(1, stop - start - 1):
-            if weights[start + place] > weights[start + top]:
+            if weights[start + place] >= weights[start + top]:
                 top = place
         confidence, outcomes = weights[start + top], word[3]
         # Nearly every choice is this plain, and the rest would cost as much as the network.
         left = None
-        if confidence > 0.5 and confidence > threshold:
+        if confidence > threshold and (confidence > 0.5 or _differ_in_tags(word[2])):
             left = outcomes[top] = outcomes[top] or _leaving_only(token.state, word[2], top)
         if left is None:
             chances = summed(word[2], [weights[at] for at in range(start, stop)])
@@ -45,6 +45,11 @@ def apply_verdicts(
         for token, left, confidence in deletions:
             if sentence.narrow(choosing, token, left, confidence):
                 sentence.count_match(choosing)
+
+
+def _differ_in_tags(candidates: Interpretations) -> bool:
+    """Then no lemmas can add up to a likelier tag than the likeliest candidate's."""
+    return len({each[1] for each in candidates}) == len(candidates)
 
 
 def _leaving_only(state: State, candidates: Interpretations, place: int) -> State | None:
