@@ -5,8 +5,9 @@ FOLDERS := $(shell find $(SOURCES) -type d -not -name __pycache__)
 KERNEL := $(foreach types,$(shell find $(SOURCES) -name '*.pxd'),$(types) $(types:.pxd=.py)) \
 	$(shell find $(SOURCES) -name '*.c')
 PYTEST_OPTIONS ?= -n auto
+SELECTED := $(if $(CI),,-m 'not slow')
 
-.PHONY: demo test lint clean
+.PHONY: demo test test-all lint clean
 
 # The demo's store is the user's own, so the commands that it suggests find the corpus.
 demo: .venv/installed
@@ -15,6 +16,9 @@ demo: .venv/installed
 	@echo "First put the command on your path:  . $(BIN)/activate"
 
 test: .venv/installed-test
+	$(BIN)/pytest $(SELECTED) $(PYTEST_OPTIONS)
+
+test-all: .venv/installed-test
 	$(BIN)/pytest $(PYTEST_OPTIONS)
 
 lint: .venv/installed-lint

@@ -39,6 +39,7 @@ def test_a_worker_of_another_release_writes_nothing(dask, make_corpus, tmp_path,
     assert (report.resumed, report.changed) == (0, 4)
 
 
+@pytest.mark.slow
 def test_paused_workers_do_not_count(dask, make_corpus, tmp_path, monkeypatch):
     dask.scale(1)
     dask.wait_for_workers(1)

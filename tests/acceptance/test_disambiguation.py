@@ -74,6 +74,7 @@ def test_each_rule_answers_for_its_errors(cli, analysed, tmp_path):
     assert result["change"]["recall"] == pytest.approx(-1 / 29)
 
 
+@pytest.mark.slow
 def test_edits_to_a_mixed_pipeline_end_as_one_fresh_run_does(cli, analysed, treebank, tmp_path):
     rules, grammar, model = tmp_path / "a.rul", tmp_path / "a.sr", tmp_path / "m.tagger"
     cli("tagger", "train", analysed, "-o", model)

@@ -175,6 +175,7 @@ def test_a_cluster_imports_and_annotates_and_survives_a_lost_worker(
     assert verify(corpus).problems == []
 
 
+@pytest.mark.slow
 def test_an_import_is_finished_after_the_disk_was_full(
     spawn, server, corpus, tmp_path, monkeypatch
 ):
@@ -196,6 +197,7 @@ def test_an_import_is_finished_after_the_disk_was_full(
     assert verify(corpus).problems == []
 
 
+@pytest.mark.slow
 def test_two_first_starts_at_once_in_a_deep_folder(spawn, tmp_path):
     folder = tmp_path / ("zażółć, 'gęślą' $jaźń " * 5)
     server, modes = EmbeddedServer(folder), [path.stat().st_mode for path in tmp_path.parents]

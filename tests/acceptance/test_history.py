@@ -39,6 +39,7 @@ def test_the_how_to(new_database_url, tmp_path):
         assert checker.check_output(f"...{shown.strip()}...", output, options), output
 
 
+@pytest.mark.slow
 def test_runs_and_edits_of_metadata_are_signed(make_corpus, cli, tmp_path, monkeypatch):
     monkeypatch.setenv("SPEJDB_AUTHOR", "anna")
     corpus = make_corpus(TEXT)
@@ -60,6 +61,7 @@ def test_runs_and_edits_of_metadata_are_signed(make_corpus, cli, tmp_path, monke
     assert [each.run for each in corpus.why("[orth=szczeka]", history=True)[0].history] == [2]
 
 
+@pytest.mark.slow
 def test_a_diff_counts_apart_what_only_another_rule_does(make_corpus, tmp_path):
     corpus, other = make_corpus(TEXT), make_corpus(TEXT)
     other.annotate(write(tmp_path, "g.sr", NOUN_GROUP), jobs=1)
@@ -89,6 +91,7 @@ def test_users_text_stays_text_in_a_report(make_corpus, tmp_path):
         assert "group(NG, 2, 2)" in page
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("command", "table"),
     [

@@ -44,6 +44,7 @@ def cases(**named):
     return pytest.mark.parametrize("case", named.values(), ids=named)
 
 
+@pytest.mark.slow
 @cases(
     segments=("a.xml", lambda: SENTENCE.format(TOKEN.format("a") * 100_000), "5,000"),
     segment=("a.xml", lambda: SENTENCE.format(TOKEN.format("a" * 10**6)), "2,000"),
@@ -59,6 +60,7 @@ def test_a_corpus_file(spawn, tmp_path, case):
     assert name in message
 
 
+@pytest.mark.slow
 @cases(
     nesting=(".sr", RULE.format("(" * 5_000 + "[]" + ")" * 5_000, "group(X, 1, 1)"), "32"),
     macros=(".sr", DOUBLING + RULE.format("$m30", "group(X, 1, 1)"), "1,000"),
@@ -83,6 +85,7 @@ def corpus(make_corpus):
     return make_corpus(TEXT)
 
 
+@pytest.mark.slow
 @cases(
     length=("[] " * 30_000, "20,000"),
     nesting=("([]" * 3_000 + ")?" * 3_000, "40"),

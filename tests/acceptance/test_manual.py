@@ -48,6 +48,7 @@ def test_the_tutorial(new_database_url, tmp_path):
     assert "[('tale', " in printed
 
 
+@pytest.mark.slow
 def test_the_sql_recipes_and_the_listed_columns(cli, new_database_url):
     cli("demo", "--db", url := new_database_url())
     assert manual_table() in page("reference/schema.md"), "python -m spejdb.migrations.comments"

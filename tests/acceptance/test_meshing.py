@@ -9,6 +9,7 @@ GROUPS = 'Rule "group"\nMatch: [pos~adj] [pos~subst];\nEval: group(NG, 2, 2);\n'
 EXAMPLE = 'Example: "Widzę starego kota." gives [type=NG];\n'
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("earlier", "rule", "warning"),
     [

@@ -33,6 +33,7 @@ def upgrade(monkeypatch):
     forget()
 
 
+@pytest.mark.slow
 def test_a_new_dictionary_is_named(cli, make_corpus, upgrade, tmp_path):
     def printed(command, *arguments):
         return json.loads(cli(command, name, *arguments, "--json").stdout)

@@ -24,6 +24,7 @@ def name(make_corpus):
     return make_corpus([first, sentence("=A1 =A1/xxx", "kot kot/subst:sg:nom:m2")]).name
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "page", ["tutorials/searching.md", "how-to/statistics.md", "how-to/sketches.md"]
 )

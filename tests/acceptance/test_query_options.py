@@ -137,6 +137,7 @@ def printed_rows(corpus, chosen, output):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("clause", GROUPINGS)
 def test_every_pair_of_options(corpus, database_url, clause):
     grouping = GROUPINGS[clause]

@@ -196,6 +196,7 @@ def test_an_upgraded_package_runs_again_and_cannot_pass_for_the_old_one(cli, sit
     assert "animals has changed since run 3" in cli("revert", name, 3).stderr
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("code", "message"),
     [
@@ -328,6 +329,7 @@ def test_someone_elses_code_runs_only_when_it_is_named(cli, spawn, name, own_mac
     cli("revert", name, 2)
 
 
+@pytest.mark.slow
 def test_a_model_is_recorded_and_not_copied(cli, database, make_corpus, name):
     def copies():
         counted = select(func.count()).select_from(schema.step_file)

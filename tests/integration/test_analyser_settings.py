@@ -40,6 +40,7 @@ def cats(corpus):
     return {name: tuple(rest) for name, *rest in rows(corpus, CATS)}
 
 
+@pytest.mark.slow
 def test_abbreviations_outlive_their_file_and_old_runs(import_corpus, tmp_path):
     listed = write(tmp_path, "list.txt", "kwt\n")
     sentence = "Mieszka w kwt. Zachodnim od lat."
@@ -55,6 +56,7 @@ def test_abbreviations_outlive_their_file_and_old_runs(import_corpus, tmp_path):
     assert analyse(corpus, abbreviations="built-in").changed == 2
 
 
+@pytest.mark.slow
 def test_later_imports_follow_analyse_and_revert(import_corpus, dictionary, tmp_path):
     a, b, c = (write(tmp_path, f"{name}.txt", f"Mały kot śpi, {name}.") for name in "abc")
     corpus = import_corpus(a)
@@ -68,6 +70,7 @@ def test_later_imports_follow_analyse_and_revert(import_corpus, dictionary, tmp_
     assert add(corpus, b, dictionary=dictionary).replaced == ["b"]
 
 
+@pytest.mark.slow
 def test_a_mixed_corpus_is_reported_and_restored(import_corpus, dictionary, tmp_path):
     corpus = import_corpus(write(tmp_path, "a.txt", "Mały kot śpi."))
     report = add(corpus, write(tmp_path, "b.txt", "Duży kot śpi."), dictionary=dictionary)
@@ -78,6 +81,7 @@ def test_a_mixed_corpus_is_reported_and_restored(import_corpus, dictionary, tmp_
     assert cats(corpus) == {"a": BUILT_IN, "b": OTHER}
 
 
+@pytest.mark.slow
 def test_a_dictionary_is_known_by_its_content(
     import_corpus, dictionary, compiled_dictionary, tmp_path
 ):
@@ -97,6 +101,7 @@ def test_a_corpus_without_morfeusz_stays_so(cli, database, corpus_name, tmp_path
     assert rows(get_corpus(database, corpus_name), lemmas) == [(0,)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("fingerprint", "metadata"),
     [

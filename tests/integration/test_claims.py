@@ -30,6 +30,7 @@ def found(corpus, text):
     return [hit.text for hit in query(corpus, text).hits()]
 
 
+@pytest.mark.slow
 def test_they_win_are_gold_and_last(cli, corpus, import_corpus, tmp_path):
     before = snapshot(corpus, ["groups", "links", "spans"])
     for arguments in (

@@ -61,6 +61,7 @@ def test_it_wins_everywhere_and_can_be_undone(cli, corpus, tmp_path):
     assert store.verify(corpus).problems == []
 
 
+@pytest.mark.slow
 def test_rules_are_judged_by_it_and_never_see_it(cli, corpus, tmp_path):
     store.correct(corpus, FIRST, 1, "kot", "subst:sg:nom:m2")
     store.annotate(corpus, [], jobs=1)
@@ -112,6 +113,7 @@ def test_an_edit_keeps_its_changes_in_a_sentence_that_is_then_corrected(corpus, 
     assert {each.rule.title for each in group.examples[0].gained} == {"no nominative", "correction"}
 
 
+@pytest.mark.slow
 def test_it_outlasts_every_kind_of_run(corpus, new_database_url, tmp_path):
     right = (("blorpek", "subst:sg:nom:m3"),)
     undone = store.correct(corpus, FIRST, 1, "kocur", "subst:sg:nom:m2")
@@ -131,6 +133,7 @@ def test_it_outlasts_every_kind_of_run(corpus, new_database_url, tmp_path):
         assert store.verify(corpus).problems == []
 
 
+@pytest.mark.slow
 def test_it_survives_a_backup(new_database_url, tmp_path):
     source, target = new_database_url(), new_database_url()
     with store.connect(source) as database:

@@ -51,6 +51,7 @@ def in_sql(corpus, run=None):
     ]
 
 
+@pytest.mark.slow
 def test_an_edition_stays_through_everything(build, tmp_path, database_url, new_database_url):
     corpus = build()
     before, relations, digest = seen(corpus), in_sql(corpus), freeze(corpus, "v1").digest
@@ -90,6 +91,7 @@ def test_an_edition_stays_through_everything(build, tmp_path, database_url, new_
         assert [each.verify().problems for each in other] == [[], []]
 
 
+@pytest.mark.slow
 def test_the_digest_follows_the_contents_and_not_the_ids(build, tmp_path):
     first, second = build(), build()
     second.annotate(write(tmp_path, "other.sr", NOUN_GROUP.replace("noun", "a")), jobs=1)
@@ -150,6 +152,7 @@ def test_names_that_are_taken_or_wrong_change_nothing(build):
     assert [each.name for each in list_editions(corpus)] == ["v1"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("run", [None, 3, "v1"])
 def test_a_copy_goes_on_from_where_it_was_taken(build, tmp_path, corpus_name, run):
     corpus = build()

@@ -39,6 +39,7 @@ def statements(database):
     event.remove(database.engine, "before_cursor_execute", note)
 
 
+@pytest.mark.slow
 def test_more_documents_take_no_more_statements(import_corpus, statements, tmp_path):
     grammar = tmp_path / "nouns.sr"
     grammar.write_text("Match: [pos~subst]; Eval: group(N, 1, 1);")

@@ -81,6 +81,7 @@ def test_a_changed_file_takes_its_documents_place(import_corpus, tmp_path):
     assert verify(corpus).problems == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("jobs", [1, 2])
 @pytest.mark.parametrize(
     ("bad", "message"),
@@ -123,6 +124,7 @@ def test_awkward_text_stays_text(make_corpus):
     assert [each.segments for each in stored] == [segments]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("format", ["xces", "tei"])
 def test_export_then_import_loses_nothing(import_corpus, tmp_path, format):
     corpus = import_corpus(write(tmp_path, "a.txt", TEXT), write(tmp_path, "b.txt", PAGE))

@@ -26,7 +26,6 @@ def assert_equals_a_fresh_run(corpus, fresh, pipeline):
     remove_corpus(fresh)
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("number", range(HISTORIES))
 def test_any_history(database, number):
     print(f"`python -m tests.histories {SEED + number} 1` repeats this history")

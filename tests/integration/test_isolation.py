@@ -70,6 +70,7 @@ def work_through_a_life(database, new_corpus, tmp_path):
     assert [each.name for each in store.list_corpora(database)] == ["theirs"]
 
 
+@pytest.mark.slow
 def test_nothing_waits_for_a_reader_of_the_documented_relations(database, new_corpus, tmp_path):
     new_corpus("theirs")
     with database.reading() as reader:
@@ -81,6 +82,7 @@ def test_nothing_waits_for_a_reader_of_the_documented_relations(database, new_co
         assert sizes_left(database) == [0, 0]
 
 
+@pytest.mark.slow
 def test_nothing_needs_the_partitions_of_another_corpus(database, new_corpus, tmp_path):
     with database.writing() as other:
         other.execute(text(f"LOCK TABLE {', '.join(partitions(new_corpus('theirs')))}"))
@@ -99,6 +101,7 @@ def test_an_export_outlives_its_corpus(database, new_corpus, caplog):
     assert sizes_left(database) == []
 
 
+@pytest.mark.slow
 def test_a_backup_outlives_a_corpus_and_leaves_out_those_removed(
     database, url, new_corpus, new_database_url, tmp_path, monkeypatch
 ):

@@ -35,6 +35,7 @@ def treebank(import_corpus, tmp_path):
     return import_corpus(write(tmp_path, "t.conllu", TREEBANK + "\n"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("good", "bad", "name", "broken"),
     [

@@ -15,6 +15,7 @@ def corpus(import_corpus, tmp_path):
     return import_corpus(write(tmp_path, "a.txt", "Widziałem kota. Pies śpi, a kot je."))
 
 
+@pytest.mark.slow
 def test_it_names_what_made_an_edition(corpus, cli):
     corpus.annotate(["tag", "polish"])
     digest = corpus.freeze("v1").digest
@@ -35,6 +36,7 @@ def test_it_names_what_made_an_edition(corpus, cli):
         assert fact in text
 
 
+@pytest.mark.slow
 def test_versions_are_those_that_did_the_work(corpus, tmp_path, monkeypatch):
     corpus.database.import_files(corpus.name, [write(tmp_path, "b.conllu", CONLLU)])
     corpus.annotate(["polish"])

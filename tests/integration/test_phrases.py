@@ -42,6 +42,7 @@ def test_groups_and_words_have_them(tagged):
     ]  # fmt: skip
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("remedy", ["annotate", "upgrade"])
 def test_an_upgraded_corpus_is_refused_until_it_has_them(tagged, remedy, database_url):
     whole = snapshot(tagged)

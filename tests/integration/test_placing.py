@@ -45,6 +45,7 @@ def places(corpus):
     return {each.base: each.sentence_id for each in store.list_corrections(corpus)}
 
 
+@pytest.mark.slow
 def test_a_colleagues_correction_never_takes_the_place_of_yours(new, rewrite, merge):
     mine, theirs, copy = new(TWICE), new(TWICE), new(TWICE)
     store.correct(mine, FIRST + 2, 0, "mine", TAG)
@@ -169,6 +170,7 @@ def test_any_edits():
     assert strays < placed / 300
 
 
+@pytest.mark.slow
 def test_any_edits_and_merged_files(new, rewrite, merge):
     chance, ids = random.Random(1), count()
     first = drawn(chance, ids)

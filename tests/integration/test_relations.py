@@ -37,6 +37,7 @@ def assert_rows_of_schema_0001(corpus):
         assert sorted(now, key=repr) == sorted(then, key=repr)
 
 
+@pytest.mark.slow
 def test_the_rows_are_those_of_schema_0001_through_a_history(import_corpus, tmp_path):
     grammar = write(tmp_path, "g.sr", GRAMMAR)
     corpus = import_corpus(write(tmp_path, "a.txt", TEXT))

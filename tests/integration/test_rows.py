@@ -34,6 +34,7 @@ def test_masks_of_every_length_and_confidences_come_back(make_corpus):
         ]
 
 
+@pytest.mark.slow
 def test_a_large_run_is_published_as_a_small_one_is(make_corpus, tmp_path, monkeypatch):
     def annotated():
         corpus = make_corpus(TEXT)
@@ -74,6 +75,7 @@ WORD = 'Rule "word" Match: [orth~w] [orth~czasie]; Eval: word(prep:gen, 0.orth);
 PAIR = 'Rule "pair" Match: [pos~prep] [pos~adj]; Eval: group(P, 1, 1);\n'
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("grammar", "found"), [(WORD + PAIR, 2), (PAIR + WORD, 1)])
 def test_a_new_rule_is_tried_only_where_its_tags_can_stand_together(
     make_corpus, tmp_path, grammar, found
@@ -86,6 +88,7 @@ def test_a_new_rule_is_tried_only_where_its_tags_can_stand_together(
     assert verify(corpus).problems == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("pattern", [".*ŁYM", "cIe.+", "(c|x).*(łym|y)", ".*ep.*"])
 def test_a_pattern_on_forms_finds_its_sentence(make_corpus, tmp_path, pattern):
     rule = f'Match: [orth~"{pattern}"/i]; Eval: group(A, 1, 1);'
@@ -98,6 +101,7 @@ NO_PARTICLE = 'Rule "sift" Match: [orth~z]; Eval: delete(pos~qub, 1);\n'
 ALSO_PARTICLE = 'Rule "also" Match: [orth~w]; Eval: add(qub, "w", 1);\n'
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("earlier", "later", "evaluated", "changed"),
     [("", "", 1, 1), (NO_PARTICLE, "", 2, 2), ("", NO_PARTICLE, 1, 1), ("", ALSO_PARTICLE, 1, 1)],

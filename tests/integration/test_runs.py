@@ -184,6 +184,7 @@ def test_analysing_again_reruns_only_where_interpretations_changed(
     assert snapshot(corpus) == state
 
 
+@pytest.mark.slow
 def test_analysing_with_another_dictionary_equals_importing_with_it(
     import_corpus, grammar, compiled_dictionary, tmp_path
 ):
@@ -226,6 +227,7 @@ def test_an_explosive_rule_is_named_and_nothing_is_stored(corpus, grammar):
     assert annotate(corpus).run == 3
 
 
+@pytest.mark.slow
 def test_a_second_writer_is_refused(corpus):
     with exclusive(corpus.database, corpus.name), pytest.raises(BusyError, match=corpus.name):
         annotate(corpus)

@@ -83,6 +83,7 @@ def test_a_damaged_backup_restores_nothing(store, new_database_url, tmp_path):
         assert list_corpora(database) == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("damage", "problem"),
     [

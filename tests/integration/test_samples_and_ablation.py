@@ -39,6 +39,7 @@ def repetitive(make_corpus):
     return make_corpus((TEXT + "\n") * 200)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("size", [10, 100], ids=["by probing", "from a list"])
 def test_a_sample_estimates_the_whole(cli, repetitive, tmp_path, size):
     rules = write(tmp_path, "g.sr", 'Rule "r" Match: [pos~prep]; Eval: delete(base~"na|pod", 1);')
@@ -70,6 +71,7 @@ def endings(corpus):
     ]
 
 
+@pytest.mark.slow
 def test_ablation_agrees_with_real_removals(cli, make_corpus):
     corpus = make_corpus(TEXT + PAGE)
     store.annotate(corpus, steps(), jobs=1)

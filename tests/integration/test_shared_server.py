@@ -45,6 +45,7 @@ def files(tmp_path):
     return write(tmp_path, "a.txt", TEXT), write(tmp_path, "g.sr", GRAMMAR)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("first", ["owner", "member"])
 def test_members_of_the_owners_role_share_all_that_they_make(new_database_url, cli, files, first):
     owner, (text, grammar) = new_database_url(), files
@@ -96,6 +97,7 @@ def test_the_reader_and_the_archivist(new_database_url, cli, files, tmp_path):
         assert whole_store(restored) == whole_store(original)
 
 
+@pytest.mark.slow
 def test_a_published_store_can_be_changed(new_database_url, cli, files):
     store.restore(url := new_database_url(), BACKUPS / "0001-history.zip")
     cli("import", "c", files[0], "--db", url)

@@ -27,6 +27,7 @@ def test_the_kashubian_project_gives_spejd_s_own_file(cli, corpus_name, referenc
     assert 'string-range="string-range(p-1,12763,7)"' in cli("export", corpus_name).stdout
 
 
+@pytest.mark.slow
 def test_edits_of_every_file_are_picked_up_and_cost_little(import_corpus, tmp_path):
     config = project(tmp_path, {"in.txt": TEXT, "more": "", "other.sr": ""})
     corpus = import_corpus(tmp_path / "in.txt", config=config)

@@ -54,6 +54,7 @@ def test_the_modern_form_is_found_grouped_and_explained(cli, import_corpus, fold
     assert 'read [tem] as [tym]  by "spell: old spelling"' in why
 
 
+@pytest.mark.slow
 def test_an_override_is_obeyed_as_in_a_fresh_run(import_corpus, folder):
     edited, fresh = import_corpus(folder), import_corpus(folder)
     annotate(edited, ["spell", "guess"])

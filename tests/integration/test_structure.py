@@ -85,6 +85,7 @@ def test_a_sources_links_and_spans_are_live_and_gold_after_an_import(trees):
         assert found.split("\t")[6:] == given.split("\t")[6:]
 
 
+@pytest.mark.slow
 def test_a_step_replaces_the_sources_unless_it_keeps_them(trees, step):
     chain = step("chain", CHAIN)
     store.annotate(trees, [chain])
@@ -132,6 +133,7 @@ def test_what_is_withdrawn_stays_in_the_history_and_leaves_the_live_state(make_c
     assert store.verify(corpus).problems == []
 
 
+@pytest.mark.slow
 def test_a_diff_shows_the_links_that_an_edit_changed_and_a_backup_keeps_both_runs(
     make_corpus, step, new_database_url, tmp_path
 ):

@@ -53,6 +53,7 @@ def all_that_is_seen(corpus, runs=(None, 2)):
     return seen
 
 
+@pytest.mark.slow
 def test_no_reader_sees_an_unfinished_run(start, tmp_path):
     corpus, leave_unfinished = start
     other = [write(tmp_path, "other.sr", NEGATION)]
@@ -85,6 +86,7 @@ def test_an_edition_made_meanwhile_keeps_its_rows(start):
     assert corpus.verify().problems == []
 
 
+@pytest.mark.slow
 def test_an_unfinished_run_is_dropped_by_another_and_by_restoring(
     start, tmp_path, database_url, new_database_url
 ):

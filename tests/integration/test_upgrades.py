@@ -1,5 +1,7 @@
 """A release that changes what a step does: here, its version or its data is changed in place."""
 
+import pytest
+
 from spejdb import store
 from spejdb.engine import Settings, StepFiles
 from spejdb.engine.spejd.step import SpejdStep
@@ -7,6 +9,7 @@ from tests.samples import GRAMMAR, NOUN_GROUP, PREPOSITION, TEXT, write
 from tests.snapshots import snapshot
 
 
+@pytest.mark.slow
 def test_a_step_of_a_new_version_is_redone_and_not_called_edited(
     cli, make_corpus, tmp_path, monkeypatch
 ):

@@ -103,6 +103,7 @@ def test_a_backup_opens_with_all_its_history(new_database_url, fixture, tmp_path
         assert store.verify(news).problems == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fixture", RECORDED, ids=lambda path: path.stem)
 def test_a_model_chooses_as_it_did(new_database_url, fixture, tmp_path):
     store.restore(url := new_database_url(), fixture)
@@ -118,6 +119,7 @@ def test_a_model_chooses_as_it_did(new_database_url, fixture, tmp_path):
         assert snapshot(gold, ["interpretations"]) == before
 
 
+@pytest.mark.slow
 def test_a_store_is_upgraded_on_opening_and_keeps_what_its_users_added(new_database_url, caplog):
     url, role = leave_as_the_release_did(new_database_url()), f"reader_{uuid4().hex}"
     owner = make_url(url)
@@ -193,7 +195,6 @@ def folder(tmp_path):
     store.stop(tmp_path / "my store")
 
 
-@pytest.mark.slow
 def test_a_folder_of_the_first_release_opens_whole(folder):
     make_folder(folder, MAJOR)
     (folder / "postgres" / "spejdb.lock").unlink()

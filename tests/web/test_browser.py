@@ -3,6 +3,7 @@
 import re
 from itertools import combinations
 
+import pytest
 from playwright.sync_api import expect
 
 from spejdb.store import (
@@ -22,6 +23,7 @@ from tests.web.browsing import PHONE, click_to_leave, overflow, press_to_leave
 MARKUP = "<script>alert('x')</script><u id=injected>"
 
 
+@pytest.mark.slow
 def test_an_arc_or_a_name_tells_its_rule(page, web, linked):
     [hit] = linked.query("[orth=dom]")
     page.goto(web.url("/sentence", corpus=linked.name, id=hit.sentence_id))
@@ -63,6 +65,7 @@ def test_the_arcs_of_a_long_sentence_wrap_and_no_texts_collide(page, web, linked
     assert overflow(page) <= 0
 
 
+@pytest.mark.slow
 def test_from_a_query_to_a_sentence_to_a_rule_to_a_diff_by_keyboard(page, web, corpus):
     page.goto(web.url("/search", corpus=corpus.name))
     expect(page.get_by_label("Query")).to_be_focused()
@@ -113,6 +116,7 @@ def test_the_audit_marks_and_sorts_rules(page, web, corpus):
     expect(page.locator("tbody a").first).to_have_text("noun group")
 
 
+@pytest.mark.slow
 def test_trying_a_rule(page, web, corpus):
     page.goto(web.url("/rule", corpus=corpus.name, title="never"))
     press_to_leave(page, "e")
@@ -188,6 +192,7 @@ def test_from_a_correction_to_a_kept_rule(page, writable, make_corpus, tmp_path)
     assert list_rules(corpus)[0].deleted_gold == 0
 
 
+@pytest.mark.slow
 def test_no_correction_is_replaced_unseen_or_for_good(page, writable, make_corpus):
     corpus = make_corpus("Siedzę przy szkole.")
     [hit] = corpus.query("szkole")
@@ -204,6 +209,7 @@ def test_no_correction_is_replaced_unseen_or_for_good(page, writable, make_corpu
     expect(page.locator(".correction")).to_have_count(0)
 
 
+@pytest.mark.slow
 def test_structure_is_corrected_and_lines_are_labelled(page, writable, make_corpus, tmp_path):
     corpus = make_corpus("Stary zamek stoi. Zamek się zaciął.")
     rule = 'Rule "r" Match: [orth~zamek] []; Eval: link(obj, 2, 1); group(NG, 1, 1);'
@@ -242,6 +248,7 @@ def test_structure_is_corrected_and_lines_are_labelled(page, writable, make_corp
         )
 
 
+@pytest.mark.slow
 def test_the_editor_loses_nothing_and_tells_the_truth(page, writable, make_corpus, tmp_path):
     corpus = make_corpus("Siedzę przy szkole. " * 7)
     old = 'Rule "first" Match: [orth~przy]; Eval: group(PG, 1, 1);\n'
@@ -316,6 +323,7 @@ def test_signing_in(page, serve, corpus):
     expect(page.locator("h1")).to_have_text("Runs")
 
 
+@pytest.mark.slow
 def test_no_page_is_wider_than_a_phone(page, web, pages):
     page.set_viewport_size(PHONE)
     for path, arguments in pages:
@@ -342,6 +350,7 @@ def test_a_group_of_eighty_segments_wraps(page, web, make_corpus, tmp_path):
     assert max(edges) <= PHONE["width"]
 
 
+@pytest.mark.slow
 def test_markup_and_quotes_show_as_text(page, web, database, corpus_name, tmp_path):
     name, step = f'../"{MARKUP}&{corpus_name}', tmp_path / "<u id=injected>.sr"
     source = tmp_path / "\"'><u id=injected>.xml"
@@ -378,6 +387,7 @@ def test_markup_and_quotes_show_as_text(page, web, database, corpus_name, tmp_pa
     check("would change")
 
 
+@pytest.mark.slow
 def test_the_rule_behind_corrections_opens_as_a_trial(page, web, make_corpus):
     corpus = make_corpus(corrected_corpus.text())
     corrected_corpus.correct_locatives(corpus, 3)

@@ -1,10 +1,12 @@
 """The editing pages in Chromium: what they say is true, and what was typed is kept."""
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.web.browsing import press_to_leave
 
 
+@pytest.mark.slow
 def test_pages_name_the_right_file_rule_and_run(page, writable, make_corpus, tmp_path):
     corpus = make_corpus("Siedzę przy szkole.")
     corpus.correct(100_000_001, 2, "szkoła", "subst:sg:loc:f")

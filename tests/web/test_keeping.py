@@ -126,6 +126,7 @@ def test_the_file_is_put_back_if_the_run_fails(corpus, grammar):
     assert state(corpus, grammar) == (2, OLD)
 
 
+@pytest.mark.slow
 def test_a_file_keeps_its_encoding_and_line_ends_where_it_can(corpus, grammar):
     def kept(before, text):
         grammar.write_bytes(before)

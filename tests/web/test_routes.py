@@ -213,6 +213,7 @@ _NAMES = """run q view by page sort sample seed context tags limit offset id eff
 _VALUES = st.sampled_from(["", "0", "1", "2", "-1", "9" * 9, "9" * 19, "[]", "sql", "\0", "dead"])
 
 
+@pytest.mark.slow
 @settings(max_examples=120)
 @given(st.data(), st.dictionaries(st.sampled_from(_NAMES.split()), _VALUES | st.text(), max_size=3))
 def test_no_arguments_cause_a_server_error(web, pages, data, extra):
@@ -221,6 +222,7 @@ def test_no_arguments_cause_a_server_error(web, pages, data, extra):
     assert web.send("GET", f"{path}?{urlencode(arguments | extra)}").status < 500
 
 
+@pytest.mark.slow
 def test_twenty_clients_at_once_get_no_errors(serve, pages):
     web = serve()
     with ThreadPoolExecutor(20) as clients:

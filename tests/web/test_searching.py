@@ -29,6 +29,7 @@ def test_an_error_is_shown_in_place(page, web, corpus):
     assert page.evaluate("document.activeElement.selectionStart") == 4
 
 
+@pytest.mark.slow
 def test_a_view_is_kept_in_its_url(page, web, corpus):
     page.goto(web.url("/search", corpus=corpus.name, q="[pos=adj] [pos=subst] | ma"))
     with page.expect_navigation():
@@ -45,6 +46,7 @@ def test_a_view_is_kept_in_its_url(page, web, corpus):
     assert download.value.path().read_text("utf-8-sig").startswith("base,count,corpus,run,query,")
 
 
+@pytest.mark.slow
 def test_from_a_filter_to_a_chart_to_a_hit_in_its_document(page, web, library):
     page.goto(web.url("/search", corpus=library.name, q="kot"))
     page.get_by_role("button", name="Choose documents").click()
@@ -97,6 +99,7 @@ def test_after_back_the_controls_describe_the_result(page, web, library, cached)
     assert "pies" not in link(page, "Frequencies").get_attribute("href")
 
 
+@pytest.mark.slow
 def test_a_setting_stays_until_it_is_changed(page, web, library):
     page.goto(web.url("/search", corpus=library.name, q="kot", view="collocates"))
     page.get_by_label("Left").fill("1")

@@ -195,6 +195,7 @@ def test_generated_queries_on_a_generated_corpus(generated, run):
     check_generated_queries(generated, run, seed=run)
 
 
+@pytest.mark.slow
 def test_entries_that_are_too_many_to_list(generated, monkeypatch):
     monkeypatch.setattr(dictionary, "MAX_LISTED_ENTRIES", 1)
     check_generated_queries(generated, None, seed=4, plans=PLANS[:1])

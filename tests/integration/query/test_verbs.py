@@ -47,6 +47,7 @@ def corpus(make_corpus):
     return make_corpus([sentence(*(f"{word} {TAGS[word]}" for word in own)) for own in words])
 
 
+@pytest.mark.slow
 def test_each_verb_counts_once_at_its_stem(corpus):
     table = corpus.query(
         '[verb.negation=".*"] group by orth, verb.person, verb.number, verb.negation'

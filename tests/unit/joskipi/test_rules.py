@@ -177,6 +177,7 @@ CONDITIONS = st.recursive(
 RULE = "delete({}) # 1 :- and(rlook(0,1,$V,inter(gnd[$V],gnd[0])), {})\n"
 
 
+@pytest.mark.slow
 @settings(max_examples=300)
 @given(
     st.lists(st.builds(RULE.format, CONDITIONS, CONDITIONS), min_size=2, max_size=5).map("".join),
