@@ -121,7 +121,7 @@ class Describer:
         lexemes: dict[str, int] = {}
         # A lexeme's candidates from one source share most of their numbers.
         shared: dict[tuple[str, str, str], bytes] = {}
-        traits = []
+        traits: list[bytes] = []
         for interpretation, tag, source in candidates:
             base = interpretation[0]
             own, kind = self._tags[tag]

@@ -10,6 +10,7 @@ def chances(
     vectors: NDArray[Any],
     sure: float,
     sharpness: float,
+    wide: bool,
     windows: tuple[tuple[WordFeatures, ...], ...],
     /,
-) -> list[list[list[float]]]: ...
+) -> list[bytes]: ...
