@@ -29,7 +29,7 @@ _PLACES = np.arange(WINDOW)
 DISTANCES = np.clip(_PLACES - _PLACES[:, None], -REACH, REACH) + REACH
 
 Window = tuple[WordFeatures, ...]
-Chances = bytes
+PackedChances = bytes
 """32-bit floats: for each word those of its candidates, and then the chance that none is right."""
 Weighed = list[tuple[Interpretations, list[float]]]
 """Each segment's candidates and their chances, whose sum is less than 1."""
@@ -56,7 +56,7 @@ class NeuralTagger:
     def words_and_chances(
         self, sentences: Sequence[Sentence]
     ) -> Iterator[tuple[list[WordFeatures], Sequence[float]]]:
-        """The chances are laid out as in `Chances`."""
+        """The chances are laid out as in `PackedChances`."""
         described, start = list(map(self.describer.words, sentences)), self.describer.start
         texts = [
             (start, *words[read.start : read.stop])
@@ -83,7 +83,7 @@ def _edges(words: Sequence[WordFeatures]) -> list[int]:
 
 def fastest_chances(
     model: NeuralModel, wide: bool = True
-) -> Callable[[tuple[Window, ...]], list[Chances]]:
+) -> Callable[[tuple[Window, ...]], list[PackedChances]]:
     """`wide` allows AVX-512, which changes no result."""
     if compiled_files():
         from spejdb.engine.tagger.neural import native
@@ -94,12 +94,12 @@ def fastest_chances(
     return partial(plain_chances, model)
 
 
-def plain_chances(model: NeuralModel, texts: Sequence[Window]) -> list[Chances]:
+def plain_chances(model: NeuralModel, texts: Sequence[Window]) -> list[PackedChances]:
     """Texts of one length go through NumPy together, but each has matrix products of its own."""
     by_length: dict[int, list[int]] = defaultdict(list)
     for n, words in enumerate(texts):
         by_length[len(words)].append(n)
-    found: dict[int, Chances] = {}
+    found: dict[int, PackedChances] = {}
     with one_thread():
         for length, alike in by_length.items():
             for first in range(0, len(alike), height := _STACKED_WORDS // length):
@@ -143,7 +143,7 @@ class _Stack(WordArrays):
         self._owners = np.arange(len(words)).repeat(sizes)
         self._cells = traits.reshape(-1, TRAITS).T.copy() + self._owners * self._traits
 
-    def by_text(self, chances: Array) -> list[Chances]:
+    def by_text(self, chances: Array) -> list[PackedChances]:
         texts = np.split(chances.astype(np.float32), self._starts[self._length :: self._length])
         return [each.tobytes() for each in texts]
 
