@@ -52,7 +52,12 @@ def new_database_url(tmp_path_factory):
         server.stop()
     else:
         for name in created:
-            administer(f"DROP DATABASE {name} WITH (FORCE)")
+            # FORCE is refused while autovacuum, which has no role, is at work in the database.
+            administer(
+                "SELECT pg_terminate_backend(pid) FROM pg_stat_activity "
+                f"WHERE datname = '{name}' AND usename IS NOT NULL"
+            )
+            administer(f"DROP DATABASE {name}")
 
 
 @pytest.fixture(scope="session")
