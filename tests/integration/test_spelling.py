@@ -29,14 +29,16 @@ def test_an_import_records_and_says_the_spelling_unless_it_is_given(cli, corpus_
     assert "spelling=" not in given
 
 
-def test_two_modern_forms_in_a_row_warn_of_their_joined_spelling(import_corpus, folder):
+def test_a_modern_form_warns_of_its_joined_spelling(import_corpus, folder):
     corpus, apart = import_corpus(folder), "[norm=nie] [norm=ma]"
     assert not corpus.query(apart).warnings()
     annotate(corpus, ["spell"])
     [warning] = corpus.query(apart).warnings()
-    mended = corpus.query(apart + warning.partition(", add")[2])
+    mended = corpus.query(f"{apart} | {warning.partition(', as in ')[2]}")
     assert (corpus.query(apart).count(), mended.count(), mended.warnings()) == (0, 1, [])
     assert not corpus.query("[norm=o] [norm=tym]").warnings()
+    for text in ("[norm=ma]", "[norm=nie] [base=mieć]", '[norm="NIE"/i] [norm=ma] []'):
+        assert corpus.query(text).warnings() == [warning]
 
 
 def test_the_modern_form_is_found_grouped_and_explained(cli, import_corpus, folder):

@@ -9,7 +9,7 @@ from spejdb.engine.errors import LimitError, Notice
 from spejdb.engine.model.origin import NAME_LAYER
 from spejdb.store.query.advice.divisions import division_warnings
 from spejdb.store.query.advice.fields import meta_warnings, undated
-from spejdb.store.query.advice.joined_words import joined_word_warnings
+from spejdb.store.query.advice.joined_words import joined_word_warning
 from spejdb.store.query.advice.links import documents_without, layers_used, link_notices
 from spejdb.store.query.advice.mentions import Mentions
 from spejdb.store.query.advice.verbs import verb_notices
@@ -44,7 +44,7 @@ def warnings(target: Target, parsed: ParsedQuery, search: ResolvedQuery) -> list
             *meta_warnings(session, scope),
             *undated(session, scope, search.keys),
             *division_warnings(session, scope, search),
-            *joined_word_warnings(target.inventory(), search),
+            joined_word_warning(target.inventory(), search),
             backlog_warning(session.connection, target.corpus, scope.run),
         ]
         for layer in layers_used(search):

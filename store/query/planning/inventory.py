@@ -90,6 +90,14 @@ class Inventory:
         test = entry_test(condition) + f" AND EXISTS ({counted})" * of_segment
         return self._any(f"SELECT FROM {table('entry')} e WHERE e.{self._own} AND {test}")
 
+    def joined_forms(self) -> list[str]:
+        """Return the modern forms of several words that segments of the latest run have."""
+        counted = f"SELECT FROM {table('frequency')} f WHERE f.{self._own} AND f.entry_id = e.id"
+        return self._list(
+            f"SELECT DISTINCT norm FROM {table('entry')} e WHERE e.{self._own} "
+            f"AND norm IS NOT NULL AND strpos(norm, ' ') > 0 AND EXISTS ({counted})"
+        )
+
     def only_words_have(self, tags: Collection[str]) -> bool:
         ids = f"SELECT id FROM {table('tag')} WHERE {self._own} AND tag = ANY({strings(tags)})"
         classes = (
